@@ -1,0 +1,52 @@
+"""Learn who influences whom, and how, from the trajectories of interacting agents."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hetips.estimator import InteractionLearner
+    from hetips.model.bases import BSplineBasis, FourierBasis, FunctionBasis
+    from hetips.model.system import System, simulate
+    from hetips.readers import read_trajectories
+    from hetips.result import ReliabilityWarning
+    from hetips.storage import load
+    from hetips.trajectories import Trajectories
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BSplineBasis",
+    "FourierBasis",
+    "FunctionBasis",
+    "InteractionLearner",
+    "ReliabilityWarning",
+    "System",
+    "Trajectories",
+    "load",
+    "read_trajectories",
+    "simulate",
+]
+
+# Names load on first use, so that `hetips --help` does not wait for scikit-learn.
+_HOMES = {
+    "BSplineBasis": "model.bases",
+    "FourierBasis": "model.bases",
+    "FunctionBasis": "model.bases",
+    "InteractionLearner": "estimator",
+    "ReliabilityWarning": "result",
+    "System": "model.system",
+    "Trajectories": "trajectories",
+    "load": "storage",
+    "read_trajectories": "readers",
+    "simulate": "model.system",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hetips' has no attribute {name!r}")
+    return getattr(import_module(f"hetips.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

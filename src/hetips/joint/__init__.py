@@ -1,0 +1,1 @@
+"""The joint method: edges, types and kernels chosen together, with no thresholds."""

@@ -1,0 +1,1 @@
+"""Bases, systems and simulation. Nothing here knows of fitting."""

@@ -1,0 +1,77 @@
+"""What a fit leaves behind: plain arrays and numbers, in the user's units and agent order."""
+
+from dataclasses import dataclass
+
+from hetips.arrays import Floats, Ints
+from hetips.model.system import EmbeddedSystem, System
+
+
+class ReliabilityWarning(UserWarning):
+    """The fit is finite, but the data do not support all of it."""
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How far a fit can be trusted.
+
+    Attributes
+    ----------
+    heldout_r2 : float
+        Share of the squared velocity explained on steps left out of a refit, against
+        predicting zero. NaN when there are too few steps to leave any out.
+    noise : float
+        Root mean square residual velocity per coordinate, corrected for fitted parameters.
+    correlation_steps : float
+        How many consecutive steps count as one independent observation.
+    window : int
+        Frames averaged before differencing; 1 is no smoothing.
+    n_steps, n_skipped : int
+        Steps between consecutive frames that were usable, and that gaps ruled out.
+    scores : dict
+        For each number of types tried, its score above the best; lower is better.
+    warnings : tuple of str
+        Every reason for doubt, in plain words.
+    """
+
+    heldout_r2: float
+    noise: float
+    correlation_steps: float
+    window: int
+    n_steps: int
+    n_skipped: int
+    scores: dict[int, float]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """Everything that a fitted estimator answers from, and all that a saved model holds.
+
+    Attributes
+    ----------
+    system : System
+        Graph, types, kernel coefficients, basis and periodic box.
+    fallback : EmbeddedSystem or None
+        Z, when the three-stage method could not classify the pairs. It then makes the
+        predictions, and ``system`` has no edges.
+    graph_se, strength : (N, N) arrays
+        Each weight's standard error, and the root mean square speed that the edge contributes.
+    coef_cov : (Q, K, K) array
+        Covariance of each kernel's coefficients.
+    distance_quantiles : (Q, 101) array
+        Percentiles 0 to 100 of the distances seen along each type's edges.
+    roles : (N,) array or None
+        Groups of agents, numbered from 0, that explain the type matrix.
+    """
+
+    system: System
+    fallback: EmbeddedSystem | None
+    graph_se: Floats
+    strength: Floats
+    coef_cov: Floats
+    distance_quantiles: Floats
+    roles: Ints | None
+    agents: list[str]
+    dimension: int
+    dt: float
+    diagnostics: Diagnostics

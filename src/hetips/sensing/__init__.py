@@ -1,0 +1,1 @@
+"""Trajectories to whitened regression problems, one for each agent."""
