@@ -34,3 +34,6 @@ class Known:
     graph: Floats | None = None
     types: Ints | None = None
     coef: Floats | None = None
+
+
+NOTHING_KNOWN = Known()

@@ -1,0 +1,52 @@
+"""The two least-squares steps that every alternating method here is made of."""
+
+import numpy as np
+
+from hetips.arrays import Floats, Ints
+from hetips.sensing.blocks import Block
+from hetips.sensing.problem import Sensing
+
+# Added to a diagonal, relative to its mean, so that unseen directions come out as zero.
+_JITTER = 1e-13
+
+
+def regularize(matrices: Floats, ridge: float | Floats = 0.0) -> Floats:
+    """Add ``ridge``, and enough to make them invertible, to the diagonals, in place."""
+    diagonals = np.einsum("...ii->...i", matrices)
+    diagonals += ridge + _JITTER * diagonals.mean(axis=-1, keepdims=True) + 1e-200
+    return matrices
+
+
+def pair_equations(block: Block, coef: Floats) -> tuple[Floats, Floats]:
+    """Each agent's normal equations for a loading on every source and kernel (equation 3.2)."""
+    return block.project(coef), (block.moments @ coef).reshape(len(block.agents), -1)
+
+
+def edge_equations(block: Block, types: Ints, coef: Floats) -> tuple[Floats, Floats]:
+    """Each agent's normal equations for one weight a source, given its ``types`` (A, S).
+
+    They are invertible, and give a weight of zero where the type is 0.
+    """
+    gram, moments = pair_equations(block, coef)
+    edge = types > 0
+    columns = np.arange(types.shape[1]) * coef.shape[1] + np.maximum(types - 1, 0)
+    agents = np.arange(len(types))[:, None]
+    gram = gram[agents[..., None], columns[:, :, None], columns[:, None, :]]
+    gram *= edge[:, :, None] & edge[:, None, :]
+    return regularize(gram), moments[agents, columns] * edge
+
+
+def loadings_of(weights: Floats, types: Ints, n_types: int) -> Floats:
+    """The paper's u = Diag(a) 𝒦 (equation 2.5), with one more axis than ``weights``."""
+    return weights[..., None] * (types[..., None] == np.arange(1, n_types + 1))
+
+
+def solve_kernels(sensing: Sensing, loadings: Floats, ridge: float = 0.0) -> Floats:
+    """The (K, Q) coefficients that fit best with ``loadings`` u, (N, N, Q) (equation 3.1)."""
+
+    def equations(block: Block) -> tuple[Floats, Floats]:
+        own = loadings[block.pairs]
+        return block.kernel_equations(own, block.mix(own))
+
+    matrix, moments = (np.sum(part, axis=0) for part in zip(*sensing.map(equations), strict=True))
+    return np.linalg.solve(regularize(matrix, ridge), moments).reshape(-1, sensing.size).T
