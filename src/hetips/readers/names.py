@@ -1,0 +1,118 @@
+"""What the name of a column says: its role, or the coordinate it holds, and its unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+# In order of preference: TrackMate has both TRACK_ID, the agent, and ID, the detection.
+_USUAL_NAMES = {
+    "agent": "agent track particle individual animal trajectory traj tracklet identity person "
+    "pers pedestrian ped fish bird cell robot player vehicle subject object tag id name label",
+    "frame": "frame fr step timestep timepoint slice",
+    "time": "time t positiont timestamp datetime seconds sec secs elapsed elapsedtime date",
+    "run": "run trial replicate rep experiment session recording episode video",
+}
+_PREFERENCES = {role: names.split() for role, names in _USUAL_NAMES.items()}
+_NUMBERING = re.compile(r"(?<=..)(id|idx|index|number|num|no|nr|name|n|s)$")
+
+_UNITS = "m|cm|mm|[uμ]m|nm|km|microns?|met(?:er|re)s?|px|pixels?|s|secs?|seconds?|ms|min|h|frames?"
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_SUFFIXED = re.compile(rf"(.+?)(?:\s+in\s+|\s*/\s*|[_ ])({_UNITS})", re.IGNORECASE)
+_UNIT_SPELLINGS = {
+    "s": "secs?|seconds?",
+    "m": "met(er|re)s?",
+    "μm": "um|microns?",
+    "px": "pixels?",
+    "frame": "frames",
+}
+
+_AXIS_FIRST = re.compile(r"(?P<axis>[xyz])(?:[_. -]+|(?=\d)|$)(?P<owner>.*)", re.I | re.S)
+_AXIS_LAST = re.compile(r"(?P<owner>.+?)(?:[_. -]+|(?<=\d))(?P<axis>[xyz])", re.I | re.S)
+_POSITION = r"(?:pos|position|coord|coordinate|loc|location|centroid|center|centre)"
+_PLAIN_AXIS = re.compile(rf"{_POSITION}?([xyz]){_POSITION}?")
+_NOT_A_POSITION = re.compile(
+    r"(^|[_. -])(vel|velocity|speed|acc|accel|acceleration|force|err|error|std|ellipse)([_. -]|$)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """``nose.x`` is axis "x" of owner "nose". A plain ``x`` has the owner ""."""
+
+    owner: str
+    axis: str
+
+
+def tidy_unit(text: str) -> str:
+    unit = unicodedata.normalize("NFKC", text).strip()
+    for usual, spellings in _UNIT_SPELLINGS.items():
+        if re.fullmatch(spellings, unit, re.IGNORECASE):
+            return usual
+    return unit.lower() if re.fullmatch(_UNITS, unit, re.IGNORECASE) else unit
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """``x (m)``, ``x [m]``, ``x/m`` and ``x_m`` all give ("x", "m")."""
+    name = name.strip().replace("\N{MICRO SIGN}", "μ")
+    match = _BRACKETED.fullmatch(name) or _SUFFIXED.fullmatch(name)
+    return (match[1], tidy_unit(match[2])) if match else (name, "")
+
+
+def unit_in(cell: str) -> str:
+    """The unit that a cell below the header gives, or ""."""
+    rest, unit = split_unit(cell)
+    if not rest:
+        return unit
+    return tidy_unit(cell) if re.fullmatch(_UNITS, cell.strip()) else ""
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", split_unit(name)[0].casefold())
+
+
+def coordinate(name: str) -> Coordinate | None:
+    """The coordinate that a column holds, if any."""
+    if plain := _PLAIN_AXIS.fullmatch(_key(name)):
+        return Coordinate("", plain[1])
+    bare = split_unit(name)[0]
+    match = _AXIS_LAST.fullmatch(bare) or _AXIS_FIRST.fullmatch(bare)
+    if match is None or _NOT_A_POSITION.search(match["owner"]):
+        return None
+    return Coordinate(match["owner"], match["axis"].lower())
+
+
+def _rank(name: str, role: str) -> int | None:
+    """A name's place among a role's usual names; ``track_id`` counts as ``track``."""
+    usual, key = _PREFERENCES.get(role, []), _key(name)
+    if key in usual:
+        return 2 * usual.index(key)
+    stem = _NUMBERING.sub("", key)
+    return 2 * usual.index(stem) + 1 if stem in usual else None
+
+
+def find_column(names: Sequence[str], wanted: str) -> int | None:
+    """The column with a name: as typed, or else in any case, or else without its unit."""
+    for form in (str.strip, lambda name: name.strip().casefold(), _key):
+        forms = [form(name) for name in names]
+        if form(wanted) and form(wanted) in forms:
+            return forms.index(form(wanted))
+    return None
+
+
+def find_roles(names: Sequence[str], chosen: Mapping[str, str | None]) -> dict[str, int]:
+    """The column of each role that the user named or, coordinates apart, that has a usual name."""
+    named = {role: find_column(names, str(name)) for role, name in chosen.items() if name}
+    roles = {role: column for role, column in named.items() if column is not None}
+    for role in [role for role in _PREFERENCES if role not in chosen]:
+        ranks = [(_rank(name, role), column) for column, name in enumerate(names)]
+        free = [(r, c) for r, c in ranks if r is not None and c not in roles.values()]
+        if free:
+            roles[role] = min(free)[1]
+    return roles
+
+
+def count_known(names: Sequence[str], chosen: Mapping[str, str | None]) -> int:
+    """How many cells of a row look like the names of useful columns."""
+    return len(find_roles(names, chosen)) + sum(coordinate(name) is not None for name in names)

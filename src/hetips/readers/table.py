@@ -1,0 +1,52 @@
+"""Cells under a header, from a file or a DataFrame, that know where they came from."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from hetips.readers.names import split_unit
+
+
+@dataclass
+class Table:
+    """Rows of data. ``cells`` has numbered columns, and line numbers for its index.
+
+    ``preamble`` is the text before the data, and ``above`` the cells of the rows above the header.
+    A table with no header has the names "1", "2", ...
+    """
+
+    source: str
+    names: list[str]
+    cells: pd.DataFrame
+    above: list[list[str]] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)
+    preamble: str = ""
+    separator: str | None = None
+    has_header: bool = True
+
+    def unit(self, column: int) -> str:
+        return split_unit(self.names[column])[1] or self.units.get(column, "")
+
+    def place(self, row: int) -> str:
+        """Where the user finds the row at a position."""
+        return f"{'line' if self.separator else 'row'} {self.cells.index[row]}"
+
+    def error(self, message: str, row: int | None = None) -> ValueError:
+        where = self.source if row is None else f"{self.source}, {self.place(row)}"
+        return ValueError(f"{where}: {message}")
+
+
+def from_dataframe(frame: pd.DataFrame) -> Table:
+    """Named index levels count as columns, and the upper levels of columns as rows above."""
+    if isinstance(frame.columns, pd.MultiIndex):
+        *above, names = (
+            [str(frame.columns.names[level]), *map(str, frame.columns.get_level_values(level))]
+            for level in range(frame.columns.nlevels)
+        )
+        cells = frame.reset_index()
+    else:
+        levels = [name for name in frame.index.names if name and name not in frame.columns]
+        cells = frame.reset_index(level=levels) if levels else frame
+        above, names = [], [str(name) for name in cells.columns]
+    cells = cells.set_axis(range(cells.shape[1]), axis=1).reset_index(drop=True)
+    return Table("DataFrame", names, cells, above)

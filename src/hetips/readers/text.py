@@ -1,0 +1,167 @@
+"""Find the table in a text file: its separator, its header and its rows."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hetips.readers.decoding import read_lines
+from hetips.readers.names import count_known, find_roles, unit_in
+from hetips.readers.notes import Notes
+from hetips.readers.options import Options
+from hetips.readers.table import Table
+from hetips.readers.values import GAP_MARKS, is_number
+
+_SEPARATORS = "\t;,| "
+_SAMPLE_LINES = 300
+_MAX_EXTRA_HEADER_ROWS = 4
+_DATE = re.compile(r"\d+[-/.:]\d+[-/.:]\d")
+_SUMMARY = re.compile(r"\W*(grand )?(totals?|sum|mean|average)\b", re.IGNORECASE)
+
+
+def read_table(path: Path, options: Options, notes: Notes) -> Table:
+    """The table in a delimited text file, without what surrounds it."""
+    numbered = enumerate(read_lines(path, options.encoding, notes), start=1)
+    lines = {number: line for number, line in numbered if line.strip() and line[:3] != "```"}
+    if not lines:
+        raise ValueError(f"{path}: the file is empty. Export the tracks again.")
+    numbers = list(lines)
+    sample = [lines[number] for number in numbers[:_SAMPLE_LINES]]
+    separator = max(_SEPARATORS, key=lambda candidate: _separator_score(sample, candidate))
+    rows = [_split(line, separator) for line in sample]
+    header, start = _find_header(sample, rows, options.columns)
+    body = {n: lines[n] for n in numbers[start:] if not _is_comment(lines[n], separator)}
+    if not body or start == len(rows):
+        raise ValueError(f"{path}: found no rows of numbers. Check that the export finished.")
+    _drop_summary_row(body, notes)
+
+    names = rows[header] if header is not None else [str(n + 1) for n in range(len(rows[start]))]
+    roles = find_roles(names, options.columns)
+    labels = {roles.get("agent"), roles.get("run")}
+    units = rows[start - 1] if header is not None and start > header + 1 else []
+    table = Table(
+        source=str(path),
+        names=names,
+        cells=_parse(path, body, separator, len(names), labels),
+        above=rows[: header or 0],
+        units={column: unit_in(cell) for column, cell in enumerate(units)},
+        preamble="\n".join(sample[:start]),
+        separator=separator,
+        has_header=header is not None,
+    )
+    # A header in a comment need not name every column.
+    if header is None or not sample[header].startswith("#"):
+        _check_width(table)
+    return table
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if line.startswith("#"):
+        line = line.lstrip("# ") if separator == " " or line[1:2] != separator else line
+        separator = separator if separator in line else " "
+    if separator == " ":
+        line = line.strip()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line[:100]]
+    return [cell.strip() for cell in cells]
+
+
+def _separator_score(sample: list[str], separator: str) -> tuple[int, int]:
+    """The true separator leaves the most numbers whole; failing that, it makes the most cells."""
+    rows = [_split(line, separator) for line in sample[-30:] if separator in line]
+    cells = [cell for row in rows for cell in row]
+    return sum(map(is_number, cells)), len(cells) * (separator != " ")
+
+
+def _count_values(row: list[str]) -> int:
+    return sum(bool(is_number(cell) or _DATE.match(cell)) for cell in row)
+
+
+def _is_comment(line: str, separator: str) -> bool:
+    """A row of data may begin with "#" too, as the name of an agent."""
+    if not line.startswith("#"):
+        return False
+    return line[1:2] in " #" or _count_values(_split(line, separator)) < 2
+
+
+def _find_header(
+    lines: list[str], rows: list[list[str]], chosen: Mapping[str, str | None]
+) -> tuple[int | None, int]:
+    """The positions of the header, if there is one, and of the first row of data."""
+    values = [_count_values(row) for row in rows]
+    known = [
+        count_known(row, chosen) if 2 * n_values < len(row) else 0
+        for row, n_values in zip(rows, values, strict=True)
+    ]
+    # Prose in a comment can mention a name or two by chance.
+    known = [n * (n >= 2 + line.startswith("#")) for n, line in zip(known, lines, strict=True)]
+    if max(known):
+        header = int(np.argmax(known))
+        following = range(header + 1, len(rows))
+        wordy = list(takewhile(lambda row: not values[row] or lines[row][:2] == "# ", following))
+        return header, header + 1 + min(len(wordy), _MAX_EXTRA_HEADER_ROWS)
+    plenty = max(1, np.median(values[-30:]) / 2)
+    data = [n >= plenty and line[0] != "#" for n, line in zip(values, lines, strict=True)]
+    start = data.index(True) if any(data) else len(rows)
+    unfamiliar = 0 < start < len(rows) and len(rows[start - 1]) == len(rows[start])
+    return start - 1 if unfamiliar and lines[start - 1][0] != "#" else None, start
+
+
+def _drop_summary_row(body: dict[int, str], notes: Notes) -> None:
+    """A spreadsheet's closing "Total" would otherwise be read as one more agent."""
+    last = next(reversed(body))
+    if _SUMMARY.match(body[last]) and sum(bool(_SUMMARY.match(row)) for row in body.values()) == 1:
+        notes.add(f"Line {last} is a summary of the table and was left out.")
+        del body[last]
+
+
+def _parse(
+    path: Path, body: dict[int, str], separator: str, width: int, labels: set[int | None]
+) -> pd.DataFrame:
+    """Numbers where a whole column is numeric, and otherwise text for ``values`` to judge."""
+    longest = max(body.values(), key=lambda line: line.count(separator), default="")
+    columns = range(max(width, len(_split(longest, separator))))
+    gap_marks: dict[Any, list[str]] = {c: GAP_MARKS for c in columns if c not in labels}
+    try:
+        cells = pd.read_csv(
+            io.StringIO("\n".join(body.values())),
+            sep=r"\s+" if separator == " " else separator,
+            names=columns,
+            index_col=False,
+            dtype={column: object for column in columns if column in labels},
+            na_values=gap_marks,
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+    except pd.errors.ParserError as error:
+        unpaired = (number for number, line in body.items() if line.count('"') % 2)
+        line = next(unpaired, None)
+        cause = f", line {line}: a quotation mark is not closed" if line else f": {error}".strip()
+        raise ValueError(f"{path}{cause}. Correct the row, or export the table again.") from None
+    starts = np.fromiter(body, dtype=int)
+    if len(cells) < len(starts):  # A quoted cell runs over several lines.
+        open_quote = np.cumsum([line.count('"') for line in body.values()]) % 2
+        starts = starts[np.r_[0, open_quote[:-1]] == 0]
+    if len(cells) != len(starts):
+        raise ValueError(f"{path}: quotation marks do not pair up. Export the table again.")
+    return cells.set_axis(starts)
+
+
+def _check_width(table: Table) -> None:
+    overflowing = table.cells.iloc[:, len(table.names) :].notna().any(axis=1).to_numpy()
+    if overflowing.any():
+        raise table.error(
+            f"the row has more than the table's {len(table.names)} columns. Name every column, "
+            f"and put quotes round any value that contains {table.separator!r}.",
+            int(overflowing.argmax()),
+        )
