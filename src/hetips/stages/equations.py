@@ -28,12 +28,19 @@ def edge_equations(block: Block, types: Ints, coef: Floats) -> tuple[Floats, Flo
     They are invertible, and give a weight of zero where the type is 0.
     """
     gram, moments = pair_equations(block, coef)
-    edge = types > 0
-    columns = np.arange(types.shape[1]) * coef.shape[1] + np.maximum(types - 1, 0)
-    agents = np.arange(len(types))[:, None]
-    gram = gram[agents[..., None], columns[:, :, None], columns[:, None, :]]
-    gram *= edge[:, :, None] & edge[:, None, :]
-    return regularize(gram), moments[agents, columns] * edge
+    chosen = np.take_along_axis(moments, _edge_columns(types, coef.shape[1]), axis=1)
+    return restrict_to_edges(gram, types), chosen * (types > 0)
+
+
+def restrict_to_edges(gram: Floats, types: Ints) -> Floats:
+    """The (A, S, S) part of a projected Gram matrix that ``types`` uses, made invertible."""
+    columns, edge = _edge_columns(types, gram.shape[1] // types.shape[1]), types > 0
+    gram = gram[np.arange(len(types))[:, None, None], columns[:, :, None], columns[:, None, :]]
+    return regularize(gram * (edge[:, :, None] & edge[:, None, :]))
+
+
+def _edge_columns(types: Ints, n_types: int) -> Ints:
+    return np.arange(types.shape[1]) * n_types + np.maximum(types - 1, 0)
 
 
 def loadings_of(weights: Floats, types: Ints, n_types: int) -> Floats:
@@ -41,12 +48,19 @@ def loadings_of(weights: Floats, types: Ints, n_types: int) -> Floats:
     return weights[..., None] * (types[..., None] == np.arange(1, n_types + 1))
 
 
-def solve_kernels(sensing: Sensing, loadings: Floats, ridge: float = 0.0) -> Floats:
-    """The (K, Q) coefficients that fit best with ``loadings`` u, (N, N, Q) (equation 3.1)."""
+def solve_kernels(
+    sensing: Sensing, loadings: Floats, ridge: float = 0.0, anchor: Floats | None = None
+) -> Floats:
+    """The (K, Q) coefficients that fit best with ``loadings`` u, (N, N, Q) (equation 3.1).
+
+    ``ridge`` pulls them toward ``anchor``, or toward zero.
+    """
 
     def equations(block: Block) -> tuple[Floats, Floats]:
         own = loadings[block.pairs]
         return block.kernel_equations(own, block.mix(own))
 
     matrix, moments = (np.sum(part, axis=0) for part in zip(*sensing.map(equations), strict=True))
+    if anchor is not None:
+        moments += ridge * anchor.T.ravel()
     return np.linalg.solve(regularize(matrix, ridge), moments).reshape(-1, sensing.size).T

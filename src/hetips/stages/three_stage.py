@@ -50,8 +50,14 @@ def fit_three_stage(
     solver: str = "als",
     tol: float = 1e-6,
     max_iter: int = 500,
+    rank: int | None = None,
+    shrinkage: float = 1.0,
 ) -> Stages:
-    """Run the stages that what is ``known`` leaves to do (Sections 3.1 to 3.4)."""
+    """Run the stages that what is ``known`` leaves to do (Sections 3.1 to 3.4).
+
+    ``rank`` limits the rank of Z; by default it is ``n_types``, or failing that ``max_types``.
+    ``shrinkage`` scales the ridges of Algorithms 1 and 5, and 0 runs them as printed.
+    """
     if known.types is not None:
         start = _start_from_types(sensing, known)
         stages = Stages(None, thresholds, Clustering(start.types, start.coef))
@@ -59,8 +65,10 @@ def fit_three_stage(
         if known.coef is not None or solver == "least_squares":
             fit = least_squares(sensing, known.coef)
         else:
-            rank = n_types or max_types
-            fit = alternating_least_squares(sensing, rank, rng, tol=tol, max_iter=max_iter)
+            rank = rank or n_types or max_types
+            fit = alternating_least_squares(
+                sensing, rank, rng, tol=tol, max_iter=max_iter, shrinkage=shrinkage
+            )
         classifier = _Classifier(sensing, fit, known, int(rng.integers(2**63)))
         thresholds, clustering = classifier.classify(n_types, max_types, thresholds)
         stages = Stages(fit, thresholds, clustering)
@@ -69,7 +77,8 @@ def fit_three_stage(
         start, scales = _factorize(classifier.embedding, clustering, known)
         stages = replace(stages, factorization=start, scales=scales)
     on_edges = sense(sensing.sensor, start.types > 0)
-    return replace(stages, refinement=refine(on_edges, start, known, tol=tol, max_iter=max_iter))
+    refinement = refine(on_edges, start, known, tol=tol, max_iter=max_iter, shrinkage=shrinkage)
+    return replace(stages, refinement=refinement)
 
 
 def _start_from_types(sensing: Sensing, known: Known) -> Structure:
