@@ -50,6 +50,11 @@ class Basis(ABC):
         """The basis as cubic pieces, if it has that form."""
         return None
 
+    @property
+    def differences(self) -> Floats | None:
+        """A matrix whose product with coefficients is small for a smooth kernel, if one is known."""
+        return None
+
 
 def _check_count(name: str, value: int, least: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
@@ -81,7 +86,7 @@ class FourierBasis(Basis):
         return CubicTable(breaks, pieces[::-1].transpose(1, 0, 2).copy(), "periodic")
 
 
-class _Splines(Basis):
+class SplineBasis(Basis):
     """B-splines with repeated end knots on the intervals between ``breaks``."""
 
     breaks: tuple[float, ...]
@@ -112,9 +117,22 @@ class _Splines(Basis):
             coef[:, order] = self._splines(breaks[:-1], order) / factorial(order)
         return CubicTable(breaks, coef, self.outside)
 
+    @cached_property
+    def differences(self) -> Floats | None:
+        """Changes of slope between neighbouring coefficients, times their spacing.
+
+        Straight lines cost nothing, and a kernel may bend faster where the knots are closer.
+        """
+        if self.degree == 0 or self.n_functions < 3:
+            return None
+        centres = np.convolve(self.knots[1:-1], np.ones(self.degree) / self.degree, "valid")
+        spacing = np.diff(centres)[:, None]
+        slopes = np.diff(np.eye(self.n_functions), axis=0) / spacing
+        return np.diff(slopes, axis=0) * np.sqrt(spacing[1:] * spacing[:-1])
+
 
 @dataclass(frozen=True)
-class BSplineBasis(_Splines):
+class BSplineBasis(SplineBasis):
     """``n_functions`` radial B-splines on equal intervals, zero outside ``domain``."""
 
     n_functions: int
@@ -134,7 +152,7 @@ class BSplineBasis(_Splines):
 
 
 @dataclass(frozen=True)
-class PlacedSplineBasis(_Splines):
+class PlacedSplineBasis(SplineBasis):
     """Cubic B-splines on breaks placed from data. Beyond them a kernel keeps its end value."""
 
     breaks: tuple[float, ...]

@@ -61,21 +61,22 @@ def fourier_coefficients(
     """Coefficients N(0, 1)/k, redrawn until θ_min and v_min are near the given (paper's) values.
 
     Sines are orthogonal with mean square 1/2 under any broad measure, which stands in for ρ.
+    With many types no draw may come within ``tolerance``; the nearest is then returned.
     """
+    least, best = np.inf, np.empty(0)
     for _ in range(200):
         coef = rng.standard_normal((512, n_types, n_functions)) / np.arange(1, n_functions + 1)
         norms = np.linalg.norm(coef, axis=2)
         cosines = coef @ coef.swapaxes(1, 2) / (norms[:, :, None] * norms[:, None, :])
-        nearest = np.max(cosines - 2 * np.eye(n_types), axis=(1, 2))
-        near = np.abs(norms.min(axis=1) / np.sqrt(2) / min_norm - 1) < tolerance
+        angles = np.arccos(np.clip(np.max(cosines - 2 * np.eye(n_types), axis=(1, 2)), -1, 1))
+        misses = np.abs(norms.min(axis=1) / np.sqrt(2) / min_norm - 1)
         if n_types > 1:
-            near &= np.abs(np.arccos(np.clip(nearest, -1, 1)) / min_angle - 1) < tolerance
-        if near.any():
-            return coef[np.argmax(near)].T
-    raise ValueError(
-        f"No draw of {n_types} kernels on {n_functions} sines came near θ_min={min_angle} and "
-        f"v_min={min_norm}; widen the tolerance or change them."
-    )
+            misses = np.maximum(misses, np.abs(angles / min_angle - 1))
+        if misses.min() < tolerance:
+            return coef[np.argmax(misses < tolerance)].T
+        if misses.min() < least:
+            least, best = misses.min(), coef[misses.argmin()].T
+    return best
 
 
 def fourier_system(

@@ -26,11 +26,14 @@ class Block(ABC):
         An agent with fewer sources lists itself in the spare places, where features are zero.
     moments : (A, S, K) array
         Bᵀy, with y the agent's velocities.
+    own_grams : (A, S, K, K) array
+        The part of BᵀB that belongs to each source alone.
     """
 
     agents: Ints
     sources: Ints
     moments: Floats
+    own_grams: Floats
 
     @property
     def pairs(self) -> tuple[Ints, Ints]:
@@ -98,19 +101,22 @@ class StreamedBlock(Block):
 
 def build_block(features: PairFeatures, agents: Ints, sources: Ints, hold: bool) -> Block:
     """Read the data once for these agents, keeping their Gram matrices if ``hold``."""
-    n_sources, size = sources.shape[1], features.width
-    moments = np.zeros((len(agents), n_sources, size))
-    gram = np.zeros((len(agents), n_sources * size, n_sources * size)) if hold else None
+    shape = (*sources.shape, features.width)
+    moments, own_grams = np.zeros(shape), np.zeros((*shape, features.width))
+    gram = np.zeros((len(agents), moments[0].size, moments[0].size) if hold else 0)
     for a, agent in enumerate(agents):
         real = sources[a][sources[a] != agent]
-        width = len(real) * size
+        width = len(real) * features.width
         for chunk in features.chunks(len(real)):
             rows = features(agent, real, chunk)
-            rows = rows.reshape(width, rows.shape[-1])
-            target = features.steps.targets[agent, :, chunk].ravel()
-            moments[a, : len(real)] += (rows @ target).reshape(-1, size)
-            if gram is not None:
-                gram[a, :width, :width] += rows @ rows.T
-    if gram is None:
-        return StreamedBlock(agents, sources, moments, features)
-    return GramBlock(agents, sources, moments, gram)
+            flat = rows.reshape(width, rows.shape[-1])
+            products = flat @ features.steps.targets(agent, chunk).ravel()
+            moments[a, : len(real)] += products.reshape(-1, features.width)
+            if hold:
+                gram[a, :width, :width] += flat @ flat.T
+            else:
+                own_grams[a, : len(real)] += rows @ rows.swapaxes(1, 2)
+    if not hold:
+        return StreamedBlock(agents, sources, moments, own_grams, features)
+    own_grams = np.einsum("asksl->askl", gram.reshape(*shape, *shape[1:]))
+    return GramBlock(agents, sources, moments, own_grams, gram)

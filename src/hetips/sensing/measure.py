@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hetips.arrays import Floats
+from hetips.arrays import Floats, Ints, Mask
 from hetips.model.bases import Basis
 from hetips.model.system import wrap
+from hetips.sensing.steps import Steps
 
 _SAMPLE_SIZE = 2**16
 # Directions that the data excite less than this, relative to the most, cannot be learned.
@@ -23,14 +24,40 @@ def exploration_measure(
     frames = positions.reshape(-1, *positions.shape[-2:])
     n_agents = frames.shape[1]
     shape = len(frames), n_agents, n_agents - 1
-    total = int(np.prod(shape))
-    picks = (
-        np.arange(total) if total <= limit else np.random.default_rng(0).integers(0, total, limit)
-    )
-    frame, target, offset = np.unravel_index(picks, shape)
+    frame, target, offset = np.unravel_index(_sample(int(np.prod(shape)), limit), shape)
     source = (target + offset + 1) % n_agents
     displacements = wrap(frames[frame, source] - frames[frame, target], box)
     return displacements[~np.isnan(displacements).any(axis=1)]
+
+
+@dataclass(frozen=True)
+class EdgeSample:
+    """Displacements ``gaps`` of length ``r``, each along one edge (row, source) at one step."""
+
+    row: Ints
+    source: Ints
+    step: Ints
+    gaps: Floats
+    r: Floats
+
+
+def edge_displacements(steps: Steps, edges: Mask, agents: Ints, limit: int = 2**17) -> EdgeSample:
+    """ρ restricted to the ``edges`` (A, N) into ``agents``, sampled beyond ``limit``."""
+    rows, sources = np.nonzero(edges)
+    edge, step = np.divmod(_sample(len(rows) * len(steps), limit), len(steps))
+    row, source = rows[edge], sources[edge]
+    gaps = wrap(steps.positions[step, source] - steps.positions[step, agents[row]], steps.box)
+    r = np.sqrt(np.einsum("nd,nd->n", gaps, gaps))
+    apart = r > 0
+    return EdgeSample(row[apart], source[apart], step[apart], gaps[apart], r[apart])
+
+
+def _sample(total: int, limit: int) -> Ints:
+    """Every index below ``total``, or one drawn from each of ``limit`` equal stretches."""
+    if total <= limit:
+        return np.arange(total)
+    offsets = np.random.default_rng(0).random(limit)
+    return ((np.arange(limit) + offsets) * (total / limit)).astype(int)
 
 
 @dataclass(frozen=True)

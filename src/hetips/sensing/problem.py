@@ -30,10 +30,11 @@ class Sensor:
     whitening: Whitening
     workers: Workers = SERIAL
 
-    def features(self, coef: Floats | None = None) -> PairFeatures:
+    def features(self, coef: Floats | None = None, steps: Steps | None = None) -> PairFeatures:
         """Features of the kernels with whitened coefficients ``coef``, or of the whole basis."""
         to_basis = self.whitening.to_basis
-        return PairFeatures(self.steps, self.basis, to_basis if coef is None else to_basis @ coef)
+        coef = to_basis if coef is None else to_basis @ coef
+        return PairFeatures(self.steps if steps is None else steps, self.basis, coef)
 
 
 def make_sensor(steps: Steps, basis: Basis, workers: Workers = SERIAL) -> Sensor:

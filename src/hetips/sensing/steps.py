@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints, Mask
+from hetips.arrays import Floats, Ints
 from hetips.model.system import wrap
 from hetips.trajectories import Trajectories
 
@@ -24,6 +24,8 @@ class Steps:
         The run that each step belongs to.
     n_skipped : int
         Steps that gaps ruled out.
+    window, lead
+        As given to ``finite_differences``.
     """
 
     positions: Floats
@@ -32,6 +34,8 @@ class Steps:
     run: Ints
     box: Floats | None = None
     n_skipped: int = 0
+    window: int = 1
+    lead: float = 0.0
 
     def __len__(self) -> int:
         return len(self.run)
@@ -49,34 +53,24 @@ class Steps:
         """Positions as (N, d, steps), so that loops over time read memory in order."""
         return np.ascontiguousarray(self.positions.transpose(1, 2, 0))
 
-    @cached_property
-    def targets(self) -> Floats:
-        """Weighted velocities as (N, d, steps), zero where unknown."""
-        targets = np.multiply(
-            self.velocities.transpose(1, 2, 0), self.weights.T[:, None], order="C"
-        )
-        targets[np.isnan(targets)] = 0
-        return targets
+    def targets(self, agent: int, chunk: slice = slice(None)) -> Floats:
+        """One agent's weighted velocities as (d, steps), zero where unknown."""
+        weights = self.weights[chunk, agent]
+        return np.where(weights > 0, self.velocities[chunk, agent].T * weights, 0)
 
     @cached_property
     def energies(self) -> Floats:
         """Each agent's sum of squared targets."""
-        return np.einsum("idt,idt->i", self.targets, self.targets)
+        return np.array([np.sum(self.targets(agent) ** 2) for agent in range(self.n_agents)])
 
     @cached_property
     def n_equations(self) -> Ints:
         """Each agent's number of scalar equations."""
         return self.dimension * np.count_nonzero(self.weights, axis=0)
 
-    def keep(self, chosen: Mask) -> "Steps":
-        """The chosen steps alone."""
-        return replace(
-            self,
-            positions=self.positions[chosen],
-            velocities=self.velocities[chosen],
-            weights=self.weights[chosen],
-            run=self.run[chosen],
-        )
+    def reweighted(self, factors: Floats) -> "Steps":
+        """The same steps, with weights multiplied by ``factors``; zero leaves a step out."""
+        return replace(self, weights=self.weights * factors)
 
 
 def finite_differences(data: Trajectories, window: int = 1, lead: float = 0.0) -> Steps:
@@ -103,12 +97,17 @@ def finite_differences(data: Trajectories, window: int = 1, lead: float = 0.0) -
     if data.times is not None:
         times = np.concatenate([t[:n] for t, n in zip(data.times, lengths, strict=True)])
         durations = np.diff(times.reshape(-1, window).mean(axis=1))[starts]
-    positions = frames[starts]
-    moves = wrap(frames[starts + 1] - positions, data.box)
+    # Time is the innermost axis in memory, so that ``Steps.coordinates`` needs no copy.
+    frames = frames.transpose(1, 2, 0)
+    positions, moves = (frames.take(starts + k, axis=2).transpose(2, 0, 1) for k in (0, 1))
+    del frames
+    moves -= positions
+    moves = wrap(moves, data.box)
     if lead:
         positions += lead * np.nan_to_num(moves)
     moves /= durations[:, None, None]
     # Under diffusion a velocity's variance is σ²/Δt. Very long steps earn no more than double
     # weight, because their differencing error grows instead.
     weights = np.sqrt(np.minimum(durations / (window * data.dt), 2))[:, None] * moved
-    return Steps(positions, moves, weights, run[starts], data.box, n_possible - len(starts))
+    n_skipped = n_possible - len(starts)
+    return Steps(positions, moves, weights, run[starts], data.box, n_skipped, window, lead)

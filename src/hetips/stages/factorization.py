@@ -17,7 +17,7 @@ _RANK_TOLERANCE = 1e-6
 class Scales:
     """The solution of A η = 1, where η is one over each kernel's squared norm.
 
-    ``determined`` is false when A lacks rank (Remark 4.13) or η had to be held above zero.
+    ``determined`` is false when A lacks rank (Remark 4.15) or η had to be held above zero.
     ``sensitivity`` (Q, N) is the change in log η per change in each row's squared norm.
     """
 

@@ -1,8 +1,11 @@
 """What the stages pass to one another. Coefficients are in whitened coordinates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from hetips.arrays import Floats, Ints
+import numpy as np
+
+from hetips.arrays import Floats, Ints, Mask
 from hetips.model.system import embed
 
 
@@ -34,6 +37,29 @@ class Known:
     graph: Floats | None = None
     types: Ints | None = None
     coef: Floats | None = None
+
+    @cached_property
+    def support(self) -> Mask | None:
+        """The edges, if they are known. Types for every pair leave them to be found."""
+        if self.graph is not None:
+            return self.graph > 0
+        if self.types is None or np.count_nonzero(self.types) == self.types.size - len(self.types):
+            return None
+        return self.types > 0
+
+    @property
+    def numbers_types(self) -> bool:
+        """Whether the number and order of the types are the user's."""
+        return self.types is not None or self.coef is not None
+
+    def reordered(self, order: Ints) -> "Known":
+        graph, types = (
+            m if m is None else m[np.ix_(order, order)] for m in (self.graph, self.types)
+        )
+        return Known(graph, types, self.coef)
+
+    def whitened(self, from_basis: Floats) -> "Known":
+        return self if self.coef is None else replace(self, coef=from_basis @ self.coef)
 
 
 NOTHING_KNOWN = Known()

@@ -1,0 +1,62 @@
+"""Reasons not to trust a fit, in words that a user can act on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hetips.assessment.heldout import HeldOut
+from hetips.assessment.solution import Solution
+
+_EQUATIONS_PER_PARAMETER = 3
+# Even an empty graph needs evidence: about this many edges an agent must have been findable.
+_FINDABLE_DEGREE = 10
+_LITTLE_R2 = 0.3
+_WORSE_HELD_OUT = 4.0
+_SYSTEMATIC_STEPS, _SYSTEMATIC_R2 = 3.0, 0.99
+
+
+def find_doubts(solution: Solution, held_out: HeldOut, labels: list[str]) -> Iterator[str]:
+    sensing, steps, structure = solution.sensing, solution.steps, solution.structure
+    yield from solution.doubts
+    empty = not structure.types.any() and solution.unclassified is None
+    if empty:
+        yield (
+            "No interactions were found: no edge explains more of the motion than chance would. "
+            "The agents may move independently, or by rules that are not pair forces."
+        )
+
+    independent = sensing.n_equations / solution.correlation
+    findable = min(steps.n_agents - 1, _FINDABLE_DEGREE) * steps.n_agents
+    needed = _EQUATIONS_PER_PARAMETER * max(solution.n_parameters, findable * empty, 1)
+    if independent < needed:
+        yield (
+            f"There is too little data: about {independent:.0f} independent equations, where "
+            f"{needed:.0f} or more are needed. Edges and types may be wrong or missing. Add runs "
+            "from different starting positions, or longer ones."
+        )
+    elif held_out.variance > _WORSE_HELD_OUT * solution.variance and held_out.r2 < _SYSTEMATIC_R2:
+        yield (
+            "The fit does not carry over to held-out steps: its squared error there is "
+            f"{held_out.variance / solution.variance:.0f} times as large. There may be too little "
+            "data, or the behaviour may change during the recording."
+        )
+    if held_out.r2 < _LITTLE_R2 and not empty:
+        yield (
+            f"The model explains little of the motion (held-out R² = {held_out.r2:.2f}). "
+            "The rest is noise, or follows rules that are not pair forces."
+        )
+    if solution.correlation > _SYSTEMATIC_STEPS and held_out.r2 < _SYSTEMATIC_R2 and not empty:
+        yield (
+            f"The errors are systematic (correlated over about {solution.correlation:.0f} steps), "
+            "so the model only approximates the motion. Read edges as predictive, not as causal."
+        )
+
+    blind = np.zeros(sensing.candidates.shape, dtype=bool)
+    for block in sensing.blocks:
+        blind[block.pairs] = np.einsum("askk->as", block.own_grams) == 0
+    if len(pairs := np.argwhere(blind & sensing.candidates)):
+        yield (
+            f"Nothing can be learned about {len(pairs)} ordered pairs, such as "
+            f"{labels[pairs[0, 0]]} and {labels[pairs[0, 1]]}: they were never seen together at "
+            "a positive distance within the range of the basis. They are reported as no edge."
+        )

@@ -1,0 +1,59 @@
+"""How well a refit predicts steps that it was not shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetips.arrays import Ints
+from hetips.sensing.problem import Sensing, sense
+from hetips.sensing.residuals import find_residuals
+from hetips.sensing.steps import Steps
+from hetips.stages.structure import Structure
+
+_FOLDS = 5
+# Further folds are refitted only until this many steps have been held out.
+_ENOUGH_STEPS = 60
+_MOST_AGENTS = 24
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """R² against predicting zero, and the mean square error of an equation as it was weighted."""
+
+    r2: float = np.nan
+    variance: float = np.nan
+
+
+def folds(run: Ints) -> Ints:
+    """A fold for each step: whole runs if there are enough, else ten stretches of time."""
+    runs = np.unique(run, return_inverse=True)[1]
+    blocks = runs if runs.max() + 1 >= _FOLDS else 2 * _FOLDS * np.arange(len(run)) // len(run)
+    # The first fold is from the middle, since a recording's start is seldom typical.
+    return (blocks + _FOLDS // 2) % _FOLDS
+
+
+def hold_out(sensing: Sensing, steps: Steps, refit: Callable[[Sensing], Structure]) -> HeldOut:
+    """Cross-validate ``refit`` on an even spread of agents. ``steps`` have no noise weights."""
+    sensor = sensing.sensor
+    if len(steps) < _FOLDS:
+        return HeldOut()
+    agents = np.unique(np.linspace(0, steps.n_agents - 1, _MOST_AGENTS).astype(int))
+    fold, held = folds(steps.run), np.zeros(len(steps), dtype=bool)
+    error = energy = weighted = 0.0
+    for number in np.unique(fold):
+        test = fold == number
+        train = replace(sensor, steps=sensor.steps.reweighted(~test[:, None]))
+        found = refit(sense(train, sensing.candidates, agents))
+        residuals = find_residuals(sensor, steps, agents, found.graph, found.types, found.coef)
+        squares, own = residuals.squares[:, test].T, steps.weights[test][:, agents]
+        factors = sensor.steps.weights[test][:, agents] / np.where(own > 0, own, 1)
+        error, weighted = error + squares.sum(), weighted + np.sum(squares * factors**2)
+        energy += sum(np.sum(steps.targets(agent)[:, test] ** 2) for agent in agents)
+        held |= test
+        if held.sum() >= _ENOUGH_STEPS:
+            break
+    if energy == 0:
+        return HeldOut()
+    n_equations = steps.dimension * np.count_nonzero(steps.weights[held][:, agents])
+    return HeldOut(float(1 - error / energy), float(weighted / n_equations))

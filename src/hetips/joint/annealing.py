@@ -1,0 +1,89 @@
+"""The cold start: an annealed Gibbs sampler over edges, types, weights and kernels.
+
+It needs no low-rank stage, so it works with far fewer equations than Z has unknowns.
+"""
+
+import numpy as np
+
+from hetips.arrays import Floats, Ints
+from hetips.joint.moves import assign_types, sample_edges
+from hetips.joint.objective import Objective
+from hetips.stages.equations import loadings_of, pair_equations, regularize
+
+# The prior on a weight has mean 1 and this deviation; each kernel's scale adapts to it.
+_WEIGHT_SPREAD = 0.4
+_TYPICAL_DEGREE = 8
+_COOLING = 0.85
+# Below this share of the signal's variance nothing moves any more, and descent is quicker.
+_FROZEN = 1e-3
+# A chain below this share has found the kernels, and stops once it no longer improves.
+_SOLVED, _PATIENCE = 0.03, 30
+_SWEEPS_AMPLE, _SWEEPS_SCARCE = 50, 500
+
+
+def is_scarce(objective: Objective) -> bool:
+    """Whether there are so few equations for each pair that the search must try harder."""
+    return bool(objective.sensing.n_equations < 4 * objective.sensing.candidates.sum())
+
+
+def anneal(
+    objective: Objective, n_types: int, rng: np.random.Generator
+) -> tuple[Ints, Floats, float]:
+    """Types, kernels and the noise variance at the end of one chain."""
+    sensing, known = objective.sensing, objective.known
+    n_pairs = max(int(sensing.candidates.sum()), 1)
+    density = min(0.5, _TYPICAL_DEGREE * len(sensing.agents) / n_pairs)
+    mass = density * n_pairs if known.graph is None else np.sum(known.graph[sensing.agents] ** 2)
+    # The squared norm that kernels would need to explain the motion, spread over coordinates.
+    scale = max(sensing.energy / (len(sensing.sensor.steps) * mass * sensing.size), 1e-100)
+    coef = 0.3 * np.sqrt(scale) * rng.standard_normal((sensing.size, n_types))
+    if known.coef is not None:
+        lengths = np.linalg.norm(known.coef, axis=0) / np.sqrt(scale * sensing.size)
+        coef = known.coef / np.where((lengths > 0) & (known.graph is None), lengths, 1)
+
+    edge_cost = -2 * np.log(density / (1 - density) / n_types)
+    costs = [objective.column_costs(block, n_types, edge_cost) for block in sensing.blocks]
+    states = [np.zeros(block.sources.shape, dtype=np.int64) for block in sensing.blocks]
+    signal = sensing.variance(sensing.energy, 0)
+    # Ample data would freeze the chain at once, so it starts as if it had little.
+    heat = signal * max(sensing.n_equations / n_pairs / 10, 1)
+    heats = []
+    for _ in range(_SWEEPS_SCARCE if is_scarce(objective) else _SWEEPS_AMPLE):
+        matrix, moments = np.zeros((coef.size, coef.size)), np.zeros(coef.size)
+        for block, cost, types in zip(sensing.blocks, costs, states, strict=True):
+            gram, products = pair_equations(block, coef / np.sqrt(heat))
+            products /= np.sqrt(heat)
+            noise = rng.gumbel(size=(*types.shape, n_types + 2))
+            if known.graph is None:
+                noise[..., -1] = rng.standard_normal(types.shape)
+                weights = sample_edges(gram, products, cost, types, _WEIGHT_SPREAD, noise)
+            else:
+                weights = known.graph[block.pairs]
+                perturbed = cost - 2 * noise[..., :n_types].reshape(cost.shape)
+                assign_types(gram, products, perturbed, types, weights)
+            loadings = loadings_of(weights, types, n_types)
+            share, own_moments = block.kernel_equations(loadings, block.mix(loadings))
+            matrix += share
+            moments += own_moments
+        if known.coef is None:
+            coef = _draw_kernels(matrix / heat, moments / heat, scale, rng).reshape(n_types, -1).T
+        flat = coef.T.ravel()
+        variance = sensing.variance(sensing.energy - flat @ (2 * moments - matrix @ flat), 0)
+        heat = max(variance, _COOLING * heat)
+        heats.append(heat)
+        solved = heat < _SOLVED * signal and heat > min(heats[:-_PATIENCE], default=np.inf) * 0.8
+        if solved or heat < _FROZEN * signal:
+            break
+
+    labels = np.zeros(sensing.candidates.shape, dtype=np.int64)
+    for block, types in zip(sensing.blocks, states, strict=True):
+        labels[block.pairs] = types
+    return labels, coef if known.coef is None else known.coef, variance
+
+
+def _draw_kernels(
+    matrix: Floats, moments: Floats, scale: float, rng: np.random.Generator
+) -> Floats:
+    precision = regularize(matrix, 1 / scale)
+    jolt = np.linalg.cholesky(precision) @ rng.standard_normal(len(moments))
+    return np.linalg.solve(precision, moments + jolt)

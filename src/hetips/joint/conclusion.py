@@ -1,0 +1,98 @@
+"""The joint method's final state as a solution: scales fixed, close calls counted."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.assessment.solution import Solution
+from hetips.joint.descent import descend
+from hetips.joint.moves import assign_types, select_edges
+from hetips.joint.state import State
+from hetips.sensing.blocks import Block
+from hetips.sensing.problem import Sensing
+from hetips.stages.equations import loadings_of, pair_equations
+from hetips.stages.factorization import factorize
+from hetips.stages.structure import Structure
+
+# A choice is a close call if it changes when each chosen edge costs this much more, and each
+# other this much less.
+_HANDICAP, _FAVOUR = 6.0, 3.0
+_CLOSE_SCORE = 10.0
+
+
+def conclude(
+    state: State, scores: dict[int, float], n_types: int | None, max_types: int
+) -> Solution:
+    objective, best = state.objective, state.best
+    structure, known = best.structure, objective.known
+    prior, sensitivity = best.penalty, None
+    if known.graph is None and known.coef is None and best.n_types:
+        structure, scales = factorize(structure.graph, structure.types, structure.coef, shrink=True)
+        stretch = np.repeat(np.sqrt(scales.eta), len(structure.coef))
+        prior, sensitivity = prior * np.outer(stretch, stretch), scales.sensitivity
+
+    def refit(sensing: Sensing) -> Structure:
+        """Edges are chosen afresh, so that only the starting kernels have seen held-out steps."""
+        own = replace(objective, sensing=sensing)
+        found = best.structure
+        if len(sensing.agents) < len(found.types):
+            # A few agents may lack a type, and say little of kernels that all of them share.
+            own = replace(own, known=replace(known, coef=found.coef))
+        return descend(own, np.zeros_like(found.types), found.coef, best.unit).structure
+
+    return Solution(
+        objective.sensing,
+        state.view.steps,
+        structure,
+        known,
+        state.residuals,
+        best.n_parameters,
+        objective.sensing.variance(best.residual, best.n_parameters),
+        objective.correlation,
+        refit,
+        prior,
+        sensitivity,
+        scores=scores,
+        doubts=tuple(_doubts(state, scores, n_types, max_types)),
+    )
+
+
+def _doubts(
+    state: State, scores: dict[int, float], n_types: int | None, max_types: int
+) -> Iterator[str]:
+    found = state.best.n_types
+    if close := _count_close_calls(state):
+        yield (
+            f"The edge or its type is a close call for {close} of the pairs: slightly different "
+            "data could change it, and weaker edges may be missing. More data would settle it."
+        )
+    if state.objective.known.numbers_types:
+        return
+    if n_types is not None:
+        if 0 < found < n_types:
+            yield f"n_types={n_types} was asked for, but the data support edges of only {found}."
+        return
+    if rivals := [q for q, score in scores.items() if q != found and score < _CLOSE_SCORE]:
+        yield f"The number of types is uncertain: {rivals[0]} scores about as well as {found}."
+    if found == max_types > 1:
+        yield f"The search stopped at max_types={max_types}; there may be more types."
+
+
+def _count_close_calls(state: State) -> int:
+    objective, structure, unit = state.objective, state.best.structure, state.best.unit
+
+    def count(block: Block) -> int:
+        types = structure.types[block.pairs]
+        chosen = loadings_of(np.ones(types.shape), types, structure.n_types).reshape(len(types), -1)
+        costs = objective.column_costs(block, structure.n_types, objective.edge_cost * unit)
+        costs += unit * np.where(chosen, _HANDICAP, -_FAVOUR)
+        gram, moments = pair_equations(block, structure.coef)
+        others = types.copy()
+        if objective.known.graph is None:
+            select_edges(gram, moments, costs, others)
+        else:
+            assign_types(gram, moments, costs, others, structure.graph[block.pairs])
+        return int(np.sum(others != types))
+
+    return sum(objective.sensing.map(count)) if structure.n_types else 0

@@ -1,0 +1,168 @@
+"""Descent at a fixed number of types: choose the edges, then take a Gauss-Newton step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hetips.arrays import Floats, Ints
+from hetips.joint.moves import assign_types, select_edges
+from hetips.joint.objective import Objective
+from hetips.joint.priors import choose_prior
+from hetips.sensing.blocks import Block
+from hetips.stages.equations import pair_equations, regularize
+from hetips.stages.linearization import Linearization, linearize, pin_scales
+from hetips.stages.structure import Structure
+
+_MAX_STEPS = 25
+# A change in score that could not alter any decision.
+_SETTLED = 0.5
+# Levenberg-Marquardt damping, as a share of the equations with the weights held.
+_DAMPINGS = 1e-4, 1.0
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A structure whose weights are the best for its kernels.
+
+    Attributes
+    ----------
+    residual, cost : float
+        Its sum of squares, and the rest of its score.
+    unit : float
+        The sum of squares worth one unit of score, were this model right.
+    n_parameters : float
+        Edges plus the effective number of kernel coefficients.
+    penalty : (Q·K, Q·K) array
+        The kernels' prior precision.
+    fixed, free, pull, products
+        As in ``Linearization``, over all blocks.
+    """
+
+    structure: Structure
+    residual: float
+    cost: float
+    unit: float
+    n_parameters: float
+    penalty: Floats
+    fixed: Floats
+    free: Floats
+    pull: Floats
+    products: list[Floats]
+
+    @property
+    def n_types(self) -> int:
+        return self.structure.n_types
+
+    def score(self, unit: float) -> float:
+        return self.residual / unit + self.cost
+
+    def lead_over(self, other: "Candidate") -> float:
+        """How much better this scores. The closer fit has the better estimate of the noise."""
+        unit = min(self.unit, other.unit)
+        return other.score(unit) - self.score(unit)
+
+
+def descend(
+    objective: Objective,
+    types: Ints,
+    coef: Floats,
+    unit: float,
+    rival: Candidate | None = None,
+    trust_unit: bool = True,
+) -> Candidate:
+    """The local optimum near these types and kernels, starting from a noise ``unit``.
+
+    With a ``rival``, give up as soon as the pace of descent shows that it cannot be caught.
+    The unit only falls, since poor kernels would raise it and so shed true edges; one that comes
+    from other data (not ``trust_unit``) may first rise.
+    """
+    current = evaluate(objective, types, coef, unit)
+    if not trust_unit and current.unit > 1.2 * unit:
+        unit = current.unit
+        current = evaluate(objective, current.structure.types, current.structure.coef, unit)
+    for _ in range(_MAX_STEPS):
+        previous_unit, unit = unit, min(unit, current.unit)
+        for damping in _DAMPINGS:
+            coef = _step_kernels(objective, current, unit, damping)
+            trial = evaluate(objective, current.structure.types, coef, unit)
+            gain = current.score(unit) - trial.score(unit)
+            if gain > -_SETTLED:
+                break
+        # While the noise estimate is still falling, the kernels' cost rises with no fault.
+        if gain > -_SETTLED or unit < previous_unit / 2:
+            current = trial
+        if gain < _SETTLED and current.unit > 0.95 * unit:
+            break
+        if rival and rival.lead_over(current) > 4 * max(gain, 0) + 20:
+            break
+    return current
+
+
+def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Candidate:
+    """Choose edges and weights for these kernels, from the types ``start``, and score them."""
+    sensing, known = objective.sensing, objective.known
+    graph, types = np.zeros(start.shape), np.zeros(start.shape, dtype=np.int64)
+    size, n_types = coef.shape
+
+    def choose(block: Block) -> tuple[Linearization, Ints]:
+        gram, moments = pair_equations(block, coef)
+        costs = objective.column_costs(block, n_types, objective.edge_cost * unit)
+        own = start[block.pairs].astype(np.int64)
+        if known.graph is None:
+            weights = select_edges(gram, moments, costs, own)
+        else:
+            weights = known.graph[block.pairs]
+            assign_types(gram, moments, costs, own, weights)
+        graph[block.pairs], types[block.pairs] = weights, own
+        counts = np.bincount(own.ravel(), minlength=n_types + 1)[1:]
+        return linearize(block, gram, weights, own, coef), counts
+
+    if n_types == 0:
+        empty, total = np.zeros((0, 0)), sensing.energy
+        products = [block.moments for block in sensing.blocks]
+        structure, own_unit = Structure(graph, types, coef), objective.unit(total, 0)
+        return Candidate(
+            structure, total, 0, own_unit, 0, empty, empty, empty, np.zeros(0), products
+        )
+
+    parts, counts = zip(*sensing.map(choose), strict=True)
+    count = np.sum(counts, axis=0)
+    residual = max(sensing.energy - sum(part.explained for part in parts), 0)
+    fixed, pull = sum(part.fixed for part in parts), sum(part.pull for part in parts)
+    free, n_parameters = fixed, 0.0
+    if known.graph is None:
+        free = pin_scales(sum(part.free for part in parts), fixed, coef)
+        n_parameters = float(count.sum())
+    cost, penalty = objective.structure_cost(count), np.zeros_like(fixed)
+    if known.coef is None:
+        prior = choose_prior(free / unit, pull / unit, coef, objective.roughness)
+        cost, penalty = cost + prior.cost, prior.precision
+        n_parameters += prior.freedom
+    candidate = Candidate(
+        Structure(graph, types, coef),
+        residual,
+        cost,
+        objective.unit(residual, n_parameters),
+        n_parameters,
+        penalty,
+        fixed,
+        free,
+        pull,
+        [part.products for part in parts],
+    )
+    if count.all() or known.numbers_types:
+        return candidate
+    renamed = np.concatenate([[0], np.cumsum(count > 0)])
+    return evaluate(objective, renamed[types], coef[:, count > 0], unit)
+
+
+def _step_kernels(objective: Objective, at: Candidate, unit: float, damping: float) -> Floats:
+    coef = at.structure.coef
+    if objective.known.coef is not None or not at.n_types:
+        return coef
+    flat, penalty = coef.T.ravel(), unit * at.penalty
+    matrix = regularize(at.free + damping * at.fixed + penalty)
+    moved = (flat + np.linalg.solve(matrix, at.pull - penalty @ flat)).reshape(-1, len(coef)).T
+    if objective.known.graph is None:
+        moved /= np.linalg.norm(moved, axis=0) + 1e-100
+    return moved

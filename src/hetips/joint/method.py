@@ -1,0 +1,174 @@
+"""The joint method from end to end: learn on a few pilot agents, then extend to the rest."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetips.arrays import Ints
+from hetips.joint.annealing import anneal, is_scarce
+from hetips.joint.calibration import calibrate, redifference
+from hetips.joint.descent import Candidate, descend
+from hetips.joint.knots import place_basis
+from hetips.joint.objective import Objective
+from hetips.joint.screening import screen
+from hetips.joint.search import TypeSearch
+from hetips.joint.state import State, View, whiten_on
+from hetips.model.bases import Basis
+from hetips.sensing.steps import Steps
+from hetips.stages.equations import loadings_of, solve_kernels
+from hetips.stages.structure import Known
+from hetips.trajectories import Trajectories
+from hetips.workers import Workers
+
+# Up to this many agents, every pair is a candidate and every agent a pilot.
+_FEW_AGENTS = 20
+_PILOTS = 10
+# The sampler starts with spare types, because merging them is easier than finding new ones.
+_START_TYPES = 5
+_MAX_CHAINS = 4
+_MAX_ROUNDS = 4
+
+
+def canonical_order(steps: Steps) -> Ints:
+    """Agents from slowest to fastest. Fitting in this order makes their given order irrelevant."""
+    return np.argsort(steps.energies, kind="stable")
+
+
+@dataclass
+class JointFit:
+    """One run of the method. ``known`` is in the coordinates of the user's ``basis``."""
+
+    data: Trajectories
+    basis: Basis | None
+    known: Known
+    n_types: int | None
+    max_types: int
+    adapt_window: bool
+    rng: np.random.Generator
+    workers: Workers
+
+    def run(self, steps: Steps) -> tuple[State, dict[int, float]]:
+        """The final state, and the score of each number of types tried there."""
+        basis = self.basis or place_basis(steps)
+        view = View(steps, basis, whiten_on(steps, basis), self.known, self.workers)
+        pilots = self._choose_pilots(view)
+        for attempt in range(_MAX_ROUNDS):
+            self.workers.report("finding kernels", attempt, _MAX_ROUNDS)
+            state = self._settle(self._start(view, pilots))
+            better = attempt + 1 < _MAX_ROUNDS and redifference(state, self.data, self.adapt_window)
+            if not better:
+                break
+            view = replace(better.view, factors=None, correlation=1.0)
+        self.workers.report("finding kernels", _MAX_ROUNDS, _MAX_ROUNDS)
+        if len(pilots) < steps.n_agents:
+            state = self._extend(state)
+        return state, self._last_search.scores(state.best)
+
+    def _choose_pilots(self, view: View) -> Ints:
+        """Agents spread over the range of speeds, with an edge of every known type among them."""
+        steps, types = view.steps, self.known.types
+        if steps.n_agents <= _FEW_AGENTS or (types is not None and self.known.support is not None):
+            return np.arange(steps.n_agents)
+        # Where agents come and go, the better covered half are the ones to learn from.
+        covered = np.flatnonzero(steps.n_equations >= max(np.median(steps.n_equations), 1))
+        ranked = covered[np.argsort(steps.energies[covered], kind="stable")]
+        pilots = ranked[np.linspace(0, len(ranked) - 1, _PILOTS).astype(int)]
+        for label in () if types is None else np.setdiff1d(types, types[pilots]):
+            pilots = np.append(pilots, np.argmax(np.sum(types == label, axis=1)))
+        return np.unique(pilots)
+
+    def _start(self, view: View, pilots: Ints) -> State:
+        candidates = self.known.support
+        if candidates is None and len(pilots) < view.steps.n_agents:
+            nothing = np.zeros((view.steps.n_agents,) * 2, dtype=bool)
+            candidates = screen(view.sensor, pilots, None, nothing, 1.0)
+        objective = view.pose(pilots, candidates)
+        if self.known.types is not None and self.known.coef is None:
+            return State(view, objective, _start_from_types(objective, self.known.types))
+        best = self._run_chain(objective)
+        for _ in range(_MAX_CHAINS - 1):
+            if not is_scarce(objective):
+                break
+            trial = self._search(objective).run(self._run_chain(objective))
+            best = self._search(objective).run(best)
+            if abs(lead := trial.lead_over(best)) < 1 and best.n_types:
+                break
+            best = trial if lead > 0 else best
+        return State(view, objective, best)
+
+    def _run_chain(self, objective: Objective) -> Candidate:
+        n_types = self.n_types + 1 if self.n_types else min(_START_TYPES, self.max_types)
+        if self.known.coef is not None:
+            n_types = self.known.coef.shape[1]
+        types, coef, variance = anneal(objective, n_types, self.rng)
+        return descend(objective, types, coef, max(variance, objective.unit(0, 0)))
+
+    def _search(self, objective: Objective) -> TypeSearch:
+        self._last_search = TypeSearch(objective, self.n_types, self.max_types)
+        return self._last_search
+
+    def _settle(self, state: State) -> State:
+        """Alternate calibration and the search over types until neither changes anything."""
+        for round_number in range(_MAX_ROUNDS):
+            calibrated = calibrate(state, adapt_knots=self.basis is None)
+            if round_number and calibrated is state:
+                break
+            best = self._search(calibrated.objective).run(calibrated.best)
+            if best is calibrated.best:
+                return calibrated
+            state = replace(calibrated, best=best)
+        return state
+
+    def _extend(self, state: State) -> State:
+        """Bring in every agent, screening again for as long as the kernels keep changing."""
+        everyone = np.arange(state.view.steps.n_agents)
+        if self.known.support is not None:
+            return self._settle(state.moved(state.view, everyone, self.known.support))
+        examined = state.agents
+        for _ in range(_MAX_ROUNDS):
+            view, coef, candidates = state.view, state.best.structure.coef, state.edges
+            if state.best.n_types:
+                candidates = screen(view.sensor, everyone, coef, candidates, view.correlation)
+            start = state.moved(view, everyone, candidates)
+            # A type that the pilots lack shows as agents that fit worse than the rest.
+            suspects = np.setdiff1d(_worst_fitted(start), examined)[:_PILOTS]
+            if len(suspects) and self.known.coef is None:
+                examined = np.union1d(examined, suspects)
+                candidates = screen(view.sensor, suspects, None, candidates, view.correlation)
+                start = start.moved(view, everyone, candidates)
+            previous, state = state, self._settle(start)
+            if state.best.n_types <= previous.best.n_types and _barely_changed(previous, state):
+                break
+        return state
+
+
+def _start_from_types(objective: Objective, types: Ints) -> Candidate:
+    """Kernels fitted with equal weights, or the known ones, and descent from there."""
+    sensing, graph = objective.sensing, objective.known.graph
+    types = types * sensing.candidates
+    weights = 1.0 * (types > 0) if graph is None else graph
+    coef = solve_kernels(sensing, loadings_of(weights, types, int(objective.known.types.max())))
+    # Edges are free at first: poor kernels must not cost them their place.
+    free = replace(objective, known=replace(objective.known, types=types))
+    first = descend(free, types, coef, 1e-3 * objective.unit(sensing.energy, 0))
+    return descend(objective, first.structure.types, first.structure.coef, first.unit)
+
+
+def _worst_fitted(state: State) -> Ints:
+    """Up to ``_PILOTS`` agents whose residual is far above the typical one."""
+    counts = np.maximum(state.view.steps.n_equations, 1)
+    variances = state.residuals.squares.sum(axis=1) / counts
+    usual = max(np.median(variances), state.objective.unit(0, 0) / state.view.correlation)
+    excess = (variances / usual - 1.05) * np.sqrt(counts / 2)
+    worst = np.argsort(-excess, kind="stable")[:_PILOTS]
+    return worst[excess[worst] > 5]
+
+
+def _barely_changed(before: State, after: State) -> bool:
+    """Whether screening with the later kernels and noise would see the same things."""
+    same_view = before.view.basis is after.view.basis
+    return (
+        same_view
+        and after.view.correlation > before.view.correlation / 1.5
+        and after.best.unit > before.best.unit / 1.5
+    )

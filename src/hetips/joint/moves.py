@@ -1,0 +1,234 @@
+"""Compiled moves on one agent's edges, with the kernels held fixed.
+
+An agent's normal equations have a column for each source and kernel, and each source may use at
+most one. They are kept *swept* on the columns in use (Goodnight's sweep operator), with Fᵀy as
+the last column. A column k in use then holds its weight in ``[k, -1]`` and minus its variance in
+``[k, k]``; any other holds its product with the residual and its unexplained squared norm. The
+effect of adding, dropping or swapping an edge, with all other weights refitted, can be read off.
+"""
+
+from math import erfc
+
+import numpy as np
+from numba import njit
+
+from hetips.arrays import Floats, Ints
+
+_compiled = njit(cache=True, nogil=True, error_model="numpy")
+# A column that others explain to within this share of its norm brings only rounding error.
+_COLLINEAR = 1e-9
+_NONE = -1
+
+
+@_compiled
+def _augment(gram: Floats, moments: Floats) -> Floats:
+    size = len(moments)
+    table = np.zeros((size + 1, size + 1))
+    for i in range(size):
+        for j in range(size):
+            table[i, j] = gram[i, j]
+        table[i, size] = table[size, i] = moments[i]
+    return table
+
+
+@_compiled
+def _sweep(table: Floats, k: int) -> None:
+    """Bring column k into use, or take it out if it is in."""
+    pivot, inverse = table[k].copy(), 1 / table[k, k]
+    for i in range(len(table)):
+        row, factor = table[i], pivot[i] * inverse
+        for j in range(len(row)):
+            row[j] -= factor * pivot[j]
+    for i in range(len(table)):
+        table[i, k] = table[k, i] = pivot[i] * abs(inverse)
+    table[k, k] = -inverse
+
+
+@_compiled
+def _without(table: Floats, p: int, k: int) -> tuple[float, float]:
+    """Column p's product with the residual and its unexplained norm, were column k dropped."""
+    if k == _NONE:
+        return table[p, -1], table[p, p]
+    if k == p:
+        return -table[k, -1] / table[k, k], -1 / table[k, k]
+    share = table[k, p] / table[k, k]
+    return table[p, -1] - share * table[k, -1], table[p, p] - share * table[k, p]
+
+
+@_compiled
+def _move(table: Floats, used: Ints, n_types: int, drop: int, add: int) -> None:
+    if drop != _NONE:
+        _sweep(table, drop)
+        used[drop // n_types] = _NONE
+    if add != _NONE:
+        _sweep(table, add)
+        used[add // n_types] = add
+
+
+@_compiled
+def _settle(table: Floats, used: Ints, costs: Floats, n_types: int) -> float:
+    """Drop negative weights, the most significant first, and return the objective."""
+    while True:
+        worst, least, total = _NONE, 0.0, table[-1, -1]
+        for k in used:
+            if k != _NONE:
+                total += costs[k]
+                significance = table[k, -1] / np.sqrt(abs(table[k, k]))
+                if significance <= least:
+                    worst, least = k, significance
+        if worst == _NONE:
+            return total
+        _move(table, used, n_types, worst, _NONE)
+
+
+@_compiled
+def _best_move(
+    table: Floats, used: Ints, costs: Floats, norms: Floats, n_types: int
+) -> tuple[int, int]:
+    """The (drop, add) that lowers the objective most; either or both may be ``_NONE``."""
+    best, move = 0.0, (_NONE, _NONE)
+    for source in range(-1, len(used)):
+        k = used[source] if source >= 0 else _NONE
+        if source >= 0 and k == _NONE:
+            continue
+        base = costs[k] + table[k, -1] ** 2 / table[k, k] if source >= 0 else 0.0
+        if base > best:
+            best, move = base, (k, _NONE)
+        for other in range(len(used)):
+            if used[other] != _NONE and other != source:
+                continue
+            for p in range(other * n_types, (other + 1) * n_types):
+                product, norm = _without(table, p, k)
+                if p != k and product > 0 and norm > _COLLINEAR * norms[p]:
+                    gain = base + product**2 / norm - costs[p]
+                    if gain > best:
+                        best, move = gain, (k, p)
+    return move
+
+
+@_compiled
+def select_edges(grams: Floats, moments: Floats, costs: Floats, types: Ints) -> Floats:
+    """Minimise each agent's residual plus the ``costs`` (A, S·Q) of its edges, by single moves.
+
+    ``types`` (A, S) is the start and is updated in place. Returns the positive weights (A, S).
+    """
+    n_agents, n_sources = types.shape
+    n_types = moments.shape[1] // n_sources
+    weights = np.zeros(types.shape)
+    used = np.empty(n_sources, np.int64)
+    for a in range(n_agents):
+        table, cost = _augment(grams[a], moments[a]), costs[a].copy()
+        norms = np.array([table[p, p] for p in range(len(cost))])
+        used[:] = _NONE
+        for s in range(n_sources):
+            p = s * n_types + types[a, s] - 1
+            if types[a, s] and cost[p] < np.inf and table[p, p] > _COLLINEAR * norms[p]:
+                _move(table, used, n_types, _NONE, p)
+        objective = _settle(table, used, cost, n_types)
+        for _ in range(4 * len(cost)):
+            drop, add = _best_move(table, used, cost, norms, n_types)
+            if drop == _NONE and add == _NONE:
+                break
+            before = used.copy()
+            _move(table, used, n_types, drop, add)
+            after = _settle(table, used, cost, n_types)
+            if after < objective:
+                objective = after
+                continue
+            # The gain relied on a negative weight: go back, and do not offer this column again.
+            for s in range(n_sources):
+                if used[s] != before[s]:
+                    _move(table, used, n_types, used[s], _NONE)
+            for s in range(n_sources):
+                if used[s] != before[s]:
+                    _move(table, used, n_types, _NONE, before[s])
+            if add == _NONE:
+                break
+            norms[add] = np.inf
+        for s in range(n_sources):
+            types[a, s] = 0 if used[s] == _NONE else used[s] % n_types + 1
+            weights[a, s] = 0.0 if used[s] == _NONE else table[used[s], -1]
+    return weights
+
+
+@_compiled
+def sample_edges(
+    grams: Floats, moments: Floats, costs: Floats, types: Ints, spread: float, noise: Floats
+) -> Floats:
+    """One Gibbs sweep over ``types`` (A, S), in place, then a draw of the weights.
+
+    The equations are in units of the noise, and weights have the prior N(1, ``spread``²).
+    ``noise`` (A, S, Q + 2) holds Q + 1 Gumbel draws and one normal draw for each source.
+    """
+    n_agents, n_sources = types.shape
+    n_types = moments.shape[1] // n_sources
+    weights = np.zeros(types.shape)
+    used = np.empty(n_sources, np.int64)
+    prior = 1 / spread**2
+    for a in range(n_agents):
+        table = _augment(grams[a], moments[a] + prior)
+        for p in range(len(table) - 1):
+            table[p, p] += prior
+        used[:] = _NONE
+        for s in range(n_sources):
+            if types[a, s]:
+                _move(table, used, n_types, _NONE, s * n_types + types[a, s] - 1)
+        for s in range(n_sources):
+            best, choice = noise[a, s, n_types], _NONE
+            for q in range(n_types):
+                p = s * n_types + q
+                product, norm = _without(table, p, used[s])
+                z = product / np.sqrt(norm)
+                odds = (z * z - np.log(norm / prior) - prior - costs[a, p]) / 2 + noise[a, s, q]
+                odds += np.log(erfc(-z / np.sqrt(2)) / 2)  # The weight must be positive.
+                if odds > best:
+                    best, choice = odds, p
+            if choice != used[s]:
+                _move(table, used, n_types, used[s], choice)
+                types[a, s] = 0 if choice == _NONE else choice % n_types + 1
+        for s in range(n_sources):
+            k = used[s]
+            if k == _NONE:
+                continue
+            shift = np.sqrt(-table[k, k]) * noise[a, s, -1]
+            weights[a, s] = table[k, -1] + shift
+            # Condition the weights still to be drawn on this one.
+            for i in used[s + 1 :]:
+                if i != _NONE:
+                    share = table[i, k] / table[k, k]
+                    table[i, -1] += share * shift
+                    for j in used[s + 1 :]:
+                        if j != _NONE:
+                            table[i, j] -= share * table[k, j]
+    return weights
+
+
+@_compiled
+def assign_types(
+    grams: Floats, moments: Floats, costs: Floats, types: Ints, weights: Floats
+) -> None:
+    """Give each edge of known weight its cheapest type, one at a time until none changes."""
+    n_agents, n_sources = types.shape
+    n_types = moments.shape[1] // n_sources
+    for a in range(n_agents):
+        gram, products = grams[a], moments[a].copy()
+        for s in range(n_sources):
+            if types[a, s]:
+                products -= weights[a, s] * gram[s * n_types + types[a, s] - 1]
+        for _ in range(n_sources):
+            changed = False
+            for s in range(n_sources):
+                weight, first, old = weights[a, s], s * n_types, types[a, s]
+                if weight == 0:
+                    continue
+                if old:
+                    products += weight * gram[first + old - 1]
+                least = np.inf
+                for p in range(first, first + n_types):
+                    loss = weight * (weight * gram[p, p] - 2 * products[p]) + costs[a, p]
+                    if loss < least:
+                        least, types[a, s] = loss, p - first + 1
+                products -= weight * gram[first + types[a, s] - 1]
+                changed |= types[a, s] != old
+            if not changed:
+                break

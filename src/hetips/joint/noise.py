@@ -1,0 +1,50 @@
+"""Weights that even out the noise, where it differs between agents or has heavy tails."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from hetips.arrays import Floats, Mask
+from hetips.sensing.residuals import Residuals
+
+# High enough to ignore the steps in which nothing happens, low enough to ignore outliers.
+_QUANTILE = 0.8
+# The share of Gaussian steps that lose any weight.
+_TAIL = 0.002
+_STEPS_FOR_OWN_SCALE = 30
+# An agent that is fitted exactly, say one that stands still, must not outweigh all others.
+_MOST_WEIGHT = 4.0
+
+
+def typical_squares(squares: Floats, used: Mask) -> Floats:
+    """A robust size for each agent's squared lengths (A, steps); NaN if it has no steps."""
+    ranks = np.sort(np.where(used, squares, np.inf), axis=1)
+    chosen = ranks[np.arange(len(ranks)), (_QUANTILE * used.sum(axis=1)).astype(int)]
+    return np.where(used.any(axis=1), chosen, np.nan)
+
+
+def noise_factors(residuals: Residuals, least_square: float) -> Floats:
+    """Factors (A, steps) for the equations; exactly 1 while the noise looks even and Gaussian.
+
+    Squared residuals below ``least_square`` count as equal.
+    """
+    squares, used = residuals.squares, residuals.used
+    dimension, counts = residuals.values.shape[1], used.sum(axis=1)
+    pooled = max(typical_squares(squares.reshape(1, -1), used.reshape(1, -1))[0], least_square)
+    scales = np.full(len(squares), pooled)
+    if (known := counts >= _STEPS_FOR_OWN_SCALE).sum() > 1:
+        own = np.maximum(typical_squares(squares[known], used[known]), pooled / _MOST_WEIGHT**2)
+        logs = np.log(np.maximum(own, least_square))
+        # The variance of the log of a sample quantile of χ², near enough for any dimension.
+        chance = 3.2 / dimension / counts[known]
+        excess = logs.var(ddof=1) - chance.mean()
+        if excess > max(6 * np.sqrt(2 / len(logs)) * chance.mean(), 0.01):
+            centre = np.median(logs)
+            scales[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
+
+    standard = squares / scales[:, None] * chdtri(dimension, 1 - _QUANTILE)
+    limit = chdtri(dimension, _TAIL)
+    beyond = np.maximum(standard - limit, 0).sum()
+    factors = np.sqrt(pooled / scales)[:, None] * np.ones(squares.shape)
+    if beyond > 0.05 * dimension * counts.sum() + 3 * limit:
+        factors *= np.sqrt(limit / np.maximum(standard, limit))
+    return factors

@@ -1,0 +1,163 @@
+"""For many agents: a short list of sources for each, by forward selection in single precision.
+
+A source brings a group of features, one for each kernel or basis function. Only the products
+of chosen groups with all others are ever formed, so the cost follows N times the degree.
+"""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from scipy.special import chdtri
+
+from hetips.arrays import Floats, Ints, Mask
+from hetips.sensing.features import PairFeatures
+from hetips.sensing.problem import Sensor
+
+# Features of one agent are kept between passes up to this many numbers, and recomputed beyond.
+HELD_FEATURES = 2**25
+# Single precision cannot resolve less than this share of a norm.
+_ROUNDING = 1e-5
+_BATCH = 8
+_SHORT_LIST = 64
+
+
+def screen(
+    sensor: Sensor, agents: Ints, coef: Floats | None, keep: Mask, correlation: float
+) -> Mask:
+    """Candidate edges (N, N): ``keep``, and what ``agents`` may need beyond them.
+
+    With ``coef`` None the whole basis is used, which is slower but needs no kernels.
+    """
+    features, candidates = sensor.features(coef), keep.copy()
+    # The whole basis only has to find enough edges to learn the kernels from.
+    most = _SHORT_LIST * 3 // 4 if coef is None else len(keep)
+
+    def visit(agent: int) -> None:
+        if sensor.steps.energies[agent] > 0:
+            candidates[agent] |= _short_list(features, agent, keep[agent], correlation, most)
+
+    sensor.workers.map(visit, agents.tolist(), "screening pairs")
+    np.fill_diagonal(candidates, False)
+    return candidates
+
+
+def _short_list(
+    features: PairFeatures, agent: int, keep: Mask, correlation: float, most: int
+) -> Mask:
+    n_sources, width = len(keep), features.width
+    n_equations = int(features.steps.n_equations[agent])
+    selection = _Selection(features, agent)
+    threshold = chdtri(width, 0.1 / n_sources)
+    room = min(int(0.6 * n_equations / width), most)
+    chosen = np.zeros(n_sources, dtype=bool)
+    batch = np.flatnonzero(keep)[:room]
+    while True:
+        selection.add(batch)
+        chosen[batch] = True
+        n_chosen = int(chosen.sum())
+        unit = correlation * max(selection.residual, _ROUNDING) / (n_equations - n_chosen * width)
+        gains = np.where(chosen, 0, selection.gains() / unit)
+        ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
+        # In a dense graph no one source stands out at first, but together they do.
+        crowd = len(ranked) > 0 and gains.sum() > chdtri(len(ranked) * width, 1e-5)
+        count = len(ranked) if crowd else np.count_nonzero(gains > threshold)
+        if count == 0 and n_chosen * 4 <= room * 3:
+            return (
+                selection.prune(threshold * unit)
+                if room >= _BATCH
+                else chosen | _top(ranked, n_sources, _SHORT_LIST)
+            )
+        if count == 0 or n_chosen >= room:
+            # Too few equations to tell: pass on the doubt as a longer list.
+            return chosen | _top(
+                ranked, n_sources, max(_SHORT_LIST - n_chosen, n_chosen * (most == n_sources))
+            )
+        batch = ranked[: min(count, max(_BATCH, n_chosen // 2), room - n_chosen)]
+
+
+def _top(ranked: Ints, n_sources: int, count: int) -> Mask:
+    return np.isin(np.arange(n_sources), ranked[:count])
+
+
+class _Selection:
+    """A growing block Cholesky factor of one agent's Gram matrix, with a target of length one."""
+
+    def __init__(self, features: PairFeatures, agent: int) -> None:
+        steps, self.width = features.steps, features.width
+        sources, chunks = np.arange(steps.n_agents), list(features.chunks(steps.n_agents))
+
+        def compute() -> Iterable[Floats]:
+            return (features(agent, sources, chunk, np.float32) for chunk in chunks)
+
+        self._read: Callable[[], Iterable[Floats]] = compute
+        if len(sources) * self.width * steps.dimension * len(steps) <= HELD_FEATURES:
+            held = list(compute())
+            self._read = lambda: held
+
+        self.products = np.zeros(len(sources) * self.width)
+        self.own = np.zeros((len(sources), self.width, self.width))
+        for chunk, rows in zip(chunks, self._read(), strict=True):
+            target = steps.targets(agent, chunk).ravel() / np.sqrt(steps.energies[agent])
+            self.products += rows.reshape(len(self.products), -1) @ target.astype(np.float32)
+            self.own += rows @ rows.swapaxes(1, 2)
+        self.ridge = _ROUNDING * np.einsum("skk->s", self.own) / self.width + 1e-30
+        self.own += self.ridge[:, None, None] * np.eye(self.width)
+        self.factor, self.coordinates = np.zeros((0, len(self.products))), np.zeros(0)
+        self.sources = np.zeros(0, dtype=int)
+
+    @property
+    def residual(self) -> float:
+        return float(1 - self.coordinates @ self.coordinates)
+
+    def gains(self) -> Floats:
+        """The fall in the residual from adding each source, with all chosen ones refitted."""
+        products = self.products.reshape(-1, self.width)
+        return np.sum(products * np.linalg.solve(self.own, products[..., None])[..., 0], axis=1)
+
+    def add(self, batch: Ints) -> None:
+        if not len(batch):
+            return
+        columns = self._columns(batch)
+        gram = -self.factor[:, columns].T @ self.factor
+        for rows in self._read():
+            rows = rows.reshape(len(self.products), -1)
+            gram += (rows @ rows[columns].T).T
+        gram[np.arange(len(columns)), columns] += np.repeat(self.ridge[batch], self.width)
+        variances, axes = np.linalg.eigh(gram[:, columns])
+        least = np.repeat(self.ridge[batch], self.width) @ axes**2
+        whitener = (axes / np.sqrt(np.maximum(variances, least))).T
+        factor, coordinates = whitener @ gram, whitener @ self.products[columns]
+        self.products -= coordinates @ factor
+        grouped = factor.reshape(len(factor), -1, self.width).transpose(1, 2, 0).copy()
+        self.own -= grouped @ grouped.swapaxes(1, 2)
+        self.own[batch] = np.eye(self.width)
+        self.factor = np.vstack([self.factor, factor])
+        self.coordinates = np.concatenate([self.coordinates, coordinates])
+        self.sources = np.concatenate([self.sources, batch])
+
+    def prune(self, least_gain: float) -> Mask:
+        """The chosen sources, less those that later ones made needless, dropped one at a time."""
+        count, width = len(self.sources), self.width
+        root = self.factor[:, self._columns(self.sources)]
+        gram = root.T @ root + np.diag(np.repeat(self.ridge[self.sources], width) * 1e-3)
+        inverse = np.linalg.inv(gram)
+        weights = inverse @ (self.coordinates @ root)
+        alive = np.ones(count, dtype=bool)
+        while alive.any():
+            own = np.einsum("sksl->skl", inverse.reshape(count, width, count, width))[alive]
+            grouped = weights.reshape(count, width, 1)[alive]
+            losses = np.sum(grouped * np.linalg.solve(own, grouped), axis=(1, 2))
+            if losses.min() > least_gain:
+                break
+            weakest = np.flatnonzero(alive)[losses.argmin()]
+            columns = slice(weakest * width, (weakest + 1) * width)
+            shares = np.linalg.solve(inverse[columns, columns], inverse[columns]).T
+            weights -= shares @ weights[columns]
+            inverse -= shares @ inverse[columns]
+            alive[weakest] = False
+        kept = np.zeros(len(self.own), dtype=bool)
+        kept[self.sources[alive]] = True
+        return kept
+
+    def _columns(self, sources: Ints) -> Ints:
+        return (sources[:, None] * self.width + np.arange(self.width)).ravel()

@@ -1,0 +1,170 @@
+"""Checks on what users pass in. Every error names its cause and a remedy."""
+
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from hetips.arrays import Floats
+from hetips.model.bases import Basis
+from hetips.model.examples import complete_graph
+from hetips.stages.structure import Known
+from hetips.trajectories import Trajectories
+
+_SHAPES = "(runs, frames, N, d), (frames, N, d), or a list of (frames, N, d) runs"
+
+
+def as_trajectories(X: Any, dt: float | None) -> Trajectories:
+    """Check shapes and the time step without reading or copying any positions."""
+    data = X if isinstance(X, Trajectories) else None
+    runs = _as_runs(X.runs if data else X)
+    if data and dt is not None and not np.isclose(check_positive("dt", dt), data.dt):
+        raise ValueError(
+            f"dt={dt} contradicts the trajectories' own dt={data.dt}. Leave dt out here, or pass "
+            "it to read_trajectories."
+        )
+    dt = check_positive("dt", data.dt if data else dt)
+    n_agents = runs[0].shape[1]
+    if not data:
+        return Trajectories(runs, dt, [str(agent) for agent in range(n_agents)])
+    if len(data.agents) != n_agents:
+        raise ValueError(f"There are {len(data.agents)} agent labels for {n_agents} agents.")
+    if data.missing not in ("skip", "absent"):
+        raise ValueError(f'missing must be "skip" or "absent", got {data.missing!r}.')
+    times = None if data.times is None else [np.asarray(t, dtype=float) for t in data.times]
+    if times is not None and (
+        [t.shape for t in times] != [run.shape[:1] for run in runs]
+        or not all(np.all(np.diff(t) > 0) for t in times)
+    ):
+        raise ValueError("times must hold one increasing time for each frame of each run.")
+    box = None if data.box is None else np.asarray(data.box, dtype=float)
+    if box is not None and (
+        box.shape != runs[0].shape[2:] or not np.all(np.isfinite(box) & (box > 0))
+    ):
+        raise ValueError(f"box must hold one positive length for each coordinate, got {data.box}.")
+    return replace(data, runs=runs, dt=dt, times=times, box=box)
+
+
+def _as_runs(X: Any) -> list[Floats]:
+    try:
+        if isinstance(X, list | tuple) and len(X) and np.ndim(X[0]) == 3:
+            runs = [np.asarray(run) for run in X]
+        else:
+            array = np.asarray(X)
+            nested = array.ndim == 4 or (array.dtype == object and array.ndim == 1)
+            runs = [np.asarray(run) for run in array] if nested else [array]
+    except ValueError as error:
+        raise ValueError(f"X must be {_SHAPES}; its parts have unequal shapes.") from error
+    if not runs:
+        raise ValueError("X holds no runs.")
+    for number, run in enumerate(runs):
+        if run.dtype.kind not in "fiu":
+            raise ValueError(
+                f"X must hold real numbers, got {run.dtype}. For a table or a file, use "
+                "hetips.read_trajectories."
+            )
+        if run.ndim != 3 or run.shape[2] == 0:
+            raise ValueError(f"X must be {_SHAPES}; got a run of shape {run.shape}.")
+        if run.shape[1:] != runs[0].shape[1:]:
+            raise ValueError(
+                f"Every run needs the same agents and dimension, but run 0 has (N, d) = "
+                f"{runs[0].shape[1:]} and run {number} has {run.shape[1:]}."
+            )
+    if runs[0].shape[1] < 2:
+        raise ValueError(
+            f"Interactions need at least two agents, got {runs[0].shape[1]}. X must be {_SHAPES}."
+        )
+    if max(len(run) for run in runs) < 2:
+        raise ValueError(f"A velocity needs at least two frames in a run. X must be {_SHAPES}.")
+    return runs
+
+
+def check_positions(data: Trajectories, gaps_allowed: bool) -> Trajectories:
+    """The same trajectories in double precision, refused if they are not finite."""
+    runs = [np.asarray(run, dtype=float) for run in data.runs]
+    for number, run in enumerate(runs):
+        bad = np.isinf(run) if gaps_allowed else ~np.isfinite(run)
+        if bad.any():
+            frame, agent, axis = np.argwhere(bad)[0]
+            kind = "NaN" if np.isnan(run[frame, agent, axis]) else "an infinite value"
+            raise ValueError(
+                f"X has {kind} in run {number}, frame {frame}, agent {data.agents[agent]}. "
+                "Positions must be finite; for tracks with gaps, use hetips.read_trajectories "
+                "or pass a hetips.Trajectories."
+            )
+    return replace(data, runs=runs)
+
+
+def check_positive(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{name} must be a positive, finite number, got {value!r}.")
+    return float(value)
+
+
+def check_count(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ValueError(f"{name} must be a positive integer, got {value!r}.")
+    return int(value)
+
+
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+
+
+def check_known(
+    graph: Any, types: Any, coef: Any, basis: Basis | None, n_agents: int, n_types: int | None
+) -> Known:
+    """The parts of the system that the user supplies, checked against one another."""
+    if isinstance(graph, str):
+        check_choice("graph, as a word,", graph, ("complete",))
+        graph = complete_graph(n_agents)
+    graph, types = _check_pairs("graph", graph, n_agents), _check_pairs("types", types, n_agents)
+    counts = {} if n_types is None else {"n_types": n_types}
+    if types is not None:
+        if np.any(types != np.round(types)) or types.max() > types.size:
+            raise ValueError(
+                "types must hold whole numbers: 0 for no edge, and 1 to Q for kernels."
+            )
+        types = types.astype(np.int64)
+        if graph is not None and np.any((graph > 0) & (types == 0)):
+            raise ValueError("graph has an edge where types is 0; give every edge a type.")
+        counts["types"] = int(types.max())
+    if coef is not None:
+        if basis is None:
+            raise ValueError("Known coef needs the basis that it refers to: pass basis too.")
+        coef = np.array(coef, dtype=float)
+        if (
+            coef.ndim != 2
+            or len(coef) != basis.n_functions
+            or not coef.size
+            or not np.isfinite(coef).all()
+        ):
+            raise ValueError(
+                f"coef must be finite and ({basis.n_functions}, Q), got shape {coef.shape}."
+            )
+        if counts.get("types", 0) <= coef.shape[1]:
+            counts.pop("types", None)
+        counts["coef"] = coef.shape[1]
+    if len(set(counts.values())) > 1:
+        said = ", ".join(f"{name} says {count}" for name, count in counts.items())
+        raise ValueError(f"The numbers of types disagree: {said}.")
+    n_pairs = n_agents * (n_agents - 1) if graph is None else np.count_nonzero(graph)
+    if n_types is not None and n_types > n_pairs:
+        raise ValueError(f"n_types={n_types} exceeds the {n_pairs} possible edges; lower it.")
+    return Known(graph, types, coef)
+
+
+def _check_pairs(name: str, matrix: Any, n_agents: int) -> Floats | None:
+    if matrix is None:
+        return None
+    array = np.array(matrix, dtype=float)
+    if array.shape != (n_agents, n_agents):
+        raise ValueError(
+            f"{name} must be ({n_agents}, {n_agents}) for these agents, got {array.shape}."
+        )
+    np.fill_diagonal(array, 0)  # Agents do not act on themselves, whatever stands there.
+    if not np.isfinite(array).all() or array.min() < 0 or not array.any():
+        raise ValueError(f"{name} must be finite and non-negative, with at least one edge.")
+    return array
