@@ -17,8 +17,8 @@ def keep_covered(data: Trajectories, min_coverage: float, notes: Notes) -> None:
     if kept.sum() < 2:
         remedy = "Lower min_coverage (--min-coverage)." if min_coverage else "Check the export."
         raise ValueError(
-            f"Interactions need two agents or more, but {kept.sum()} of the "
-            f"{count(len(kept), 'agent')} in the data can be used. {remedy}"
+            f"Interactions need two agents or more. The data has {count(len(kept), 'agent')}, "
+            f"of which {kept.sum()} can be used. {remedy}"
         )
     if not kept.all():
         agents = np.array(data.agents, dtype=object)
@@ -54,12 +54,14 @@ def report_losses(data: Trajectories, notes: Notes) -> None:
     seen = _seen(data)
     total = sum(len(run) - 1 for run in seen)
     lost = total - _complete_steps(seen)
+    # Frames in which no one is seen, as in a pause, hold no data to lose.
+    occupied = sum(np.count_nonzero(run[:-1].any(axis=1)) for run in seen)
     if lost and data.missing == "absent":
         notes.add(
             f"{lost:,} of {total:,} steps lack an agent, which is taken to be absent: "
             "it exerts and feels nothing."
         )
-    elif 2 * lost > total:
+    elif 2 * (total - lost) < occupied:
         notes.add(
             f"Most of the data is lost: {lost:,} of {total:,} steps have an agent missing and "
             f"are skipped. {_remedies(seen, total - lost)}",

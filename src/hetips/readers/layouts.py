@@ -52,6 +52,12 @@ def find_layout(table: Table, options: Options, notes: Notes) -> Layout:
     if _PETRACK.search(table.preamble) and "z" not in options.columns and _drop_axis(layout, "z"):
         notes.add("PeTrack's z is body height and was left out.")
     _check_axes(table, layout)
+    if len(layout.points[0]) == 1 and "y" not in options.columns:
+        notes.add(
+            "No column gives y, so the motion is taken to be along a line. If there is a y, name "
+            f"it with {column_option('y')}.",
+            serious=True,
+        )
     if rate := _FRAME_RATE.search(table.preamble):
         layout.frame_rate = float((rate[1] or rate[2]).replace(",", ".")) or None
     return layout

@@ -8,17 +8,21 @@ from dataclasses import dataclass
 # In order of preference: TrackMate has both TRACK_ID, the agent, and ID, the detection.
 _USUAL_NAMES = {
     "agent": "agent track particle individual animal trajectory traj tracklet identity person "
-    "pers pedestrian ped fish bird cell robot player vehicle subject object tag id name label",
+    "pers pedestrian ped fish bird ant bee fly mouse cell robot drone player vehicle subject "
+    "object tag id name label",
     "frame": "frame fr step timestep timepoint slice",
     "time": "time t positiont timestamp datetime seconds sec secs elapsed elapsedtime date",
-    "run": "run trial replicate rep experiment session recording episode video",
+    "run": "run trial replicate rep experiment session recording episode simulation video",
 }
 _PREFERENCES = {role: names.split() for role, names in _USUAL_NAMES.items()}
 _NUMBERING = re.compile(r"(?<=..)(id|idx|index|number|num|no|nr|name|n|s)$")
 
 _UNITS = "m|cm|mm|[uμ]m|nm|km|microns?|met(?:er|re)s?|px|pixels?|s|secs?|seconds?|ms|min|h|frames?"
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_SUFFIXED = re.compile(rf"(.+?)(?:\s+in\s+|\s*/\s*|[_ ])({_UNITS})", re.IGNORECASE)
+# In x_h and x_min, what follows the axis cannot be a unit of time.
+_SUFFIXED = re.compile(
+    rf"(?![xyz].(?:s|h|min)$)(.+?)(?:\s+in\s+|\s*/\s*|[_ ])({_UNITS})", re.IGNORECASE
+)
 _UNIT_SPELLINGS = {
     "s": "secs?|seconds?",
     "m": "met(er|re)s?",

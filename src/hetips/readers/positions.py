@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Floats, Ints
+from hetips.arrays import Floats, Ints, Mask
 from hetips.readers import values
 from hetips.readers.layouts import Axes, Layout
 from hetips.readers.notes import Notes, column_option, count, listing, option
@@ -55,12 +55,12 @@ def _centroids(table: Table, parts: dict[str, Axes], agents: Ints, notes: Notes)
 
     A row that lacks one of them is a gap: the mean of the rest would shift, and pass for motion.
     """
-    points = np.array(
+    points: Floats = np.array(
         [[values.numbers(table, axes[axis]) for axis in sorted(axes)] for axes in parts.values()]
     ).transpose(2, 0, 1)
     if len(parts) == 1:
         return points[:, 0]
-    seen = ~np.isnan(points[..., :2].sum(axis=-1))
+    seen: Mask = np.isfinite(points[..., :2].sum(axis=-1))
     expected = pd.DataFrame(seen).groupby(agents).transform("any").to_numpy()
     notes.add(f"Positions are the centroids of the body parts {listing(sorted(parts))}.")
     if (seen.any(axis=1) & (seen != expected).any(axis=1)).any():
@@ -74,7 +74,7 @@ def _centroids(table: Table, parts: dict[str, Axes], agents: Ints, notes: Notes)
 
 
 def _without_empty_z(table: Table, positions: Floats) -> Floats:
-    empty = np.isnan(positions).all(axis=0)
+    empty = np.isnan(np.fmax.reduce(positions, initial=np.nan))
     if empty[:2].any():
         raise table.error(f"no row has a value for {'xy'[empty.argmax()]}. Check the export.")
     return positions[:, ~empty]

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping
-from itertools import takewhile
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,8 @@ def read_table(path: Path, options: Options, notes: Notes) -> Table:
     roles = find_roles(names, options.columns)
     labels = {roles.get("agent"), roles.get("run")}
     units = rows[start - 1] if header is not None and start > header + 1 else []
+    if any(units) and not sample[start - 1].startswith("#"):
+        notes.add(f"The header was taken to end on line {numbers[start - 1]}.")
     table = Table(
         source=str(path),
         names=names,
@@ -127,13 +129,17 @@ def _parse(
     path: Path, body: dict[int, str], separator: str, width: int, labels: set[int | None]
 ) -> pd.DataFrame:
     """Numbers where a whole column is numeric, and otherwise text for ``values`` to judge."""
-    longest = max(body.values(), key=lambda line: line.count(separator), default="")
-    columns = range(max(width, len(_split(longest, separator))))
+    # pandas cuts a first row short without complaint, so it gets room for the longest row.
+    splitter = None if separator == " " else separator
+    longest = max((len(line.split(splitter)) for line in body.values()), default=0)
+    columns = range(max(width, longest))
     gap_marks: dict[Any, list[str]] = {c: GAP_MARKS for c in columns if c not in labels}
+    commas = separator != "," and any("," in line for line in islice(body.values(), _SAMPLE_LINES))
     try:
         cells = pd.read_csv(
             io.StringIO("\n".join(body.values())),
             sep=r"\s+" if separator == " " else separator,
+            decimal="," if commas else ".",
             names=columns,
             index_col=False,
             dtype={column: object for column in columns if column in labels},

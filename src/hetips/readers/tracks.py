@@ -45,7 +45,7 @@ def read_runs(table: Table, options: Options, notes: Notes) -> list[Run]:
 
     runs, unit = [], length_unit(table, layout)
     for _, members in sorted(pd.Series(rows).groupby(run_of_row[rows]).indices.items()):
-        frames, timing = _time_run(table, stamps, rows[members], agents[members], notes)
+        frames, timing = _time_run(table, stamps, rows[members], agents[members], labels, notes)
         if timing is None:
             notes.add("Runs of a single frame show no motion and were left out.", serious=True)
             continue
@@ -87,7 +87,7 @@ def _read_stamps(table: Table, layout: Layout, options: Options, notes: Notes) -
 
 
 def _time_run(
-    table: Table, stamps: _Stamps, rows: Ints, agents: Ints, notes: Notes
+    table: Table, stamps: _Stamps, rows: Ints, agents: Ints, labels: list[str], notes: Notes
 ) -> tuple[Ints, clock.Clock | None]:
     """Each observation's recorded frame, and the clock of those frames."""
     order = stamps.order[rows]
@@ -96,7 +96,7 @@ def _time_run(
         if not np.allclose(order - order.min(), stamps.order[rows] - order.min(), atol=0):
             notes.add("Agents stamped within a quarter of a step were put in the same frame.")
     distinct, first, frames = np.unique(order, return_index=True, return_inverse=True)
-    _check_repeats(table, rows, frames * (agents.max() + 1) + agents)
+    _check_repeats(table, rows, frames, agents, labels)
     if len(distinct) < 2:
         return frames, None
     _check_span(table, distinct, rows[first], notes)
@@ -114,15 +114,16 @@ def _time_run(
     return frames, timed
 
 
-def _check_repeats(table: Table, rows: Ints, keys: Ints) -> None:
+def _check_repeats(table: Table, rows: Ints, frames: Ints, agents: Ints, labels: list[str]) -> None:
+    keys = frames * len(labels) + agents
     repeated = pd.Index(keys).duplicated()
     if repeated.any():
         second = repeated.argmax()
         first = (keys == keys[second]).argmax()
         raise table.error(
-            f"duplicate of the agent and frame on {table.place(rows[first])}. Delete one of the "
-            f"two or, if the table holds several runs, name their column with "
-            f"{column_option('run')}.",
+            f"duplicate position: agent {labels[agents[first]]!r} already has this frame, on "
+            f"{table.place(rows[first])}. Delete one of the two or, if the table holds several "
+            f"runs, name their column with {column_option('run')}.",
             rows[second],
         )
 
@@ -135,7 +136,7 @@ def _check_span(table: Table, distinct: Floats, rows: Ints, notes: Notes) -> Non
     stray = widest + (2 * widest >= len(steps) - 1)
     if steps.sum() > MAX_FRAMES:
         raise table.error(
-            f"the frame or time {distinct[stray]:.12g} makes the run {steps.sum():,.0f} frames "
+            f"the frame or time {distinct[stray]:.12g} makes the run {steps.sum():.3g} frames "
             f"long, past the limit of {MAX_FRAMES:,}. Correct it, or delete the row.",
             rows[stray],
         )

@@ -1,0 +1,95 @@
+"""The kernels, and how well the data support them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+
+from hetips.estimator import InteractionLearner
+from hetips.plots.style import INK, prepare, say_empty, type_colour, type_dashes, with_unit
+from hetips.sensing.steps import finite_differences
+from hetips.trajectories import Trajectories
+
+_MOST_POSITIONS = 50_000
+
+
+def plot_kernels(
+    model: InteractionLearner, data: Trajectories | None = None, ax: Axes | None = None
+) -> Axes:
+    """Each kernel ± two standard errors, over the middle 98% of the distances that it acted at.
+
+    ``data`` supplies the units for the labels.
+    """
+    ax = prepare(ax)
+    if not model.basis_.radial:
+        return say_empty(ax, "These kernels depend on direction as well as distance")
+    if not model.n_types_:
+        return say_empty(ax, "No interaction was found")
+    heights = [0.0]
+    for column, quantiles in enumerate(model.result_.distance_quantiles):
+        r = np.linspace(quantiles[1], quantiles[99], 200)
+        values, margin = model.kernels(r)[:, column], 2 * model.kernel_se(r)[:, column]
+        colour, dashes = type_colour(column + 1), type_dashes(column + 1)
+        ax.fill_between(r, values - margin, values + margin, color=colour, alpha=0.2, lw=0)
+        ax.plot(r, values, color=colour, linestyle=dashes, label=f"Type {column + 1}")
+        heights += [values.min(), values.max()]
+    ax.axhline(0, color=INK, lw=0.6)
+    # One poorly known end of a band must not flatten every curve.
+    (low, high), span = ax.get_ylim(), np.ptp(heights) or 1
+    ax.set_ylim(max(low, min(heights) - span), min(high, max(heights) + span))
+    length, time = (data.length_unit, data.time_unit) if data else ("", "")
+    ax.set_xlabel(with_unit("Distance", length))
+    ax.set_ylabel(with_unit("Velocity toward the source", length, time))
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return ax
+
+
+def plot_motion(model: InteractionLearner, data: Trajectories, ax: Axes | None = None) -> Axes:
+    """Observed against predicted velocity, for every coordinate of every agent."""
+    ax = prepare(ax)
+    window = model.diagnostics_.window
+    # Averaged frames are far apart, and their velocity belongs to the middle of the step.
+    steps = finite_differences(data, window, lead=0.5 * (window > 1))
+    stride = 1 + len(steps) * steps.n_agents // _MOST_POSITIONS
+    pairs = np.stack([model.predict(steps.positions[::stride]), steps.velocities[::stride]])
+    predicted, observed = pairs[:, np.isfinite(pairs).all(axis=0)]
+    if not observed.any():
+        return say_empty(ax, "Nothing moves")
+    reach = 1.1 * (np.quantile(np.abs([predicted, observed]), 0.998) or np.abs(observed).max())
+    counts = ax.hexbin(
+        predicted,
+        observed,
+        gridsize=45,
+        extent=(-reach, reach, -reach, reach),
+        mincnt=1,
+        norm=LogNorm(vmin=1),
+        cmap="viridis_r",
+        linewidths=0.1,
+        rasterized=True,
+    )
+    bar = ax.figure.colorbar(counts, cax=ax.inset_axes((1.04, 0, 0.04, 1)), format="%g")
+    bar.set_label("Observations")
+    bar.minorticks_off()
+    ax.axline((0, 0), slope=1, color=INK, lw=0.8, linestyle="dashed")
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.locator_params(nbins=5)
+    ax.set_xlabel(with_unit("Predicted velocity", data.length_unit, data.time_unit))
+    ax.set_ylabel(with_unit("Observed velocity", data.length_unit, data.time_unit))
+    return ax
+
+
+def plot_evidence(model: InteractionLearner, ax: Axes | None = None) -> Axes:
+    """The score of each number of types that was tried, above the best. Lower is better."""
+    ax = prepare(ax)
+    scores = {q: s for q, s in sorted(model.diagnostics_.scores.items()) if np.isfinite(s)}
+    if len(scores) < 2:
+        return say_empty(ax, "No other number of types was compared")
+    ax.plot(list(scores), list(scores.values()), "o-", color=INK, mfc="white", clip_on=False)
+    if model.n_types_ in scores:
+        chosen = model.n_types_, scores[model.n_types_]
+        ax.plot(*chosen, "o", color=type_colour(1), ms=9, clip_on=False, zorder=3)
+        ax.set_title(f"Chosen: {model.n_types_}", color=type_colour(1), fontsize="medium")
+    ax.set_yscale("symlog", linthresh=10)
+    ax.yaxis.set_major_formatter("{x:,.0f}")
+    ax.set_ylim(0, 2 * max(*scores.values(), 5))
+    ax.set(xticks=list(scores), xlabel="Number of types", ylabel="Score above the best")
+    return ax

@@ -1,0 +1,54 @@
+"""A fitted model as tidy tables."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hetips.estimator import InteractionLearner
+
+# What a spreadsheet would run as a formula. A plain signed number is safe.
+_FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)\s*[=+\-@]")
+
+
+def edge_table(model: InteractionLearner) -> pd.DataFrame:
+    """One row for each edge; the source acts on the target."""
+    sources, targets = np.nonzero(model.types_.T)
+    agents = np.array(model.agents_, dtype=object)
+    return pd.DataFrame(
+        {
+            "source": agents[sources],
+            "target": agents[targets],
+            "type": model.types_[targets, sources],
+            "weight": model.graph_[targets, sources],
+            "weight_se": model.graph_se_[targets, sources],
+            "strength": model.strength_[targets, sources],
+        }
+    )
+
+
+def kernel_table(model: InteractionLearner) -> pd.DataFrame:
+    """Each kernel at each percentile of the distances seen along its edges."""
+    quantiles = model.result_.distance_quantiles if model.basis_.radial else np.empty((0, 101))
+    columns, percentiles = np.indices(quantiles.shape).reshape(2, -1)
+    r = quantiles.ravel()
+    own = np.arange(len(r)), columns
+    return pd.DataFrame(
+        {
+            "type": columns + 1,
+            "percentile": percentiles,
+            "distance": r,
+            "value": model.kernels(r)[own] if len(r) else r,
+            "value_se": model.kernel_se(r)[own] if len(r) else r,
+        }
+    )
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """An apostrophe before a name such as ``=1+1`` keeps it text in a spreadsheet."""
+    names = {
+        column: [f"'{name}" if _FORMULA.match(name) else name for name in table[column]]
+        for column in table.columns.intersection(["source", "target"])
+    }
+    table.assign(**names).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")

@@ -1,0 +1,49 @@
+"""Each page's Python examples and ``hetips`` commands run, in order, in an empty folder."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+from hetips import cli
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RECORDINGS = ROOT.parent / "shared" / "data" / "ring"
+
+
+def examples(page):
+    """("python", source) and ("hetips", arguments), as the page has them."""
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    for language, code in blocks:
+        if language == "python":
+            yield language, code
+        elif language in ("sh", "bash", "shell"):
+            commands = re.findall(r"^(?:\S*/)?hetips (.*)", code.replace("\\\n", ""), re.MULTILINE)
+            yield from (("hetips", command) for command in commands if "--help" not in command)
+
+
+@pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    namespace = {"__name__": "__main__"}
+    for language, code in examples(page):
+        for name in re.findall(r"croma_\w+\.txt", code):
+            if not (RECORDINGS / name).exists():
+                pytest.skip(f"the rest of the page needs the public recording {name}")
+            shutil.copyfile(RECORDINGS / name, name)
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        else:
+            assert cli.main(shlex.split(code, comments=True)) == 0, code
+    plt.close("all")
+
+
+def test_every_flag_is_documented():
+    manual = (ROOT / "docs" / "files.md").read_text("utf-8")
+    assert [flag for flag in cli._READ_FLAGS | cli._FIT_FLAGS if f"`{flag} " not in manual] == []
