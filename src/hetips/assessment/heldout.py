@@ -45,7 +45,7 @@ def hold_out(sensing: Sensing, steps: Steps, refit: Callable[[Sensing], Structur
         test = fold == number
         train = replace(sensor, steps=sensor.steps.reweighted(~test[:, None]))
         found = refit(sense(train, sensing.candidates, agents))
-        residuals = find_residuals(sensor, steps, agents, found.graph, found.types, found.coef)
+        residuals = find_residuals(sensor, steps, agents, found)
         squares, own = residuals.squares[:, test].T, steps.weights[test][:, agents]
         factors = sensor.steps.weights[test][:, agents] / np.where(own > 0, own, 1)
         error, weighted = error + squares.sum(), weighted + np.sum(squares * factors**2)

@@ -29,7 +29,7 @@ def summarize(
         solution.sensitivity,
     )
     held_out = hold_out(sensing, steps, solution.refit) if solution.refit else HeldOut()
-    freedom = max(sensing.n_equations - solution.n_parameters, 1)
+    freedom = sensing.freedom(solution.n_parameters)
     diagnostics = Diagnostics(
         heldout_r2=held_out.r2,
         noise=float(np.sqrt(solution.residuals.squares.sum() / freedom)),

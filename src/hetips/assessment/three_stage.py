@@ -32,7 +32,7 @@ def conclude(sensing: Sensing, stages: Stages, known: Known) -> Solution:
     if known.coef is not None:
         found = replace(found, coef=known.coef)
 
-    residuals = find_residuals(sensor, steps, sensing.agents, found.graph, found.types, found.coef)
+    residuals = find_residuals(sensor, steps, sensing.agents, found)
     n_parameters = np.count_nonzero(found.types) * (known.graph is None)
     n_parameters += found.coef.size * (known.coef is None)
     variance = sensing.variance(residuals.squares.sum(), n_parameters)

@@ -11,6 +11,7 @@ from hetips.joint.moves import assign_types, select_edges
 from hetips.joint.state import State
 from hetips.sensing.blocks import Block
 from hetips.sensing.problem import Sensing
+from hetips.sensing.residuals import find_residuals
 from hetips.stages.equations import loadings_of, pair_equations
 from hetips.stages.factorization import factorize
 from hetips.stages.structure import Structure
@@ -41,12 +42,17 @@ def conclude(
             own = replace(own, known=replace(known, coef=found.coef))
         return descend(own, np.zeros_like(found.types), found.coef, best.unit).structure
 
+    residuals = state.noise
+    if state.loose is not best:
+        residuals = find_residuals(
+            state.view.sensor, state.view.steps, state.agents, best.structure
+        )
     return Solution(
         objective.sensing,
         state.view.steps,
         structure,
         known,
-        state.residuals,
+        residuals,
         best.n_parameters,
         objective.sensing.variance(best.residual, best.n_parameters),
         objective.correlation,
@@ -82,10 +88,12 @@ def _doubts(
 def _count_close_calls(state: State) -> int:
     objective, structure, unit = state.objective, state.best.structure, state.best.unit
 
+    edge_cost = float(objective.edge_cost(np.count_nonzero(structure.types))) * unit
+
     def count(block: Block) -> int:
         types = structure.types[block.pairs]
         chosen = loadings_of(np.ones(types.shape), types, structure.n_types).reshape(len(types), -1)
-        costs = objective.column_costs(block, structure.n_types, objective.edge_cost * unit)
+        costs = objective.column_costs(block, structure.n_types, edge_cost)
         costs += unit * np.where(chosen, _HANDICAP, -_FAVOUR)
         gram, moments = pair_equations(block, structure.coef)
         others = types.copy()

@@ -1,6 +1,6 @@
 """Descent at a fixed number of types: choose the edges, then take a Gauss-Newton step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,8 @@ class Candidate:
         Edges plus the effective number of kernel coefficients.
     penalty : (Q·K, Q·K) array
         The kernels' prior precision.
+    handicap : float
+        What the residual is multiplied by against other candidates, for having twin kernels.
     fixed, free, pull, products
         As in ``Linearization``, over all blocks.
     """
@@ -48,6 +50,7 @@ class Candidate:
     free: Floats
     pull: Floats
     products: list[Floats]
+    handicap: float = 1.0
 
     @property
     def n_types(self) -> int:
@@ -59,7 +62,8 @@ class Candidate:
     def lead_over(self, other: "Candidate") -> float:
         """How much better this scores. The closer fit has the better estimate of the noise."""
         unit = min(self.unit, other.unit)
-        return other.score(unit) - self.score(unit)
+        misfit = other.residual * other.handicap - self.residual * self.handicap
+        return float(misfit / unit + other.cost - self.cost)
 
 
 def descend(
@@ -93,7 +97,7 @@ def descend(
             current = trial
         if gain < _SETTLED and current.unit > 0.95 * unit:
             break
-        if rival and rival.lead_over(current) > 4 * max(gain, 0) + 20:
+        if rival and rival.lead_over(replace(current, handicap=1.0)) > 4 * max(gain, 0) + 20:
             break
     return current
 
@@ -102,11 +106,12 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
     """Choose edges and weights for these kernels, from the types ``start``, and score them."""
     sensing, known = objective.sensing, objective.known
     graph, types = np.zeros(start.shape), np.zeros(start.shape, dtype=np.int64)
-    size, n_types = coef.shape
+    n_types = coef.shape[1]
+    edge_cost = float(objective.edge_cost(np.count_nonzero(start))) * unit
 
     def choose(block: Block) -> tuple[Linearization, Ints]:
         gram, moments = pair_equations(block, coef)
-        costs = objective.column_costs(block, n_types, objective.edge_cost * unit)
+        costs = objective.column_costs(block, n_types, edge_cost)
         own = start[block.pairs].astype(np.int64)
         if known.graph is None:
             weights = select_edges(gram, moments, costs, own)
@@ -133,7 +138,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
     if known.graph is None:
         free = pin_scales(sum(part.free for part in parts), fixed, coef)
         n_parameters = float(count.sum())
-    cost, penalty = objective.structure_cost(count), np.zeros_like(fixed)
+    cost, penalty = objective.structure_cost(types), np.zeros_like(fixed)
     if known.coef is None:
         prior = choose_prior(free / unit, pull / unit, coef, objective.roughness)
         cost, penalty = cost + prior.cost, prior.precision
@@ -149,6 +154,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
         free,
         pull,
         [part.products for part in parts],
+        objective.handicap(fixed, coef),
     )
     if count.all() or known.numbers_types:
         return candidate

@@ -6,8 +6,9 @@ import numpy as np
 
 from hetips.arrays import Ints
 from hetips.joint.annealing import anneal, is_scarce
-from hetips.joint.calibration import calibrate, redifference
+from hetips.joint.calibration import calibrate
 from hetips.joint.descent import Candidate, descend
+from hetips.joint.differencing import error, redifference, smooth_alternative
 from hetips.joint.knots import place_basis
 from hetips.joint.objective import Objective
 from hetips.joint.screening import screen
@@ -27,6 +28,7 @@ _PILOTS = 10
 _START_TYPES = 5
 _MAX_CHAINS = 4
 _MAX_ROUNDS = 4
+_CLEAR_LEAD = 5.0
 
 
 def canonical_order(steps: Steps) -> Ints:
@@ -52,14 +54,23 @@ class JointFit:
         basis = self.basis or place_basis(steps)
         view = View(steps, basis, whiten_on(steps, basis), self.known, self.workers)
         pilots = self._choose_pilots(view)
-        for attempt in range(_MAX_ROUNDS):
-            self.workers.report("finding kernels", attempt, _MAX_ROUNDS)
-            state = self._settle(self._start(view, pilots))
-            better = attempt + 1 < _MAX_ROUNDS and redifference(state, self.data, self.adapt_window)
-            if not better:
+        self.workers.report("finding kernels", 0, 2)
+        state = self._start(view, pilots)
+        if smooth := smooth_alternative(self.data, steps):
+            state = min(state, self._start(replace(view, steps=smooth), pilots), key=error)
+        self.workers.report("finding kernels", 1, 2)
+        state = self._settle(state)
+        for _ in range(_MAX_ROUNDS):
+            if not (better := redifference(state, self.data, self.adapt_window)):
                 break
-            view = replace(better.view, factors=None, correlation=1.0)
-        self.workers.report("finding kernels", _MAX_ROUNDS, _MAX_ROUNDS)
+            if better.view.steps.window == state.view.steps.window:
+                state = better.moved(better.view, candidates=state.objective.sensing.candidates)
+            else:
+                state = self._start(replace(better.view, correlation=1.0), pilots)
+            state = self._settle(state)
+        if state.view is not view and not self.known.numbers_types:
+            state = self._reconsider(state)
+        self.workers.report("finding kernels", 2, 2)
         if len(pilots) < steps.n_agents:
             state = self._extend(state)
         return state, self._last_search.scores(state.best)
@@ -96,12 +107,29 @@ class JointFit:
             best = trial if lead > 0 else best
         return State(view, objective, best)
 
-    def _run_chain(self, objective: Objective) -> Candidate:
-        n_types = self.n_types + 1 if self.n_types else min(_START_TYPES, self.max_types)
+    def _reconsider(self, state: State) -> State:
+        """Start afresh under the calibrated view, which the first start did not have.
+
+        Spare types can entangle one another where the model is inexact, so one start has none.
+        """
+        for n_types in (1, None):
+            objective = state.objective
+            search = TypeSearch(objective, self.n_types, self.max_types)
+            trial = search.run(self._run_chain(objective, n_types))
+            if trial.lead_over(state.best) > _CLEAR_LEAD:
+                state = self._settle(replace(state, best=trial))
+        return state
+
+    def _run_chain(self, objective: Objective, n_types: int | None = None) -> Candidate:
+        n_types = n_types or (
+            self.n_types + 1 if self.n_types else min(_START_TYPES, self.max_types)
+        )
         if self.known.coef is not None:
             n_types = self.known.coef.shape[1]
         types, coef, variance = anneal(objective, n_types, self.rng)
-        return descend(objective, types, coef, max(variance, objective.unit(0, 0)))
+        return descend(
+            objective, types, coef, objective.unit(variance * objective.sensing.n_equations, 0)
+        )
 
     def _search(self, objective: Objective) -> TypeSearch:
         self._last_search = TypeSearch(objective, self.n_types, self.max_types)
@@ -157,7 +185,7 @@ def _start_from_types(objective: Objective, types: Ints) -> Candidate:
 def _worst_fitted(state: State) -> Ints:
     """Up to ``_PILOTS`` agents whose residual is far above the typical one."""
     counts = np.maximum(state.view.steps.n_equations, 1)
-    variances = state.residuals.squares.sum(axis=1) / counts
+    variances = state.noise.squares.sum(axis=1) / counts
     usual = max(np.median(variances), state.objective.unit(0, 0) / state.view.correlation)
     excess = (variances / usual - 1.05) * np.sqrt(counts / 2)
     worst = np.argsort(-excess, kind="stable")[:_PILOTS]

@@ -12,7 +12,9 @@ _QUANTILE = 0.8
 _TAIL = 0.002
 _STEPS_FOR_OWN_SCALE = 30
 # An agent that is fitted exactly, say one that stands still, must not outweigh all others.
-_MOST_WEIGHT = 4.0
+_MOST_WEIGHT = 2.0
+# Nor may one that fits badly be silenced, since it may only lack a type of its own.
+_LEAST_WEIGHT = 0.2
 
 
 def typical_squares(squares: Floats, used: Mask) -> Floats:
@@ -32,19 +34,20 @@ def noise_factors(residuals: Residuals, least_square: float) -> Floats:
     pooled = max(typical_squares(squares.reshape(1, -1), used.reshape(1, -1))[0], least_square)
     scales = np.full(len(squares), pooled)
     if (known := counts >= _STEPS_FOR_OWN_SCALE).sum() > 1:
-        own = np.maximum(typical_squares(squares[known], used[known]), pooled / _MOST_WEIGHT**2)
-        logs = np.log(np.maximum(own, least_square))
+        own = typical_squares(squares[known], used[known])
+        logs = np.log(np.maximum(own, max(np.median(own) / _MOST_WEIGHT**2, least_square)))
         # The variance of the log of a sample quantile of χ², near enough for any dimension.
         chance = 3.2 / dimension / counts[known]
         excess = logs.var(ddof=1) - chance.mean()
         if excess > max(6 * np.sqrt(2 / len(logs)) * chance.mean(), 0.01):
             centre = np.median(logs)
+            pooled = float(np.exp(centre))
             scales[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
 
     standard = squares / scales[:, None] * chdtri(dimension, 1 - _QUANTILE)
     limit = chdtri(dimension, _TAIL)
     beyond = np.maximum(standard - limit, 0).sum()
-    factors = np.sqrt(pooled / scales)[:, None] * np.ones(squares.shape)
+    factors = np.maximum(np.sqrt(pooled / scales), _LEAST_WEIGHT)[:, None] * np.ones(squares.shape)
     if beyond > 0.05 * dimension * counts.sum() + 3 * limit:
         factors *= np.sqrt(limit / np.maximum(standard, limit))
     return factors

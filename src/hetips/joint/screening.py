@@ -35,6 +35,11 @@ def screen(
     def visit(agent: int) -> None:
         if sensor.steps.energies[agent] > 0:
             candidates[agent] |= _short_list(features, agent, keep[agent], correlation, most)
+        # A long list means a dense row, in which selection one source at a time is unreliable.
+        if len(keep) <= 3 * min(
+            candidates[agent].sum(), _SHORT_LIST if coef is None else len(keep)
+        ):
+            candidates[agent] = True
 
     sensor.workers.map(visit, agents.tolist(), "screening pairs")
     np.fill_diagonal(candidates, False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hetips.arrays import Floats, Ints
 from hetips.joint.descent import Candidate, descend
-from hetips.joint.objective import Objective
+from hetips.joint.objective import Objective, merging_losses
 from hetips.stages.kmeans import unit_rows
 
 _MAX_ROUNDS = 20
@@ -92,14 +92,7 @@ class TypeSearch:
 def _removals(current: Candidate) -> Iterator[tuple[Ints, Floats]]:
     """Each type handed to the kernel that is most like it where it has data, cheapest first."""
     types, coef = current.structure.types, current.structure.coef
-    size, n_types = coef.shape
-    losses = np.empty((n_types, n_types))
-    for q in range(n_types):
-        own = slice(q * size, (q + 1) * size)
-        products = coef.T @ current.fixed[own, own] @ coef
-        kept = np.maximum(products[q], 0) ** 2 / np.maximum(np.diag(products), 1e-200)
-        losses[q] = products[q, q] - kept
-    np.fill_diagonal(losses, np.inf)
+    n_types, losses = current.n_types, merging_losses(current.fixed, coef)[0]
     for q in np.argsort(losses.min(axis=1, initial=np.inf))[:_PROPOSALS]:
         names = np.arange(n_types + 1)
         names[q + 1] = losses[q].argmin() + 1 if n_types > 1 else 0

@@ -6,20 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from hetips.arrays import Floats, Ints, Mask
-from hetips.joint.descent import Candidate, descend
+from hetips.joint.descent import Candidate, descend, evaluate
 from hetips.joint.knots import probe_distances
 from hetips.joint.objective import Objective
-from hetips.model.bases import Basis, PlacedSplineBasis, SplineBasis
+from hetips.model.bases import Basis, SplineBasis
 from hetips.sensing.measure import Whitening, exploration_measure, whiten
 from hetips.sensing.problem import Sensor, sense
 from hetips.sensing.residuals import Residuals, find_residuals
 from hetips.sensing.steps import Steps
 from hetips.stages.structure import Known
 from hetips.workers import Workers
-
-# Splines placed from data only approximate a kernel, so a change to the structure must also
-# matter in practice: one unit of score is at least this share of an agent's squared velocity.
-_APPROXIMATION = 2e-6
 
 
 @dataclass(frozen=True)
@@ -44,10 +40,9 @@ class View:
         return Sensor(steps, self.basis, self.whitening, self.workers)
 
     def pose(self, agents: Ints, candidates: Mask | None) -> Objective:
-        tolerance = _APPROXIMATION if isinstance(self.basis, PlacedSplineBasis) else 0.0
-        sensing = sense(self.sensor, candidates, agents)
         known = self.known.whitened(self.whitening.from_basis)
-        return Objective(sensing, known, self.correlation, tolerance)
+        sensing = sense(self.sensor, candidates, agents)
+        return Objective(sensing, known, self.correlation, uneven=self.factors is not None)
 
 
 def whiten_on(steps: Steps, basis: Basis) -> Whitening:
@@ -74,19 +69,27 @@ class State:
         return self.best.structure.types > 0
 
     @cached_property
-    def residuals(self) -> Residuals:
-        """Without the noise factors."""
-        found = self.best.structure
-        return find_residuals(
-            self.view.sensor, self.view.steps, self.agents, found.graph, found.types, found.coef
-        )
+    def loose(self) -> Candidate:
+        """The best kernels with every edge that independent noise would justify.
+
+        The noise is measured on this fit, so that caution about edges cannot feed on itself.
+        """
+        if self.view.correlation == 1:
+            return self.best
+        independent = Objective(self.objective.sensing, self.objective.known)
+        found, unit = self.best.structure, independent.unit(self.best.residual, 0)
+        first = evaluate(independent, found.types, found.coef, unit)
+        return evaluate(independent, first.structure.types, first.structure.coef, first.unit)
+
+    @cached_property
+    def noise(self) -> Residuals:
+        """The loose fit's residuals, without the noise factors."""
+        return find_residuals(self.view.sensor, self.view.steps, self.agents, self.loose.structure)
 
     @property
-    def weighted_residuals(self) -> Residuals:
+    def weighted_noise(self) -> Residuals:
         factors = self.view.factors
-        return (
-            self.residuals if factors is None else self.residuals.scaled(factors[:, self.agents].T)
-        )
+        return self.noise if factors is None else self.noise.scaled(factors[:, self.agents].T)
 
     def moved(
         self, view: View, agents: Ints | None = None, candidates: Mask | None = None
@@ -94,18 +97,25 @@ class State:
         """The local optimum reached from this one under another view, agents or candidates."""
         agents = self.agents if agents is None else agents
         candidates = self.objective.sensing.candidates if candidates is None else candidates
-        objective, found = view.pose(agents, candidates), self.best.structure
+        objective, found = view.pose(agents, candidates), self.loose.structure
         coef = found.coef
         if view.basis is not self.view.basis:
             assert isinstance(view.basis, SplineBasis)
             r = probe_distances(view.basis.breaks)
             values = self.view.basis(r) @ self.view.whitening.to_basis @ coef
             coef = np.linalg.lstsq(view.basis(r) @ view.whitening.to_basis, values, rcond=None)[0]
-        unit = self.best.unit * view.correlation / self.view.correlation
-        return State(view, objective, descend(objective, found.types, coef, unit, trust_unit=False))
+        independent = replace(objective, correlation=1.0)
+        loose = descend(independent, found.types, coef, self.loose.unit, trust_unit=False)
+        return _tighten(view, objective, loose)
 
     def with_correlation(self, correlation: float) -> "State":
-        objective, found = replace(self.objective, correlation=correlation), self.best.structure
-        unit = objective.unit(self.best.residual, self.best.n_parameters)
-        best = descend(objective, found.types, found.coef, unit)
-        return State(replace(self.view, correlation=correlation), objective, best)
+        objective = replace(self.objective, correlation=correlation, ceiling=np.inf)
+        return _tighten(replace(self.view, correlation=correlation), objective, self.loose)
+
+
+def _tighten(view: View, objective: Objective, loose: Candidate) -> State:
+    if view.correlation == 1:
+        return State(view, objective, loose)
+    unit, found = objective.unit(loose.residual, loose.n_parameters), loose.structure
+    objective = replace(objective, ceiling=unit)
+    return State(view, objective, descend(objective, found.types, found.coef, unit))

@@ -52,6 +52,16 @@ def edge_displacements(steps: Steps, edges: Mask, agents: Ints, limit: int = 2**
     return EdgeSample(row[apart], source[apart], step[apart], gaps[apart], r[apart])
 
 
+def mean_distances(steps: Steps, pairs: Mask) -> Floats:
+    """Each chosen pair's mean distance, (N, N), over at most 256 steps; zero if never seen."""
+    positions, means = steps.positions[_sample(len(steps), 256)], np.zeros(pairs.shape)
+    for agent in np.flatnonzero(pairs.any(axis=1)):
+        gaps = wrap(positions[:, pairs[agent]] - positions[:, agent, None], steps.box)
+        r = np.linalg.norm(gaps, axis=-1)
+        means[agent, pairs[agent]] = np.nansum(r, axis=0) / np.maximum(np.sum(r >= 0, axis=0), 1)
+    return means
+
+
 def _sample(total: int, limit: int) -> Ints:
     """Every index below ``total``, or one drawn from each of ``limit`` equal stretches."""
     if total <= limit:

@@ -65,10 +65,13 @@ class Sensing:
     def n_equations(self) -> int:
         return int(self.sensor.steps.n_equations[self.agents].sum())
 
+    def freedom(self, n_parameters: float) -> float:
+        """Equations left over after fitting; a twentieth of them at least."""
+        return max(self.n_equations - n_parameters, 0.05 * self.n_equations, 1)
+
     def variance(self, residual: float, n_parameters: float) -> float:
         """The noise variance that a residual sum of squares implies; never zero."""
-        freedom = max(self.n_equations - n_parameters, 0.05 * self.n_equations, 1)
-        return max(residual, _PRECISION * self.energy, 1e-200) / freedom
+        return max(residual, _PRECISION * self.energy, 1e-200) / self.freedom(n_parameters)
 
     def map(self, function: Callable[[Block], Output]) -> list[Output]:
         return self.sensor.workers.map(function, self.blocks)

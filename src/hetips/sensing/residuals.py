@@ -1,33 +1,39 @@
 """What a structure leaves unexplained, step by step, and how that is correlated in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hetips.arrays import Floats, Ints, Mask
 from hetips.sensing.problem import Sensor
 from hetips.sensing.steps import Steps
+from hetips.stages.structure import Structure
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """``values`` (A, d, steps) of some agents, weighted, and zero where a step is not ``used``.
+    """``values`` (A, d, steps) of some agents, already times their ``weights`` (A, steps).
 
     ``strength`` (A, N) is the root mean square speed that each of their edges contributes.
     """
 
     values: Floats
-    used: Mask
+    weights: Floats
     run: Ints
     strength: Floats
 
     @property
+    def used(self) -> Mask:
+        return self.weights > 0
+
+    @cached_property
     def squares(self) -> Floats:
         """Squared lengths, (A, steps)."""
         return np.einsum("adt,adt->at", self.values, self.values)
 
     def scaled(self, factors: Floats) -> "Residuals":
-        return Residuals(self.values * factors[:, None], self.used, self.run, self.strength)
+        return replace(self, values=self.values * factors[:, None])
 
     def lag_correlation(self) -> float:
         """The correlation between consecutive steps; zero unless it stands out from chance."""
@@ -59,26 +65,28 @@ class Residuals:
         return float(largest)
 
 
-def find_residuals(
-    sensor: Sensor, steps: Steps, agents: Ints, graph: Floats, types: Ints, coef: Floats
-) -> Residuals:
+def find_residuals(sensor: Sensor, steps: Steps, agents: Ints, structure: Structure) -> Residuals:
     """One pass over the edges of ``agents``, with the weights of ``steps``."""
-    features = sensor.features(coef, steps)
+    graph, types, features = (
+        structure.graph,
+        structure.types,
+        sensor.features(structure.coef, steps),
+    )
     values = np.empty((len(agents), steps.dimension, len(steps)))
     strength = np.zeros((len(agents), steps.n_agents))
 
     def measure(a: int) -> None:
         agent = agents[a]
-        sources = np.flatnonzero(types[agent])
+        sources, weights = np.flatnonzero(types[agent]), steps.weights[:, agent]
         values[a] = steps.targets(agent)
         for chunk in features.chunks(len(sources)) if len(sources) else ():
             rows = features(agent, sources, chunk)[
                 np.arange(len(sources)), types[agent, sources] - 1
             ]
             values[a, :, chunk] -= (graph[agent, sources] @ rows).reshape(steps.dimension, -1)
-            strength[a, sources] += np.einsum("st,st->s", rows, rows)
-        mass = max(np.sum(steps.weights[:, agent] ** 2), 1e-100)
-        strength[a] = graph[agent] * np.sqrt(strength[a] / mass)
+            scales = np.tile(np.where(weights > 0, weights, 1)[chunk], steps.dimension)
+            strength[a, sources] += rows**2 @ scales**-2
+        strength[a] = graph[agent] * np.sqrt(strength[a] / max(np.count_nonzero(weights), 1))
 
     sensor.workers.map(measure, range(len(agents)))
-    return Residuals(values, steps.weights[:, agents].T > 0, steps.run, strength)
+    return Residuals(values, steps.weights[:, agents].T, steps.run, strength)

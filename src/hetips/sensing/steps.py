@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints
+from hetips.arrays import Floats, Ints, Mask
 from hetips.model.system import wrap
 from hetips.trajectories import Trajectories
 
@@ -20,8 +20,8 @@ class Steps:
         NaN where an agent is absent.
     weights : (steps, N) array
         Multiplies each equation, to even out the noise; 0 where the velocity is unknown.
-    run : (steps,) array
-        The run that each step belongs to.
+    run, continues : (steps,) arrays
+        The run that each step belongs to, and whether it starts where the one before ended.
     n_skipped : int
         Steps that gaps ruled out.
     window, lead
@@ -32,6 +32,7 @@ class Steps:
     velocities: Floats
     weights: Floats
     run: Ints
+    continues: Mask
     box: Floats | None = None
     n_skipped: int = 0
     window: int = 1
@@ -110,4 +111,7 @@ def finite_differences(data: Trajectories, window: int = 1, lead: float = 0.0) -
     # weight, because their differencing error grows instead.
     weights = np.sqrt(np.minimum(durations / (window * data.dt), 2))[:, None] * moved
     n_skipped = n_possible - len(starts)
-    return Steps(positions, moves, weights, run[starts], data.box, n_skipped, window, lead)
+    continues = np.diff(starts, prepend=-2) == 1
+    return Steps(
+        positions, moves, weights, run[starts], continues, data.box, n_skipped, window, lead
+    )
