@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import asdict, fields
+from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -114,8 +114,8 @@ def _plain(value: object) -> object:
 
 def _describe_basis(basis: Basis, result: FitResult) -> dict[str, Any]:
     for kind, basis_type in _BASES.items():
-        if type(basis) is basis_type:
-            return {"kind": kind, **{f.name: getattr(basis, f.name) for f in fields(basis_type)}}
+        if is_dataclass(basis) and type(basis) is basis_type:
+            return {"kind": kind, **asdict(basis)}
     # Functions are known again by their values at separations like those of the data.
     distances = result.distance_quantiles[:, ::10].ravel() if result.system.n_types else np.ones(1)
     directions = np.random.default_rng(0).normal(size=(len(distances), result.dimension))

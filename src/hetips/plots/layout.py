@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
+from scipy.stats import rankdata
 
 from hetips.arrays import Floats, Ints, Mask
 
@@ -24,7 +25,10 @@ def spread(linked: Mask) -> Floats:
     for _ in range(100):
         pull = weights * hops / np.maximum(cdist(points, points), 1e-9)
         points = inverse @ (pull.sum(axis=1)[:, None] * points - pull @ points)
-    return points / np.linalg.norm(points, axis=1).max()
+    # A crowded centre is widened until it fills the disc evenly.
+    radii = np.maximum(np.linalg.norm(points, axis=1), 1e-9)
+    even = np.sqrt(rankdata(radii) / len(radii))
+    return points * (np.maximum(radii / radii.max(), even) / radii)[:, None]
 
 
 def circle(linked: Mask, groups: Ints) -> Floats:

@@ -1,45 +1,47 @@
 """Who acts on whom: as a network and as a matrix."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from hetips.arrays import Floats, Ints
+from hetips.arrays import Floats, Ints, Mask
 from hetips.estimator import InteractionLearner
 from hetips.plots import layout
 from hetips.plots.style import INK, as_text, prepare, type_colour
 
 _MOST_NAMED = 30
-_MOST_ARROWS = 400
+_MOST_NUMBERED = 150
+_MOST_ARROWS = 200
 _ROLE_MARKERS = "os^Dv<>p"
 
 
 def plot_network(model: InteractionLearner, ax: Axes | None = None) -> Axes:
     """Arrows from each agent to those it acts on: colour is type, and width is strength."""
     ax = prepare(ax)
-    roles, linked = _roles(model), model.types_ > 0
+    roles, linked = _roles(model), _strongest_edges(model)
     few = len(roles) <= _MOST_NAMED
     points = layout.circle(linked, roles) if few else layout.spread(linked)
     diameter = 9 if few else max(2, 45 / np.sqrt(len(roles)))
-    _draw_arrows(ax, model, points, diameter)
+    _draw_arrows(ax, model, linked, points, diameter)
+    if linked.sum() < (n_edges := np.count_nonzero(model.types_)):
+        title = f"{linked.sum()} of {n_edges:,} edges: the strongest of each type"
+        ax.set_title(title, fontsize="medium")
     handles = [Line2D([], [], color=c, lw=2.5, label=name) for name, c in _type_key(model).items()]
     for role in np.unique(roles):
         marker = _ROLE_MARKERS[role % len(_ROLE_MARKERS)] if role >= 0 else "."
         x, y = points[roles == role].T
         nodes = ax.plot(x, y, marker, ms=diameter, mec=INK, mfc="white", label=f"Role {role + 1}")
         handles += nodes if role >= 0 and roles.any() else []
-    for name, (x, y) in zip(model.agents_ if few else [], points, strict=False):
-        ax.annotate(
-            as_text(name),
-            (x, y),
-            xytext=(9 * x, 9 * y),
-            textcoords="offset points",
-            ha=("right", "center", "left")[1 + int(np.sign(round(x, 1)))],
-            va=("top", "center", "bottom")[1 + int(np.sign(round(y)))],
-            fontsize="small",
-        )
+    if few:
+        _name_around(ax, model.agents_, points)
+    elif len(points) <= _MOST_NUMBERED and max(map(len, model.agents_)) <= 4:
+        for name, point in zip(model.agents_, points, strict=True):
+            ax.annotate(as_text(name), point, (3, 3), textcoords="offset points", fontsize=7)
     reach = 1.2 if few else 1.05
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set_axis_off()
@@ -88,12 +90,36 @@ def _type_key(model: InteractionLearner) -> dict[str, str]:
     return {f"Type {number}": type_colour(number) for number in range(1, model.n_types_ + 1)}
 
 
-def _draw_arrows(ax: Axes, model: InteractionLearner, points: Floats, diameter: float) -> None:
-    edges = np.argwhere(model.types_)
-    strengths = model.strength_[model.types_ > 0]
-    if len(edges) > _MOST_ARROWS:
-        ax.set_title(f"The strongest {_MOST_ARROWS} of {len(edges):,} edges", fontsize="small")
-    for edge in np.argsort(strengths)[-_MOST_ARROWS:]:
+def _strongest_edges(model: InteractionLearner) -> Mask:
+    """As many edges as can be read, in the same proportions of types as the whole graph."""
+    types = model.types_
+    share = _MOST_ARROWS / max(_MOST_ARROWS, int(np.count_nonzero(types)))
+    chosen = np.zeros(types.shape, dtype=bool)
+    for number in np.unique(types[types > 0]):
+        edges = np.flatnonzero(types == number)
+        ranked = edges[np.argsort(-model.strength_.flat[edges], kind="stable")]
+        chosen.flat[ranked[: int(np.ceil(share * len(edges)))]] = True
+    return chosen
+
+
+def _name_around(ax: Axes, names: list[str], points: Floats) -> None:
+    for name, (x, y) in zip(names, points, strict=True):
+        ax.annotate(
+            as_text(name),
+            (x, y),
+            xytext=(9 * x, 9 * y),
+            textcoords="offset points",
+            ha=("right", "center", "left")[1 + int(np.sign(round(x, 1)))],
+            va=("top", "center", "bottom")[1 + round(y)],
+            fontsize="small",
+        )
+
+
+def _draw_arrows(
+    ax: Axes, model: InteractionLearner, linked: Mask, points: Floats, diameter: float
+) -> None:
+    edges, strengths = np.argwhere(linked), model.strength_[linked]
+    for edge in np.argsort(strengths):
         target, source = edges[edge]
         share = strengths[edge] / (strengths.max() or 1)
         arrow = FancyArrowPatch(
@@ -111,7 +137,7 @@ def _draw_arrows(ax: Axes, model: InteractionLearner, points: Floats, diameter: 
         arrow.set_in_layout(False)
 
 
-def _legend_below(ax: Axes, handles: list) -> None:
+def _legend_below(ax: Axes, handles: Sequence[Artist]) -> None:
     if handles:
         ax.legend(
             handles=handles,

@@ -141,7 +141,8 @@ def _bare_petrack(table: Table, roles: dict[str, int], notes: Notes) -> Layout:
         raise _missing(table, "agent", "which agent a row belongs to")
     notes.add(
         "The table has no header, so its columns were read in PeTrack's order: agent, frame, x, "
-        f"y. For another order give their numbers, as in {column_option('agent', '2')}.",
+        "y, and the rest left out. For another order give their numbers, as in "
+        f"{column_option('agent', '2')}.",
         serious=True,
     )
     return Layout({"agent": 0, "frame": 1}, {"": {"": {"x": 2, "y": 3} | roles}})

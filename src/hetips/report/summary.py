@@ -65,7 +65,7 @@ def overview(summary: Summary) -> list[str]:
     found += f", and {len(summary['roles'])} roles." if len(summary["roles"]) > 1 else "."
     share = summary["heldout_r2"]
     if share is None:
-        quality = "There are too few steps to test the model on held-out data."
+        quality = "There is too little motion to test the model on held-out steps."
     else:
         explained = f"{min(share, 0.999):.1%}" if share > 0 else "none"
         quality = f"The model explains {explained} of the motion in held-out steps."
@@ -81,9 +81,7 @@ def as_text(summary: Summary) -> str:
     ]
     notes = [f"Note: {note}" for note in summary["notes"]]
     if summary["warnings"]:
-        notes.append(
-            f"Read the {count(len(summary['warnings']), 'warning')} before relying on this."
-        )
+        notes.append("Read the warnings before relying on this result.")
     return "\n".join([read, found, *types, quality, *notes])
 
 
