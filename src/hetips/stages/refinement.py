@@ -14,6 +14,8 @@ from hetips.stages.equations import edge_equations, loadings_of, solve_kernels
 from hetips.stages.kmeans import unit_rows
 from hetips.stages.structure import Known, Structure
 
+# The factorization's kernels are taken to be right to about this share of their size.
+_START_ERROR = 0.1
 _MEMORY = 8
 _LONGEST_JUMP = 0.05
 
@@ -40,8 +42,8 @@ def refine(
 
     The edges of one type may never visit some distances, where plain least squares gives their
     kernel any value at all. A ridge holds it there to the kernel in ``start``. The ridge is
-    ``shrinkage`` times the noise variance over the mean square of a coefficient, and vanishes with
-    the noise; ``shrinkage=0`` is the algorithm as printed.
+    ``shrinkage`` times the noise variance over the squared error expected of ``start``, and
+    vanishes with the noise; ``shrinkage=0`` is the algorithm as printed.
     """
     if known.coef is not None:
         free = known.graph is None
@@ -59,7 +61,7 @@ def refine(
         start = fit(start, 0.0).structure
         ridge = shrinkage * _natural_ridge(sensing, start)
         start = replace(start, coef=solve_kernels(sensing, _loadings(start), ridge))
-    return fit(start, shrinkage * _natural_ridge(sensing, start))
+    return fit(start, shrinkage * _natural_ridge(sensing, start) / _START_ERROR**2)
 
 
 def _loadings(structure: Structure) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hetips.metrics import match_types
 from hetips.stages.factorization import row_energies
 from hetips.stages.structure import Structure
 from hetips.theory.separability import Separability
@@ -21,17 +22,26 @@ def sensing_bound(
 
 
 @dataclass(frozen=True)
-class FactorizationBounds:
-    """Bounds on ‖η − η̂‖, on the worst kernel's error in L²(ρ) and on ‖a − â‖_F."""
+class FactorizationErrors:
+    """‖η − η̂‖, the worst kernel's error in L²(ρ), and ‖a − â‖_F: measured, or bounds on them."""
 
     eta: float
     kernel: float
     graph: float
 
 
+def factorization_errors(truth: Structure, estimate: Structure) -> FactorizationErrors:
+    """What Theorem 4.13 bounds, for an estimate whose types are exact."""
+    coef = estimate.coef[:, np.argsort(match_types(truth.types, estimate.types)[1:])]
+    eta = np.linalg.norm(1 / np.sum(truth.coef**2, axis=0) - 1 / np.sum(coef**2, axis=0))
+    kernel = np.linalg.norm(truth.coef - coef, axis=0).max()
+    graph = np.linalg.norm(truth.graph - estimate.graph)
+    return FactorizationErrors(float(eta), float(kernel), float(graph))
+
+
 def factorization_bounds(
     truth: Structure, estimate: Structure, epsilon: float
-) -> FactorizationBounds | None:
+) -> FactorizationErrors | None:
     """Theorem 4.13 for a Z error of ``epsilon``; None when that is too large for it.
 
     The proof bounds the graph's first term by the Frobenius error of Z, which over E edges can
@@ -49,4 +59,4 @@ def factorization_bounds(
     kernel = v_max**3 / 2 * eta + v_max * epsilon / (z_min - epsilon)
     direct = np.sqrt(np.count_nonzero(truth.types)) * epsilon / v_min
     graph = direct + np.sqrt(n_agents) * v_max**4 / (2 * v_min**2) * eta
-    return FactorizationBounds(float(eta), float(kernel), float(graph))
+    return FactorizationErrors(float(eta), float(kernel), float(graph))

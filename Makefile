@@ -1,0 +1,57 @@
+# make          set up, then reproduce the paper in results/
+# make quick    the same rules at small sizes, in results/quick/
+# make test     run the tests
+# make lint     check style, types and the workflow
+# make check    compare the results with results/reference/
+# make accept   make the results the new reference
+# make report   write Snakemake's HTML report
+# make bench    run the benchmarks
+# make slurm    run the quick workflow on a private one-node SLURM (Debian, as root)
+#
+# PYTHON picks the interpreter for a new environment. ARGS goes to Snakemake, pytest or the benchmarks.
+
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+SNAKEMAKE := $(BIN)/snakemake --cores all
+
+.PHONY: all setup quick test lint check accept report bench slurm
+.NOTPARALLEL:
+
+all: $(READY)
+	$(SNAKEMAKE) $(ARGS)
+
+setup: $(READY)
+
+quick: $(READY)
+	$(SNAKEMAKE) --configfile config/quick.yaml $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakemake --lint
+
+check accept: $(READY)
+	$(SNAKEMAKE) $@ $(ARGS)
+
+report: all
+	$(SNAKEMAKE) --report results/report.html $(ARGS)
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet -r benchmarks/requirements.txt -c requirements.txt
+	$(BIN)/python -m benchmarks $(ARGS)
+
+slurm: $(READY)
+	tests/slurm/run.sh
+
+$(READY): requirements.txt pyproject.toml
+	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"hetips needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

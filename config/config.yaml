@@ -1,0 +1,157 @@
+# The paper's sizes. config/README.md explains every key.
+results_dir: results
+seed: 0
+
+# What every experiment uses unless its own section says otherwise.
+defaults:
+  dt: 0.1
+  side: 2.0
+  n_functions: 10
+  n_types: 3
+  # The paper's "viscosity". The diffusion coefficient is sigma = sqrt(2 * viscosity).
+  viscosity: 1.0e-4
+  tol: 1.0e-6
+  max_iter: 200
+  test_runs: 20
+
+# The least weight a0 of each random graph.
+floors: {dense: 0.05, sparse: 0.25}
+
+# Figure 1.
+assignment:
+  types:
+    - [0, 2, 3, 1, 1]
+    - [1, 0, 1, 3, 2]
+    - [2, 1, 0, 2, 3]
+    - [1, 3, 3, 0, 3]
+    - [2, 1, 1, 1, 0]
+
+# Figure 2, and the phase diagram in theta_min and z_min.
+separability:
+  n_agents: 12
+  floor: 0.3
+  panels:
+    n_runs: 32
+    viscosity: 5.0e-4
+    cases:
+      - {theta_min: 1.0, z_min: 0.3}
+      - {theta_min: 0.12, z_min: 0.3}
+      - {theta_min: 1.0, z_min: 0.04}
+  phases:
+    n_types: 2
+    n_runs: 64
+    theta_min: [0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6]
+    z_min: [0.008, 0.015, 0.027, 0.05, 0.09, 0.16, 0.28]
+    repeats: 5
+
+# Figures 3 and 4, and Table 3.
+predator_prey:
+  n_predators: 6
+  n_prey: 4
+  floor: 0.25
+  side: 4.0
+  n_runs: 20
+  n_steps: 20
+  viscosity: 1.0e-3
+  observation_noise: 1.0e-3
+  kernel_scales: [1.0, 1.0, 1.0, 1.0]
+  shrinkage: 1.0
+  max_iter: 1000
+  repeats: 20
+  # These trace the causes of differences from Table 3.
+  variants:
+    no_ridge: {shrinkage: 0.0, max_iter: 200}
+    weak_prey: {kernel_scales: [1.0, 0.33, 0.33, 1.0], max_iter: 200}
+
+# Figure 7.
+sample_size:
+  n_agents: [4, 6, 8, 10, 12, 14, 16]
+  n_functions: [2, 4, 6, 8, 10]
+  n_runs: [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22]
+  n_types: 2
+  max_iter: 100
+  repeats: 3
+
+# Table 2. One size varies at a time, with the others at their first value.
+complexity:
+  n_runs: [100, 200, 400, 800]
+  n_agents: [16, 24, 32, 48]
+  n_functions: [10, 15, 20, 30]
+  n_steps: 5
+  repeats: 3
+
+# The bounds of Section 4, and the RIP constant.
+guarantees:
+  bounds:
+    n_agents: [6, 12, 24]
+    n_runs: [128, 512]
+    viscosity: [1.0e-10, 1.0e-8, 1.0e-6, 1.0e-4]
+    repeats: 3
+  isometry:
+    n_agents: 12
+    n_runs: [64, 256, 1024, 4096, 16384, 65536]
+    repeats: 3
+
+sweeps:
+  # Figure 5.
+  convergence_m:
+    graphs: [dense, sparse]
+    methods: [three_stage_search]
+    n_agents: [12]
+    n_runs: [16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 724, 1024]
+    n_steps: 1
+    repeats: 10
+    redraw: false
+  # Figure 6.
+  convergence_n:
+    graphs: [sparse, complete]
+    methods: [three_stage]
+    n_agents: [4, 6, 8, 11, 16, 23, 32, 45, 64]
+    n_runs: [100]
+    n_steps: 10
+    repeats: 3
+  # Figure 8.
+  complete_graph:
+    graphs: [complete]
+    methods: [three_stage]
+    n_agents: [12]
+    n_runs: [16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 724, 1024]
+    n_steps: 1
+    repeats: 10
+    redraw: false
+  # The paper's method beside the joint method, plain least squares and an oracle.
+  comparison_m:
+    graphs: [sparse, dense]
+    methods: [least_squares, three_stage, joint, oracle]
+    n_agents: [12]
+    n_runs: [10, 16, 24, 32, 64, 128]
+    n_steps: 1
+    repeats: 10
+    jobs: 2
+  comparison_noise:
+    graphs: [sparse]
+    methods: [least_squares, three_stage, joint, oracle]
+    n_agents: [12]
+    n_runs: [64]
+    n_steps: 1
+    viscosity: [1.0e-5, 1.0e-4, 1.0e-3, 3.0e-3, 1.0e-2]
+    repeats: 10
+  # These two trace the causes of differences from Figure 6.
+  averaged_weights:
+    graphs: [averaged]
+    methods: [three_stage]
+    n_agents: [4, 8, 16, 32, 64]
+    n_runs: [100]
+    n_steps: 10
+    repeats: 2
+  strong_noise:
+    graphs: [sparse]
+    methods: [three_stage]
+    n_agents: [4, 8, 16, 32, 64]
+    n_runs: [100]
+    n_steps: 10
+    viscosity: [1.0e-2]
+    repeats: 2
+
+# Your own recordings. Each name gets a folder under results/fits.
+fits: {}

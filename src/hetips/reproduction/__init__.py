@@ -1,0 +1,1 @@
+"""The paper's experiments, figures, tables and claims. The workflow's scripts only call these."""

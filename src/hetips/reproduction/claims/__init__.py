@@ -1,0 +1,1 @@
+"""The paper's checkable statements: what we measure for each, and the verdict."""

@@ -1,0 +1,38 @@
+"""Several methods on the same data: how often each is exact, and its final errors."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hetips.reproduction.figures import style
+from hetips.reproduction.statistics import varied
+
+_METHODS = {
+    "least_squares": style.Look("Least squares, given $Q$ and $z_0$", style.GREEN, "D"),
+    "three_stage": style.Look("Three stages, given $Q$ and $z_0$", style.VERMILION, "s"),
+    "three_stage_search": style.Look("Three stages, given thresholds", style.PINK, "^"),
+    "joint": style.Look("Joint, given nothing", style.BLUE, "o"),
+    "oracle": style.Look("Oracle, given edges and types", style.BLACK, ""),
+}
+_COLUMNS = {
+    "exact": "Exact recovery",
+    "final_z_error": "$Z$ error",
+    "final_graph_error": "Graph error",
+    "final_trajectory_error": "Trajectory error",
+}
+
+
+def draw(trials: pd.DataFrame) -> Figure:
+    x, graphs = varied(trials)[0], trials["graph"].unique()
+    figure, axes = style.panels(len(graphs), len(_COLUMNS), 0.6 + 1.9 * len(graphs), sharex=True)
+    for graph, row in zip(graphs, axes, strict=True):
+        for ax, column in zip(row, _COLUMNS, strict=True):
+            for method in trials["method"].unique():
+                own = trials[(trials["graph"] == graph) & (trials["method"] == method)]
+                dashes = "--" if method == "oracle" else "-"
+                style.curve(ax, own, x, column, _METHODS[method], linestyle=dashes)
+            ax.set(ylim=(-0.06, 1.06)) if column == "exact" else ax.set(yscale="log")
+            style.size_axis(ax, x, labelled=graph == graphs[-1])
+        row[0].set_ylabel(f"{graph.capitalize()} graph")
+    style.name_panels(axes.flat, list(_COLUMNS.values()) * len(graphs))
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure

@@ -1,0 +1,1 @@
+"""Comparing a folder of results with the reference kept in it."""

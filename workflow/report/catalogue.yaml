@@ -1,0 +1,142 @@
+# Every figure and table: the files that it is made from, and its caption for the appendix and the
+# report. Captions are Jinja templates over each experiment's settings. The module that makes an
+# entry has the entry's name, unless it says otherwise.
+figures:
+  fig1_assignment:
+    title: "Figure 1: From types to assignment matrices"
+    inputs: [data/assignment.csv]
+    caption: >-
+      The paper's example of a type matrix, and the assignment matrices that the library computes
+      from its first two rows. Each row of an assignment matrix marks the type of one source. No
+      agent acts on itself, so the diagonal is left out.
+  fig2_separability:
+    title: "Figure 2: When types can be told apart"
+    inputs: [data/separability_rows.csv]
+    caption: >-
+      Rows of the estimated Z in whitened coordinates, marked by their true type, from fits with
+      K = 2, N = {{ separability.n_agents }} and M = {{ separability.panels.n_runs }} at viscosity
+      {{ separability.panels.viscosity }}. Rays are the true kernels. The first system is well
+      separated, the second has a small angle between kernels, and the third has weak edges. The
+      threshold z₀ is half the true z_min.
+  fig3_trajectories:
+    title: "Figure 3: A predator-prey run"
+    inputs: [data/predator_prey_tracks.csv]
+    caption: >-
+      One run of {{ predator_prey.n_predators }} predators and {{ predator_prey.n_prey }} prey, with
+      each agent's path so far. The method sees only the top row. The bottom row reveals the roles.
+  fig4_predator_prey:
+    title: "Figure 4: The predator-prey estimate"
+    inputs: [data/predator_prey_graph.csv, data/predator_prey_kernels.csv]
+    caption: >-
+      The fit at the configured seed, from M = {{ predator_prey.n_runs }} runs of
+      L = {{ predator_prey.n_steps }} steps, given the true Q and a threshold z₀ of half the true
+      z_min. Predators are agents 1 to {{ predator_prey.n_predators }}. The graph is the one after
+      post-processing, and type 0 is no edge. Positive kernels attract. In grey, each on its own
+      scale, are the densities of distance over all pairs (ρ) and over the edges of that type.
+  fig5_convergence_m:
+    title: "Figure 5: Convergence in the number of runs"
+    inputs: [data/convergence_m.csv]
+    caption: >-
+      Unknown graphs on N = {{ convergence_m.n_agents | join(", ") }} agents, with least weights
+      {{ convergence_m.floors.dense }} (dense) and {{ convergence_m.floors.sparse }} (sparse). Lines
+      are means of {{ convergence_m.repeats }} repeats, and bands run from the 10% to the 90%
+      quantile. Z has the true rank. Algorithm 3 finds the number of types, with its three
+      thresholds taken from the true system. As in the paper, a wrong number or a failed search
+      scores a kernel error of 1000; the graph error averages the searches that succeeded. The rate
+      is fitted over M > 32. Exact means that every edge, non-edge and type is right.
+  fig6_convergence_n:
+    title: "Figure 6: Scaling with the number of agents"
+    inputs: [data/convergence_n.csv]
+    caption: >-
+      M = {{ convergence_n.n_runs | join(", ") }} runs of L = {{ convergence_n.n_steps }} steps,
+      given the true Q and, for the sparse graph, a threshold z₀ of half the true z_min. Lines are
+      means over {{ convergence_n.repeats }} systems, with bands from the 10% to the 90% quantile.
+      Dotted lines are the power laws in the legends. Graph and kernel errors are relative, and
+      are taken before post-processing. Time is for the whole fit on one core.
+  fig7_sample_size:
+    title: "Figure 7: The necessary number of runs"
+    inputs: [data/sample_size.csv]
+    caption: >-
+      Known complete graphs with Q = {{ sample_size.n_types }} given and L = 1. (a) The first M with
+      exact types for each N and K, as the mean of {{ sample_size.repeats }} repeats. A cell in
+      which some repeat never succeeded would be a cross at the top, and is left out of the line.
+      (b) All trials, pooled over cells with the same N + K. (c) The points of (a) against N.
+  fig8_complete_graph:
+    title: "Figure 8: Convergence on a known complete graph"
+    inputs: [data/complete_graph.csv]
+    caption: >-
+      As Figure 5, with the graph and Q given. Algorithm 6 needs no thresholds, and its cluster
+      centres are the kernels. The kernel error is relative, and the others absolute.
+  extra_bounds:
+    title: "Extra 1: The theory against measurement"
+    inputs: [data/bounds.csv, data/isometry.csv]
+    caption: >-
+      (a) The sensing bound, with its unstated constant set to 1, and (b to d) the bounds of Theorem
+      4.13, for the fits that meet its conditions. Each point is a fit of a sparse system, given the
+      true Q and z₀, at viscosities from {{ guarantees.bounds.viscosity | min }} to
+      {{ guarantees.bounds.viscosity | max }}. (e) The RIP constant at rank {{ guarantees.n_types }}
+      for one of {{ guarantees.isometry.n_agents }} agents at d = 1 and L = 1, beside that of
+      Gaussian matrices of the same size. The lower bound is the worst case that local search finds
+      from random starts. The upper bound lifts the limit on rank.
+  extra_phase_transition:
+    title: "Extra 2: The transition in separation"
+    inputs: [data/phase_transition.csv]
+    caption: >-
+      Exact recovery in {{ separability.phases.repeats }} fits a cell, with
+      N = {{ separability.n_agents }} and M = {{ separability.phases.n_runs }}, given the true
+      Q = {{ separability.phases.n_types }} and a threshold z₀ of half the true z_min. The theory's
+      sufficient condition holds only above and to the right of the line.
+  extra_comparison_m:
+    module: extra_comparison
+    title: "Extra 3: Four methods against the number of runs"
+    inputs: [data/comparison_m.csv]
+    caption: >-
+      All methods fit the same data in the true basis, at N = {{ comparison_m.n_agents | join(", ") }}
+      and L = {{ comparison_m.n_steps }}, on {{ comparison_m.repeats }} graphs of each kind. The
+      paper's three stages are given the true Q and a threshold z₀ of half the true z_min, and so is
+      their variant that starts from plain least squares. The joint method of this library finds Q
+      and needs no threshold. The oracle knows every edge and type, and marks the limit. Lines are
+      means of the final errors, and bands run from the 10% to the 90% quantile.
+  extra_comparison_noise:
+    module: extra_comparison
+    title: "Extra 4: Four methods against noise"
+    inputs: [data/comparison_noise.csv]
+    caption: >-
+      As Extra 3, at M = {{ comparison_noise.n_runs | join(", ") }} with
+      {{ comparison_noise.repeats }} repeats. The paper's viscosity is 0.0001.
+
+tables:
+  table1_notation:
+    title: "Table 1: Notation"
+    caption: >-
+      The paper's symbols and the library's names for them. The library keeps the pairs as two axes
+      of length N, with zeros on the diagonal, where the paper stacks N(N − 1) rows.
+  table2_complexity:
+    title: "Table 2: The cost of Algorithm 1"
+    inputs: [data/complexity.csv, data/complexity_sweeps.csv]
+    caption: >-
+      Exponents of CPU time, each measured by raising one size from M = {{ complexity.n_runs[0] }},
+      N = {{ complexity.n_agents[0] }} and K = {{ complexity.n_functions[0] }}. The first three
+      steps read the data in every sweep, as the paper assumes. Its orders leave out the cost of
+      forming each design matrix from the sensing tensor, which is N times K numbers an equation.
+      The library builds Gram matrices once where they fit in memory, and its sweeps then do not
+      depend on M. The last rows are the number of sweeps to converge.
+  table3_predator_prey:
+    title: "Table 3: Predator-prey errors"
+    inputs: [data/predator_prey.csv, claims.csv]
+    caption: >-
+      The paper's kernels are unpublished and ours are not the same, so only sizes can be compared.
+      Fits are given the true Q and a threshold z₀ of half the true z_min. Each seed has its own
+      graph and runs. The trajectory error is over {{ predator_prey.test_runs }} new runs. Exact is
+      the share of seeds with every edge, non-edge and type right.
+
+# For each sweep that no figure above shows. NAME stands for its name.
+sweep:
+  module: extra_sweep
+  title: "Sweep: NAME"
+  caption: >-
+    Means of {{ NAME.repeats }} repeats with L = {{ NAME.n_steps }} at viscosity
+    {{ NAME.viscosity | join(", ") }}, with bands from the 10% to the 90% quantile. The paper's
+    method takes Q and its thresholds from the true system.
+    {%- if "averaged" in NAME.graphs %} The averaged graph is known and complete, with weights
+    1/(N − 1).{% endif %}

@@ -1,0 +1,100 @@
+# Settings to tidy numbers.
+
+# Each experiment, with the data files that it writes.
+EXPERIMENTS = {
+    "assignment": ["assignment"],
+    "separability": ["separability_rows", "phase_transition"],
+    "predator_prey": expand("predator_prey{part}", part=["", "_variants", "_tracks", "_graph", "_kernels"]),
+    "sample_size": ["sample_size"],
+    "complexity": ["complexity", "complexity_sweeps"],
+    "guarantees": ["bounds", "isometry"],
+}
+EXPERIMENT_DATA = [name for names in EXPERIMENTS.values() for name in names]
+if taken := set(config["sweeps"]) & {*EXPERIMENTS, *EXPERIMENT_DATA}:
+    raise WorkflowError(f"config.sweeps: an experiment already has the name {sorted(taken)}.")
+DATA = expand("data/{name}.csv", name=[*EXPERIMENT_DATA, *config["sweeps"]])
+
+NUMERICS = sources(
+    *("model/*.py", "sensing/*.py", "stages/*.py", "theory/*.py"),
+    *("metrics.py", "trajectories.py", "workers.py"),
+    *("reproduction/files.py", "reproduction/experiments/trials.py"),
+    "reproduction/experiments/sweep.py",
+)
+ESTIMATOR = sources(
+    *("joint/*.py", "assessment/*.py"),
+    *("estimator.py", "memory.py", "result.py", "validation.py"),
+)
+
+
+for experiment, names in EXPERIMENTS.items():
+
+    rule:
+        name:
+            f"run_{experiment}"
+        input:
+            code=NUMERICS + sources(f"reproduction/experiments/{experiment}.py"),
+        output:
+            expand(f"{RESULTS}/data/{{name}}.csv", name=names),
+        params:
+            experiment=experiment,
+            settings=experiment_settings(experiment),
+        log:
+            f"{RESULTS}/logs/{experiment}.log",
+        benchmark:
+            f"{RESULTS}/timings/{experiment}.tsv"
+        priority: 1
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=20,
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/run_experiment.py"
+
+
+rule run_sweep:
+    input:
+        code=sweep_code,
+    output:
+        temp(f"{RESULTS}/shares/{{sweep}}.{{job}}of{{jobs}}.csv"),
+    params:
+        settings=lambda wildcards: sweep_settings(wildcards.sweep),
+    log:
+        f"{RESULTS}/logs/{{sweep}}.{{job}}of{{jobs}}.log",
+    benchmark:
+        f"{RESULTS}/timings/{{sweep}}.{{job}}of{{jobs}}.tsv"
+    priority: 1
+    threads: 1
+    resources:
+        mem_mb=3000,
+        runtime=60,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/run_sweep.py"
+
+
+rule gather_sweep:
+    input:
+        lambda wildcards: expand(f"{RESULTS}/shares/{{share}}.csv", share=sweep_shares(wildcards.sweep)),
+    output:
+        f"{RESULTS}/data/{{sweep}}.csv",
+    log:
+        f"{RESULTS}/logs/{{sweep}}.log",
+    wildcard_constraints:
+        sweep="|".join(config["sweeps"]),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/gather_sweep.py"
+
+
+rule data:
+    input:
+        in_results(DATA),

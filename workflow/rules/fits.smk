@@ -1,0 +1,21 @@
+# The user's own recordings, through the same function as `hetips fit`.
+
+
+rule fit_files:
+    input:
+        files=lambda wildcards: config["fits"][wildcards.name]["files"],
+        code=NUMERICS + ESTIMATOR + sources("readers/*.py", "plots/*.py", "report/*.*", "storage.py"),
+    output:
+        multiext(f"{RESULTS}/fits/{{name}}/", "edges.csv", "kernels.csv", "summary.json", "model.npz", "report.html"),
+    params:
+        options=lambda wildcards: config["fits"][wildcards.name],
+    log:
+        f"{RESULTS}/logs/fits/{{name}}.log",
+    threads: 2
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/fit_files.py"

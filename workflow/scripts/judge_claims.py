@@ -1,0 +1,8 @@
+import sys
+
+from hetips.reproduction.claims.ledger import build_ledger
+from hetips.reproduction.files import read_data, write_csv
+
+sys.stderr = open(snakemake.log[0], "w", encoding="utf-8")
+ledger = build_ledger(snakemake.params.claims, read_data(snakemake.input.data))
+write_csv(snakemake.output[0], ledger)

@@ -1,0 +1,21 @@
+import json
+import sys
+from pathlib import Path
+
+from hetips.reproduction.appendix import write_appendix
+from hetips.reproduction.files import write_text
+from hetips.reproduction.provenance import describe_run
+
+sys.stderr = open(snakemake.log[0], "w", encoding="utf-8")
+params, results = snakemake.params, Path(snakemake.config["results_dir"])
+timings = [results / "timings" / f"{job}.tsv" for job in params.jobs]
+write_text(snakemake.output.provenance, json.dumps(describe_run(params.config, timings), indent=2))
+write_appendix(
+    snakemake.output.pdf,
+    Path(snakemake.input.template),
+    results,
+    figures=params.figures,
+    tables=params.tables,
+    config=params.config,
+    departures=Path(snakemake.input.departures),
+)
