@@ -46,7 +46,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 slurm: $(READY)
-	tests/slurm/run.sh
+	tests/workflow/slurm.sh
 
 $(READY): requirements.txt pyproject.toml
 	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

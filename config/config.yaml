@@ -36,7 +36,7 @@ separability:
     cases:
       - {theta_min: 1.0, z_min: 0.3}
       - {theta_min: 0.12, z_min: 0.3}
-      - {theta_min: 1.0, z_min: 0.04}
+      - {theta_min: 1.0, z_min: 0.06}
   phases:
     n_types: 2
     n_runs: 64

@@ -46,7 +46,7 @@ def write_appendix(
         for name in figures:
             shutil.copy(results / "figures" / f"{name}.pdf", root)
         (root / "content.json").write_text(json.dumps(content), "utf-8")
-        source = shutil.copy(template, root)
+        source = str(shutil.copy(template, root))
         scratch.write_bytes(typst.compile(source, root=folder, ignore_system_fonts=True))
 
 

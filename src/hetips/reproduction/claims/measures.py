@@ -38,7 +38,7 @@ def _stated(_: Data) -> Quantities:
 
 
 def _predator_prey(trials: pd.DataFrame) -> Quantities:
-    medians = {name: trials[name].median() for name in trials.select_dtypes("number")}
+    medians = {name: trials[name].median() for name in trials.select_dtypes("number").columns}
     ratios = [medians[f"final_{name}_error"] / medians[f"{name}_error"] for name in _TABLE_3]
     exact = trials[trials["exact"]]
     return medians | {

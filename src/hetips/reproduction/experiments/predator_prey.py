@@ -13,7 +13,7 @@ from hetips.reproduction.files import Data
 from hetips.stages.structure import Structure
 from hetips.stages.three_stage import Stages
 
-_BINS = 100
+_BINS = 60
 
 
 def run(settings: Settings) -> Data:

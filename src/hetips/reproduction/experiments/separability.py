@@ -34,11 +34,10 @@ def planted_trial(settings: Settings, theta_min: float, z_min: float, seed: int)
     graph[light] = 0
     graph = np.sqrt(1 - z_min**2) * unit_rows(graph)
     graph[light] = z_min
-    plane = np.linalg.qr(rng.standard_normal((basis.n_functions, 2)))[0]
     angles = theta_min * (np.arange(n_types) - (n_types - 1) / 2)
     starts = draw_starts(settings, settings["n_runs"], n_agents, seed)
     to_basis = whiten(basis, exploration_measure(starts)).to_basis
-    coef = to_basis @ plane @ np.array([np.cos(angles), np.sin(angles)])
+    coef = to_basis[:, :2] @ np.array([np.cos(angles), np.sin(angles)])
     return Trial(System(graph, random_types(graph, n_types, rng), coef, basis), settings, seed)
 
 

@@ -1,5 +1,7 @@
 """Figure 4: the true and the estimated graph, types and kernels of the predator-prey system."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,16 +11,17 @@ from matplotlib.figure import Figure
 from hetips.reproduction.figures.style import BLACK, GREY, WIDTH, name_panels, numbered
 
 _PAIRS = (
-    "predator toward prey",
-    "prey toward prey",
-    "prey toward predator",
-    "predator toward predator",
+    "Predator's response to prey",
+    "Prey's response to prey",
+    "Prey's response to predator",
+    "Predator's response to predator",
 )
 
 
 def draw(pairs: pd.DataFrame, kernels: pd.DataFrame) -> Figure:
     figure = Figure((WIDTH, 6.2))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1, 2])
+    rows = figure.add_gridspec(2, 1, height_ratios=[1, 2])
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     matrices = top.subplots(1, 4, sharey=True)
     _draw_matrices(matrices, pairs)
     curves = bottom.subplots(2, 2, sharex=True).ravel()
@@ -28,16 +31,17 @@ def draw(pairs: pd.DataFrame, kernels: pd.DataFrame) -> Figure:
         if label == 1:
             bottom.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     titles = ["True graph", "Estimate", "Absolute error", "Estimated types"]
-    name_panels([*matrices, *curves], titles + [name.capitalize() for name in _PAIRS])
+    name_panels([*matrices, *curves], [*titles, *_PAIRS])
     return figure
 
 
 def _draw_matrices(axes: list[Axes], pairs: pd.DataFrame) -> None:
     pairs = pairs.assign(error=(pairs["weight"] - pairs["true_weight"]).abs())
+    heaviest = max(pairs["true_weight"].max(), pairs["weight"].max())
     palette = ListedColormap(["white", *(numbered(q).colour for q in range(1, 5))])
-    scales = {
-        "true_weight": ("Blues", 0, 1),
-        "weight": ("Blues", 0, 1),
+    scales: dict[str, tuple[Any, float, float | None]] = {
+        "true_weight": ("Blues", 0, heaviest),
+        "weight": ("Blues", 0, heaviest),
         "error": ("Oranges", 0, None),
         "type": (palette, -0.5, 4.5),
     }
@@ -53,13 +57,13 @@ def _draw_matrices(axes: list[Axes], pairs: pd.DataFrame) -> None:
     axes[0].set_ylabel("Target $i$")
 
 
-def _draw_kernel(ax: Axes, kernel: pd.DataFrame, colour: str) -> list:
+def _draw_kernel(ax: Axes, kernel: pd.DataFrame, colour: str) -> list[Any]:
     r = kernel["r"]
     ax.plot(r, kernel["true_value"], BLACK, linewidth=1, label="Truth")
     ax.plot(r, kernel["value"], colour, linestyle=":", label="Factorization")
     ax.plot(r, kernel["final_value"], colour, linestyle="--", lw=1.6, label="Post-processing")
     # The densities share the panel but not its scale: their heights are shares of the axes.
-    behind = {"transform": ax.get_xaxis_transform(), "zorder": 0, "color": GREY}
+    behind: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "zorder": 0, "color": GREY}
     heights = 0.4 * kernel[["density", "edge_density"]] / kernel[["density", "edge_density"]].max()
     ax.fill_between(r, heights["density"], alpha=0.25, lw=0, label=r"$\rho$, all pairs", **behind)
     ax.plot(r, heights["edge_density"], lw=0.6, label="This type's edges", **behind)

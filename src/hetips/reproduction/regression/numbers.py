@@ -46,8 +46,9 @@ def _steady_rows(trials: pd.DataFrame) -> Mask:
     if "settled" not in trials:
         return np.ones(len(trials), dtype=bool)
     sound = trials["settled"] & trials["exact"]
-    keys = [trials[key] for key in _SETTINGS if key in trials] or [np.zeros(len(trials))]
-    return (sound & (sound.groupby(keys).transform("mean") > 0.75)).to_numpy()
+    keys = [trials[key] for key in _SETTINGS if key in trials]
+    share = sound.groupby(keys).transform("mean") if keys else sound.mean()
+    return (sound & (share > 0.5)).to_numpy()
 
 
 def _close(old: pd.Series, new: pd.Series, relative: float) -> Mask:
