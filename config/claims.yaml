@@ -26,6 +26,7 @@ claims:
     paper: 0.173
     measure: predator_prey.z_error
     criterion: *size
+    note: Reading the viscosity as the σ of equation 1.1 gives {literal_sigma.z_error:.2g}.
   - id: table3_type_error
     where: Table 3
     claim: Type error after the factorization
@@ -190,14 +191,16 @@ claims:
     measure: dense_m.crossing
     criterion: *sample
     cause: >-
-      Our ε₀ is smaller (see epsilon_0_dense). Our Z error falls under the paper's ε₀ at
-      M = {dense_m.paper_crossing:.0f}.
+      Our system has a smaller ε₀, {dense_m.epsilon_0:.2g}. Our Z error falls under the paper's
+      ε₀ at M = {dense_m.paper_crossing:.0f}.
   - id: crossing_sparse
     where: Figure 5
     claim: M at which the Z error falls under ε₀, sparse graph
     paper: 54
     measure: sparse_m.crossing
     criterion: *sample
+    note: >-
+      For our own ε₀. Our Z error falls under the paper's at M = {sparse_m.paper_crossing:.0f}.
   - id: recovery_dense
     where: Figure 5
     claim: M from which 9 in 10 fits have exact types, dense graph
@@ -381,7 +384,7 @@ claims:
     cause: >-
       Regressed apart, an agent costs {sample_size.agents_slope:.2f} runs and a basis function
       {sample_size.functions_slope:.2f}. The bound treats each agent alone, but the algorithm shares
-      the kernels among all N.
+      the kernels among all N: counting its unknowns predicts {sample_size.counted_ratio:.2f}.
 
   # Theory
   - id: sensing_bound
@@ -405,7 +408,7 @@ claims:
     criterion: {at_most: 0.5}
   - id: sharp_transition
     where: Section 1.2
-    claim: The transition in θ_min and z_min is sharp (share of cells nearly always or never exact)
+    claim: The transition in θ_min and z_min is sharp (factor from 1 in 10 exact to 9 in 10)
     paper: sharp
-    measure: theory.decided_cells
-    criterion: {at_least: 0.8}
+    measure: theory.transition_width
+    criterion: {at_most: 3}

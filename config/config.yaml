@@ -40,8 +40,8 @@ separability:
   phases:
     n_types: 2
     n_runs: 64
-    theta_min: [0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6]
-    z_min: [0.008, 0.015, 0.027, 0.05, 0.09, 0.16, 0.28]
+    theta_min: [0.04, 0.06, 0.1, 0.16, 0.25, 0.4, 0.63, 1.0]
+    z_min: [0.018, 0.028, 0.045, 0.07, 0.11, 0.18, 0.28]
     repeats: 5
 
 # Figures 3 and 4, and Table 3.
@@ -61,6 +61,7 @@ predator_prey:
   # These trace the causes of differences from Table 3.
   variants:
     no_ridge: {shrinkage: 0.0, max_iter: 200}
+    literal_sigma: {viscosity: 5.0e-7, max_iter: 200} # sigma = 0.001
     weak_prey: {kernel_scales: [1.0, 0.33, 0.33, 1.0], max_iter: 200}
 
 # Figure 7.
@@ -74,11 +75,11 @@ sample_size:
 
 # Table 2. One size varies at a time, with the others at their first value.
 complexity:
-  n_runs: [100, 200, 400, 800]
-  n_agents: [16, 24, 32, 48]
-  n_functions: [10, 15, 20, 30]
+  n_runs: [500, 1000, 2000]
+  n_agents: [10, 14, 20, 28]
+  n_functions: [8, 16, 32]
   n_steps: 5
-  repeats: 3
+  repeats: 2
 
 # The bounds of Section 4, and the RIP constant.
 guarantees:

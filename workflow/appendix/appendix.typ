@@ -8,7 +8,7 @@
 #set heading(numbering: "1")
 #show heading: set block(above: 1.5em, below: 0.9em)
 #show raw: set text(size: 0.95em)
-#show regex("\\b[zθv]_min\\b"): word => [#word.text.split("_").first()#sub[min]]
+#show regex("[zθv]_min\\b"): word => [#word.text.split("_").first()#sub[min]]
 
 #let rule = table.hline(stroke: 0.6pt)
 #let booktable(header, rows, size: 8.5pt, columns: auto, ..options) = {
@@ -54,7 +54,9 @@ experiment, on graphs and kernels of our own because the paper's are unpublished
 = Claims
 
 Each value of ours is measured over all repeats. Beneath it is its range, from the 10% to the 90%
-quantile, when each repeat is measured alone. A note follows its claim in small type.
+quantile, when each repeat is measured alone. A note follows its claim in small type. The criteria
+ask for what the paper can be held to: the size of an error, a sample size as read from a
+logarithmic plot, and the nearest of the exponents that its theory tells apart.
 
 #booktable(
   ("Where", "Claim", "Paper", "Ours", "Criterion", "Verdict"),

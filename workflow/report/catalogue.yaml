@@ -95,7 +95,8 @@ figures:
       and L = {{ comparison_m.n_steps }}, on {{ comparison_m.repeats }} graphs of each kind. The
       paper's three stages are given the true Q and a threshold z₀ of half the true z_min, and so is
       their variant that starts from plain least squares. The joint method of this library finds Q
-      and needs no threshold. The oracle knows every edge and type, and marks the limit. Lines are
+      and needs no threshold. The oracle knows every edge and type, and marks the limit; it is inexact
+      only when it fits a weight of zero. Lines are
       means of the final errors, and bands run from the 10% to the 90% quantile.
   extra_comparison_noise:
     module: extra_comparison
@@ -117,8 +118,8 @@ tables:
     caption: >-
       Exponents of CPU time, each measured by raising one size from M = {{ complexity.n_runs[0] }},
       N = {{ complexity.n_agents[0] }} and K = {{ complexity.n_functions[0] }}. The first three
-      steps read the data in every sweep, as the paper assumes. Its orders leave out the cost of
-      forming each design matrix from the sensing tensor, which is N times K numbers an equation.
+      steps read the data in every sweep, as the paper assumes. Its orders count the entries of each
+      design matrix; forming that matrix and its normal equations costs more in N and K.
       The library builds Gram matrices once where they fit in memory, and its sweeps then do not
       depend on M. The last rows are the number of sweeps to converge.
   table3_predator_prey:

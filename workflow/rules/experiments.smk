@@ -42,7 +42,7 @@ for experiment, names in EXPERIMENTS.items():
             f"{RESULTS}/logs/{experiment}.log",
         benchmark:
             f"{RESULTS}/timings/{experiment}.tsv"
-        priority: 1
+        priority: 2
         threads: 1
         resources:
             mem_mb=2000,

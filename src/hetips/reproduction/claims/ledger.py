@@ -19,7 +19,9 @@ def judge(ours: float, paper: Any, criterion: Mapping[str, float]) -> tuple[bool
     ((kind, limit),) = criterion.items()
     match kind:
         case "within":
-            return abs(ours - paper) <= limit, f"within {limit:g}"
+            return abs(
+                ours - paper
+            ) <= limit, f"within {np.format_float_positional(limit, trim='-')}"
         case "factor":
             return paper / limit <= ours <= paper * limit, f"within a factor of {limit:g}"
         case "at_least":

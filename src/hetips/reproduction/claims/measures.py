@@ -7,6 +7,7 @@ import pandas as pd
 
 from hetips.reproduction.files import Data
 from hetips.reproduction.statistics import (
+    RELIABLE,
     decaying,
     exponent,
     necessary_runs,
@@ -114,6 +115,8 @@ def _sample_size(data: Data) -> Quantities:
         "agents_slope": apart["n_agents"],
         "functions_slope": apart["n_functions"],
         "slope_ratio": apart["n_functions"] / apart["n_agents"],
+        # 2NM equations must cover Q·N(N − 1) loadings and Q·K coefficients.
+        "counted_ratio": (1 / cells["n_agents"]).mean(),
     }
 
 
@@ -126,14 +129,21 @@ def _theory(data: Data) -> Quantities:
         }
     )
     deltas = isometry[isometry["operator"] == "particles"].groupby("n_runs")["upper"].mean()
-    shares = phases.groupby(["theta_min", "z_min"])["exact"].mean()
+    shares = phases.pivot_table("exact", "theta_min", "z_min")
+    # Each parameter is judged where the other is most favourable.
+    edges = [shares.iloc[-1], shares.iloc[:, -1]] if len(shares) else []
     return {
         "sensing_ratio": ratios["sensing"].max(),
         "factorization_ratio": ratios.drop(columns="sensing").max(axis=1).max(),
         "n_applicable": ratios["eta"].count(),
         "least_delta": deltas.min(),
-        "decided_cells": ((shares <= 0.2) | (shares >= 0.8)).mean(),
+        "transition_width": max(map(_transition_width, edges), default=np.nan),
     }
+
+
+def _transition_width(shares: pd.Series) -> float:
+    """The factor from the last value that nearly always fails to the first that is reliable."""
+    return onset(shares >= RELIABLE) / shares.index[shares <= 1 - RELIABLE].max()
 
 
 def _on(trials: pd.DataFrame, graph: str) -> pd.DataFrame:
@@ -153,6 +163,7 @@ GROUPS: dict[str, Callable[[Data], Quantities]] = {
     "stated": _stated,
     "predator_prey": lambda data: _predator_prey(data["predator_prey"]),
     "no_ridge": lambda data: _variant(data, "no_ridge"),
+    "literal_sigma": lambda data: _variant(data, "literal_sigma"),
     "weak_prey": lambda data: _variant(data, "weak_prey"),
     "dense_m": lambda data: _in_m(data, "dense"),
     "sparse_m": lambda data: _in_m(data, "sparse"),

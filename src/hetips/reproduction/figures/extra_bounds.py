@@ -16,8 +16,8 @@ _BOUNDS = {
     "graph": r"Graph, $\|a - \hat{a}\|_F$",
 }
 _OPERATORS = {
-    "particles": style.Look("Particle system", style.BLUE, "o"),
     "gaussian": style.Look("Gaussian matrices", style.VERMILION, "s"),
+    "particles": style.Look("Particle system", style.BLUE, "."),
 }
 
 
@@ -49,7 +49,11 @@ def _draw_isometry(ax: Axes, isometry: pd.DataFrame) -> None:
         style.curve(ax, own, "n_runs", "lower", replace(look, label=f"{look.label}, lower bound"))
         upper = own.groupby("n_runs")["upper"].mean()
         ax.plot(upper, color=look.colour, ls="--", lw=0.8, label=f"{look.label}, upper bound")
-    ax.axhline(1 / 20, color=style.GREY, linestyle="-.", lw=1, label="1/20, needed by Theorem B.3")
+    ax.axhline(
+        1 / 20, color=style.GREY, linestyle="-.", lw=1, label="1/20, the limit in Theorem B.3"
+    )
     ax.set(yscale="log", ylabel=r"RIP constant $\delta_Q$")
+    ax.set_yticks(ticks := [0.05, 0.1, 0.2, 0.5, 1], [f"{tick:g}" for tick in ticks])
     style.size_axis(ax, "n_runs")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 0.05))
+    ax.minorticks_off()
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 0.07))

@@ -30,9 +30,10 @@ def draw(trials: pd.DataFrame) -> Figure:
                 own = trials[(trials["graph"] == graph) & (trials["method"] == method)]
                 dashes = "--" if method == "oracle" else "-"
                 style.curve(ax, own, x, column, _METHODS[method], linestyle=dashes)
-            ax.set(ylim=(-0.06, 1.06)) if column == "exact" else ax.set(yscale="log")
             style.size_axis(ax, x, labelled=graph == graphs[-1])
-        row[0].set_ylabel(f"{graph.capitalize()} graph")
+        row[0].set(ylabel=f"{graph.capitalize()} graph", ylim=(-0.06, 1.06))
+        for ax in row[1:]:
+            style.error_axis(ax)
     style.name_panels(axes.flat, list(_COLUMNS.values()) * len(graphs))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure

@@ -23,7 +23,8 @@ def draw(trials: pd.DataFrame) -> Figure:
             style.curve(
                 ax, own, x, column if own[column].notna().any() else f"final_{column}", look
             )
-            ax.set_yscale("log")
+    for ax in axes[1:]:
+        style.error_axis(ax)
     for ax in axes:
         style.size_axis(ax, x)
     axes[0].set(ylim=(-0.06, 1.06), ylabel="Share")

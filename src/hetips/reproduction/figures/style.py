@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from hetips.reproduction.statistics import power_law
 
@@ -69,12 +69,22 @@ def name_panels(axes: Sequence[Axes], titles: Sequence[str]) -> None:
 
 def size_axis(ax: Axes, column: str, *, labelled: bool = True) -> None:
     """A logarithmic horizontal axis, with counts written out."""
-    ax.set_xscale("log", base=10 if column == "viscosity" else 2)
+    base = 10 if column == "viscosity" else 2
+    ax.set_xscale("log", base=base)
+    ax.xaxis.set_major_locator(LogLocator(base, numticks=8))
     ax.xaxis.set_minor_locator(NullLocator())
     if column != "viscosity":
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     if labelled:
         ax.set_xlabel(AXIS_LABELS[column])
+
+
+def error_axis(ax: Axes) -> None:
+    """A logarithmic vertical axis that reaches at least two powers of ten. Call it last."""
+    ax.set_yscale("log")
+    low, high = np.log10(ax.get_ylim())
+    if np.floor(high) <= np.ceil(low):
+        ax.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
 
 
 def curve(ax: Axes, trials: pd.DataFrame, x: str, y: str, look: Look, **options: Any) -> None:

@@ -1,0 +1,103 @@
+"""The workflow as a user runs it."""
+
+import base64
+import json
+import os
+import re
+import signal
+import time
+
+import pandas as pd
+import pytest
+from identical import assert_identical_data
+
+from hetips.cli import main
+
+PAPER_FIGURES = """fig1_assignment fig2_separability fig3_trajectories fig4_predator_prey
+fig5_convergence_m fig6_convergence_n fig7_sample_size fig8_complete_graph"""
+TABLES = "table1_notation table2_complexity table3_predator_prey"
+SWEEP = dict(
+    graphs=["sparse"], methods=["three_stage"], n_agents=[5, 7], n_runs=[40], n_steps=1, repeats=2
+)
+
+
+def test_the_quick_run_makes_every_promised_file_and_only_in_its_own_folder(finished):
+    names = [f"figures/{name}.{kind}" for name in PAPER_FIGURES.split() for kind in ("pdf", "png")]
+    names += [f"tables/{name}.{kind}" for name in TABLES.split() for kind in ("csv", "md", "tex")]
+    for name in (*names, "claims.csv", "appendix.pdf"):
+        assert (finished.results / name).stat().st_size > 100
+    assert [path.name for path in finished.results.parent.iterdir()] == ["quick"]
+    claims = pd.read_csv(finished.results / "claims.csv")
+    assert " ".join(claims.columns[:8]) == "id where claim paper ours criterion verdict note"
+    assert claims["id"].is_unique
+    assert set(claims["verdict"]) == {"reproduced", "differs"}
+
+
+def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
+    assert not project.stale()
+    project.edit("src/hetips/reproduction/figures/fig7_sample_size.py", "Phase diagram", "Phases")
+    redrawn = {f"figures/fig7_sample_size.{kind}" for kind in ("pdf", "png")}
+    assert project.stale() == {*redrawn, "appendix.pdf", "provenance.json"}
+    after_setting = project.stale({"sample_size": {"repeats": 1}})
+    assert {path for path in after_setting if path.startswith("data/")} == {"data/sample_size.csv"}
+    project.edit("src/hetips/stages/als.py", "import numpy", "\nimport numpy")
+    assert {f"data/{path.name}" for path in (project.results / "data").iterdir()} <= project.stale()
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"sead": 1}, "'sead' was unexpected"),
+        ({"predator_prey": {"n_run": 5}}, "config.predator_prey: Additional properties"),
+        ({"sweeps": {"convergence_m": {"repeats": 0}}}, "config.sweeps.convergence_m.repeats"),
+        ({"sweeps": {"mine": SWEEP | {"graphs": ["ring"]}}}, "add ['ring'] to floors"),
+        ({"sweeps": {"bounds": SWEEP}}, "already has the name"),
+    ],
+)
+def test_a_mistake_in_the_config_is_named(fresh, config, message):
+    assert message in fresh.run("--dry-run", config=config, fails=True)
+
+
+def test_a_killed_run_resumes_on_one_core_to_the_numbers_of_two(fresh, finished):
+    """One sweep is also split over more jobs, which must not change it either."""
+    config = {"sweeps": {"convergence_m": {"jobs": 3}}}
+    first = fresh.start("data", "--cores", "1", config=config)
+    try:
+        while not any(fresh.results.glob("data/[!.]*")):
+            assert first.poll() is None, first.stdout.read()
+            time.sleep(0.05)
+        assert "Another run" in fresh.run("data", config=config, fails=True)
+    finally:
+        os.killpg(first.pid, signal.SIGKILL)
+        first.communicate()
+    written = list(fresh.results.glob("data/[!.]*"))
+    assert 0 < len(written) < len(list(finished.results.glob("data/*")))
+    for path in written:
+        assert pd.read_csv(path).shape == pd.read_csv(finished.results / "data" / path.name).shape
+    fresh.run("data", "--cores", "1", config=config)
+    assert_identical_data(finished.results, fresh.results)
+
+
+def test_a_sweep_and_a_recording_can_be_added_by_config_alone(project):
+    assert main(["simulate", "predator-prey", "--out", str(project.root / "tracks.csv")]) == 0
+    fit = {"files": ["tracks.csv"], "fit": {"n_types": 4}}
+    project.run(config={"sweeps": {"mine": SWEEP}, "fits": {"chase": fit}})
+    trials = pd.read_csv(project.results / "data" / "mine.csv")
+    assert trials["n_agents"].tolist() == [5, 5, 7, 7]
+    assert trials["z_error"].max() < 0.1
+    assert (project.results / "figures" / "extra_sweep_mine.pdf").exists()
+    assert pd.read_csv(project.results / "fits" / "chase" / "edges.csv")["type"].nunique() == 4
+
+
+def test_the_report_holds_every_figure_with_its_caption(project):
+    project.run("--report", "report.html")
+    page = (project.root / "report.html").read_text()
+    for picture in (project.results / "figures").glob("*.png"):
+        assert base64.b64encode(picture.read_bytes()).decode() in page
+    assert "Known complete graphs with Q = 2" in re.sub(r"(\\n|\s)+", " ", page)
+
+
+def test_the_provenance_names_what_ran(finished):
+    provenance = json.loads((finished.results / "provenance.json").read_text())
+    assert f"pandas {pd.__version__}" in provenance["Software"]
+    assert f"{len(list((finished.results / 'timings').iterdir()))} jobs" in provenance["Run time"]
