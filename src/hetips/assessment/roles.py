@@ -25,7 +25,7 @@ def find_roles(types: Ints) -> Ints | None:
             continue
         sizes = np.bincount(roles[roles >= 0])
         role_length = -np.sum(sizes * np.log(sizes / sizes.sum()))
-        if label_length - role_length - n_roles * np.log(len(counts)) < _EVIDENCE:
+        if label_length - role_length - n_roles**2 * np.log(len(counts)) < _EVIDENCE:
             return None
         names = np.argsort(np.argsort([np.argmax(roles == role) for role in range(len(sizes))]))
         return np.where(roles >= 0, names[roles], -1)

@@ -10,6 +10,8 @@ from hetips.joint.state import State, whiten_on
 from hetips.model.bases import PlacedSplineBasis
 
 _MAX_ROUNDS = 8
+# More knots always help an approximate model a little; they must remove this share of its error.
+_WORTH_KNOTS = 0.1
 # Residuals below a thousandth of the speed are not worth telling apart.
 _NEGLIGIBLE = 1e-6
 
@@ -20,8 +22,11 @@ def calibrate(state: State, adapt_knots: bool) -> State:
         before = state
         if adapt_knots:
             state = _refine_knots(state)
-            adapt_knots = state is not before or state.view.factors is not None
-        state = _even_out_noise(state)
+        refined, state = state, _even_out_noise(state)
+        # New weights can uncover misfit that outliers hid, but only the first ones do.
+        adapt_knots &= refined is not before or (
+            refined.view.factors is None and state is not refined
+        )
         correlation = state.weighted_noise.correlation_steps()
         if abs(np.log(correlation / state.view.correlation)) > 0.2:
             state = state.with_correlation(correlation)
@@ -57,4 +62,7 @@ def _refine_knots(state: State) -> State:
         return state
     trial = state.moved(replace(view, basis=finer, whitening=whiten_on(view.steps, finer)))
     gain = (best.residual - trial.loose.residual) / unit
-    return trial if gain > 4 * (finer.n_functions - view.basis.n_functions) else state
+    needed = 4 * (finer.n_functions - view.basis.n_functions)
+    if state.objective.approximate:
+        needed = max(needed, _WORTH_KNOTS * best.residual / unit)
+    return trial if gain > needed else state

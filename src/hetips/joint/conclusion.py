@@ -34,13 +34,13 @@ def conclude(
         prior, sensitivity = prior * np.outer(stretch, stretch), scales.sensitivity
 
     def refit(sensing: Sensing) -> Structure:
-        """Edges are chosen afresh, so that only the starting kernels have seen held-out steps."""
+        """Edges, types, weights and kernels are all free again, starting from the full fit."""
         own = replace(objective, sensing=sensing)
         found = best.structure
         if len(sensing.agents) < len(found.types):
             # A few agents may lack a type, and say little of kernels that all of them share.
             own = replace(own, known=replace(known, coef=found.coef))
-        return descend(own, np.zeros_like(found.types), found.coef, best.unit).structure
+        return descend(own, found.types, found.coef, best.unit).structure
 
     residuals = state.noise
     if state.loose is not best:

@@ -16,6 +16,8 @@ from hetips.stages.structure import Structure
 _MAX_STEPS = 25
 # A change in score that could not alter any decision.
 _SETTLED = 0.5
+# A share of the residual so small that the steps after it, which shrink fast, cannot matter.
+_STALLED = 3e-4
 # Levenberg-Marquardt damping, as a share of the equations with the weights held.
 _DAMPINGS = 1e-4, 1.0
 
@@ -34,8 +36,8 @@ class Candidate:
         Edges plus the effective number of kernel coefficients.
     penalty : (Q·K, Q·K) array
         The kernels' prior precision.
-    handicap : float
-        What the residual is multiplied by against other candidates, for having twin kernels.
+    surcharge : float
+        Added to the residual against other candidates, for types of no practical use.
     fixed, free, pull, products
         As in ``Linearization``, over all blocks.
     """
@@ -50,7 +52,7 @@ class Candidate:
     free: Floats
     pull: Floats
     products: list[Floats]
-    handicap: float = 1.0
+    surcharge: float = 0.0
 
     @property
     def n_types(self) -> int:
@@ -62,7 +64,7 @@ class Candidate:
     def lead_over(self, other: "Candidate") -> float:
         """How much better this scores. The closer fit has the better estimate of the noise."""
         unit = min(self.unit, other.unit)
-        misfit = other.residual * other.handicap - self.residual * self.handicap
+        misfit = other.residual + other.surcharge - self.residual - self.surcharge
         return float(misfit / unit + other.cost - self.cost)
 
 
@@ -95,9 +97,12 @@ def descend(
         # While the noise estimate is still falling, the kernels' cost rises with no fault.
         if gain > -_SETTLED or unit < previous_unit / 2:
             current = trial
-        if gain < _SETTLED and current.unit > 0.95 * unit:
+        if gain < max(_SETTLED, _STALLED * current.residual / unit) and current.unit > 0.95 * unit:
             break
-        if rival and rival.lead_over(replace(current, handicap=1.0)) > 4 * max(gain, 0) + 20:
+        if (
+            rival
+            and rival.lead_over(replace(current, surcharge=rival.surcharge)) > 4 * max(gain, 0) + 20
+        ):
             break
     return current
 
@@ -107,7 +112,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
     sensing, known = objective.sensing, objective.known
     graph, types = np.zeros(start.shape), np.zeros(start.shape, dtype=np.int64)
     n_types = coef.shape[1]
-    edge_cost = float(objective.edge_cost(np.count_nonzero(start))) * unit
+    edge_cost = float(objective.edge_cost(np.count_nonzero(start[sensing.agents]))) * unit
 
     def choose(block: Block) -> tuple[Linearization, Ints]:
         gram, moments = pair_equations(block, coef)
@@ -154,7 +159,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
         free,
         pull,
         [part.products for part in parts],
-        objective.handicap(fixed, coef),
+        objective.surcharge(residual, fixed, coef),
     )
     if count.all() or known.numbers_types:
         return candidate

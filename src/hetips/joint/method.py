@@ -13,10 +13,10 @@ from hetips.joint.knots import place_basis
 from hetips.joint.objective import Objective
 from hetips.joint.screening import screen
 from hetips.joint.search import TypeSearch
+from hetips.joint.starts import start_from_species, start_from_types
 from hetips.joint.state import State, View, whiten_on
 from hetips.model.bases import Basis
 from hetips.sensing.steps import Steps
-from hetips.stages.equations import loadings_of, solve_kernels
 from hetips.stages.structure import Known
 from hetips.trajectories import Trajectories
 from hetips.workers import Workers
@@ -57,19 +57,13 @@ class JointFit:
         self.workers.report("finding kernels", 0, 2)
         state = self._start(view, pilots)
         if smooth := smooth_alternative(self.data, steps):
-            state = min(state, self._start(replace(view, steps=smooth), pilots), key=error)
+            states = [state, self._start(replace(view, steps=smooth), pilots)]
+            state = min(map(self._try_species, states), key=error)
         self.workers.report("finding kernels", 1, 2)
-        state = self._settle(state)
-        for _ in range(_MAX_ROUNDS):
-            if not (better := redifference(state, self.data, self.adapt_window)):
-                break
-            if better.view.steps.window == state.view.steps.window:
-                state = better.moved(better.view, candidates=state.objective.sensing.candidates)
-            else:
-                state = self._start(replace(better.view, correlation=1.0), pilots)
-            state = self._settle(state)
+        state = self._redifference(self._settle(state))
         if state.view is not view and not self.known.numbers_types:
-            state = self._reconsider(state)
+            other = self._reconsider(state)
+            state = state if other is state else self._redifference(other)
         self.workers.report("finding kernels", 2, 2)
         if len(pilots) < steps.n_agents:
             state = self._extend(state)
@@ -95,7 +89,7 @@ class JointFit:
             candidates = screen(view.sensor, pilots, None, nothing, 1.0)
         objective = view.pose(pilots, candidates)
         if self.known.types is not None and self.known.coef is None:
-            return State(view, objective, _start_from_types(objective, self.known.types))
+            return State(view, objective, start_from_types(objective, self.known.types))
         best = self._run_chain(objective)
         for _ in range(_MAX_CHAINS - 1):
             if not is_scarce(objective):
@@ -107,15 +101,31 @@ class JointFit:
             best = trial if lead > 0 else best
         return State(view, objective, best)
 
+    def _try_species(self, state: State) -> State:
+        if self.known.graph is not None or self.known.numbers_types:
+            return state
+        best = start_from_species(state.objective, self.rng)
+        return replace(state, best=best) if best and best.lead_over(state.best) > 0 else state
+
+    def _redifference(self, state: State) -> State:
+        for _ in range(_MAX_ROUNDS):
+            if not (better := redifference(state, self.data, self.adapt_window)):
+                break
+            if better.view.steps.window == state.view.steps.window:
+                state = better.moved(better.view, candidates=state.objective.sensing.candidates)
+            else:
+                state = self._start(replace(better.view, correlation=1.0), state.agents)
+            state = self._settle(state)
+        return state
+
     def _reconsider(self, state: State) -> State:
         """Start afresh under the calibrated view, which the first start did not have.
 
         Spare types can entangle one another where the model is inexact, so one start has none.
         """
         for n_types in (1, None):
-            objective = state.objective
-            search = TypeSearch(objective, self.n_types, self.max_types)
-            trial = search.run(self._run_chain(objective, n_types))
+            first = self._run_chain(state.objective, n_types)
+            trial = TypeSearch(state.objective, self.n_types, self.max_types).run(first)
             if trial.lead_over(state.best) > _CLEAR_LEAD:
                 state = self._settle(replace(state, best=trial))
         return state
@@ -158,6 +168,8 @@ class JointFit:
             if state.best.n_types:
                 candidates = screen(view.sensor, everyone, coef, candidates, view.correlation)
             start = state.moved(view, everyone, candidates)
+            if start.objective.approximate and len(state.agents) < len(everyone):
+                start = self._try_species(start)
             # A type that the pilots lack shows as agents that fit worse than the rest.
             suspects = np.setdiff1d(_worst_fitted(start), examined)[:_PILOTS]
             if len(suspects) and self.known.coef is None:
@@ -168,18 +180,6 @@ class JointFit:
             if state.best.n_types <= previous.best.n_types and _barely_changed(previous, state):
                 break
         return state
-
-
-def _start_from_types(objective: Objective, types: Ints) -> Candidate:
-    """Kernels fitted with equal weights, or the known ones, and descent from there."""
-    sensing, graph = objective.sensing, objective.known.graph
-    types = types * sensing.candidates
-    weights = 1.0 * (types > 0) if graph is None else graph
-    coef = solve_kernels(sensing, loadings_of(weights, types, int(objective.known.types.max())))
-    # Edges are free at first: poor kernels must not cost them their place.
-    free = replace(objective, known=replace(objective.known, types=types))
-    first = descend(free, types, coef, 1e-3 * objective.unit(sensing.energy, 0))
-    return descend(objective, first.structure.types, first.structure.coef, first.unit)
 
 
 def _worst_fitted(state: State) -> Ints:

@@ -66,19 +66,25 @@ def _move(table: Floats, used: Ints, n_types: int, drop: int, add: int) -> None:
 
 
 @_compiled
-def _settle(table: Floats, used: Ints, costs: Floats, n_types: int) -> float:
-    """Drop negative weights, the most significant first, and return the objective."""
+def _settle(table: Floats, used: Ints, costs: Floats, n_types: int, weights: Floats) -> float:
+    """Walk from the non-negative ``weights`` to the least-squares ones, and return the objective.
+
+    As in Lawson and Hanson's method, an edge is dropped where its weight reaches zero on the way.
+    """
     while True:
-        worst, least, total = _NONE, 0.0, table[-1, -1]
-        for k in used:
-            if k != _NONE:
-                total += costs[k]
-                significance = table[k, -1] / np.sqrt(abs(table[k, k]))
-                if significance <= least:
-                    worst, least = k, significance
-        if worst == _NONE:
+        blocking, reach, total = _NONE, 1.0, table[-1, -1]
+        for s in range(len(used)):
+            if used[s] != _NONE:
+                total += costs[used[s]]
+                goal = table[used[s], -1]
+                if goal <= 0 and weights[s] <= reach * (weights[s] - goal):
+                    blocking, reach = used[s], weights[s] / (weights[s] - goal + 1e-300)
+        for s in range(len(used)):
+            goal = 0.0 if used[s] == _NONE else table[used[s], -1]
+            weights[s] = goal + (1 - reach) * (weights[s] - goal)
+        if blocking == _NONE:
             return total
-        _move(table, used, n_types, worst, _NONE)
+        _move(table, used, n_types, blocking, _NONE)
 
 
 @_compiled
@@ -117,37 +123,40 @@ def select_edges(grams: Floats, moments: Floats, costs: Floats, types: Ints) -> 
     weights = np.zeros(types.shape)
     used = np.empty(n_sources, np.int64)
     for a in range(n_agents):
-        table, cost = _augment(grams[a], moments[a]), costs[a].copy()
+        table, cost, own = _augment(grams[a], moments[a]), costs[a], weights[a]
         norms = np.array([table[p, p] for p in range(len(cost))])
         used[:] = _NONE
         for s in range(n_sources):
             p = s * n_types + types[a, s] - 1
             if types[a, s] and cost[p] < np.inf and table[p, p] > _COLLINEAR * norms[p]:
                 _move(table, used, n_types, _NONE, p)
-        objective = _settle(table, used, cost, n_types)
-        for _ in range(4 * len(cost)):
-            drop, add = _best_move(table, used, cost, norms, n_types)
+                own[s] = abs(moments[a, p]) / norms[p] / n_sources
+        objective, offered = _settle(table, used, cost, n_types, own), norms.copy()
+        for _ in range(8 * len(cost)):
+            drop, add = _best_move(table, used, cost, offered, n_types)
             if drop == _NONE and add == _NONE:
                 break
             before = used.copy()
             _move(table, used, n_types, drop, add)
-            after = _settle(table, used, cost, n_types)
+            if add != _NONE:
+                own[add // n_types] = 0
+            after = _settle(table, used, cost, n_types, own)
             if after < objective:
-                objective = after
+                objective, offered = after, norms.copy()
                 continue
-            # The gain relied on a negative weight: go back, and do not offer this column again.
+            # The gain relied on a negative weight: go back, and try other columns first.
             for s in range(n_sources):
                 if used[s] != before[s]:
                     _move(table, used, n_types, used[s], _NONE)
             for s in range(n_sources):
                 if used[s] != before[s]:
                     _move(table, used, n_types, _NONE, before[s])
+            _settle(table, used, cost, n_types, own)
             if add == _NONE:
                 break
-            norms[add] = np.inf
+            offered[add] = np.inf
         for s in range(n_sources):
             types[a, s] = 0 if used[s] == _NONE else used[s] % n_types + 1
-            weights[a, s] = 0.0 if used[s] == _NONE else table[used[s], -1]
     return weights
 
 

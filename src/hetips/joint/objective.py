@@ -21,7 +21,7 @@ _TYPE_COST = 10.0
 _RESOLUTION = 1e-13
 # Splines placed from data only approximate a kernel, so one unit of score is at least this
 # share of an agent's squared velocity.
-_SPLINE_RESOLUTION = 1e-7
+_SPLINE_RESOLUTION = 1e-8
 # Residuals correlated over more steps than this show that the model is only approximate. Its
 # errors then repeat rather than average out, so an agent's data count as at most so many
 # equations, unless that would make a unit of score more than this share of what is explained.
@@ -30,6 +30,9 @@ _MOST_REMOTENESS = 3.0
 # An inexact model gains a little from splitting any kernel in two. So a kernel that another
 # matches to within this share of its energy must cut the residual by this factor to count.
 _TWIN_SHARE, _TWIN_HANDICAP = 0.01, 4.0
+# And any type must explain this share of one agent's squared velocity. On smooth tracks, where
+# wrong types can come that close, halving the residual is enough.
+_TYPE_SHARE = 2e-3
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Objective:
     correlation: float = 1.0
     uneven: bool = False
     ceiling: float = np.inf
+    edges_free: bool = False
 
     @property
     def approximate(self) -> bool:
@@ -74,7 +78,11 @@ class Objective:
         """The cost of one more edge, when there are ``n_edges`` already."""
         n_agents = self.sensing.sensor.steps.n_agents
         free = n_agents * (n_agents - 1 - np.asarray(n_edges) / len(self.sensing.agents))
-        return 2 * np.log(_EDGE_ODDS * (free + 1)) * (self.known.support is None)
+        return (
+            2
+            * np.log(_EDGE_ODDS * (free + 1))
+            * (self.known.support is None and not self.edges_free)
+        )
 
     @cached_property
     def remoteness(self) -> Floats:
@@ -108,13 +116,18 @@ class Objective:
         graph = self.edge_cost(np.arange(n_edges)).sum() * self.remoteness[edges].mean()
         return float(graph - 2 * counts @ np.log(counts / n_edges) + _TYPE_COST * len(counts))
 
-    def handicap(self, fixed: Floats, coef: Floats) -> float:
-        """What multiplies the residual of a model with these kernels and normal matrix."""
-        if not (self.approximate or self.uneven) or self.known.graph is not None:
-            return 1.0
-        losses, energies = merging_losses(fixed, coef)
-        twins = losses < _TWIN_SHARE * energies[:, None]
-        return float(_TWIN_HANDICAP ** (len(twins) - connected_components(twins)[0]))
+    def surcharge(self, residual: float, fixed: Floats, coef: Floats) -> float:
+        """What an inexact model's types must save in residual, beyond their significance."""
+        if not (self.approximate or self.uneven):
+            return 0.0
+        n_types = n_distinct = coef.shape[1]
+        if self.known.graph is None:
+            losses, energies = merging_losses(fixed, coef)
+            n_distinct = connected_components(losses < _TWIN_SHARE * energies[:, None])[0]
+        least = n_types * _TYPE_SHARE * self.sensing.energy / len(self.sensing.agents)
+        if self.approximate:
+            least = min(least, residual * (2**n_types - 1))
+        return float(residual * (_TWIN_HANDICAP ** (n_types - n_distinct) - 1) + least)
 
     @cached_property
     def roughness(self) -> Floats | None:

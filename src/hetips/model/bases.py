@@ -52,7 +52,7 @@ class Basis(ABC):
 
     @property
     def differences(self) -> Floats | None:
-        """A matrix whose product with coefficients is small for a smooth kernel, if one is known."""
+        """A matrix whose product with a smooth kernel's coefficients is small, if any."""
         return None
 
 

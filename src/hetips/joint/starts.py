@@ -1,0 +1,49 @@
+"""Starts that need no sampling: from known types, and from a guess that agents form species."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.arrays import Ints
+from hetips.joint.descent import Candidate, descend
+from hetips.joint.objective import Objective
+from hetips.model.system import order_by_first_appearance
+from hetips.stages.equations import loadings_of, solve_kernels
+from hetips.stages.kmeans import kmeans
+
+# The species start solves for a kernel per agent, so its cost grows with the cube of this.
+_MOST_UNKNOWNS = 1500
+
+
+def start_from_types(objective: Objective, types: Ints) -> Candidate:
+    """Kernels fitted with equal (or the known) weights, and descent from there."""
+    sensing, graph, n_types = objective.sensing, objective.known.graph, int(types.max())
+    types = types * sensing.candidates
+    loadings = loadings_of(1.0 * (types > 0) if graph is None else graph, types, n_types)
+    coef = solve_kernels(sensing, loadings, ridge=1e-6 * len(sensing.sensor.steps))
+    # Types are held and edges free at first: poor kernels must not cost an edge its place.
+    held = replace(objective, known=replace(objective.known, types=types), edges_free=True)
+    first = descend(held, types, coef, objective.unit(1e-3 * sensing.energy, 0))
+    return descend(objective, first.structure.types, first.structure.coef, first.unit)
+
+
+def start_from_species(objective: Objective, rng: np.random.Generator) -> Candidate | None:
+    """Two species, from a linear model: a pair's kernel is its source's plus its target's.
+
+    In a dense flock that moves smoothly, many assignments of types fit almost equally well and
+    single moves cannot get from one to another. This start is convex, and exact for a swarm with
+    a predator. None if the candidates are sparse or too many.
+    """
+    sensing = objective.sensing
+    n_agents, agents = len(sensing.candidates), sensing.agents
+    width = n_agents + len(agents)
+    if width * sensing.size > _MOST_UNKNOWNS or sensing.candidates[agents].mean() < 0.5:
+        return None
+    loadings = np.zeros((n_agents, n_agents, width))
+    loadings[:, :, :n_agents] = np.eye(n_agents)
+    loadings[agents, :, n_agents + np.arange(len(agents))] = 1
+    loadings *= sensing.candidates[..., None]
+    coef = solve_kernels(sensing, loadings, ridge=1e-4 * len(sensing.sensor.steps))
+    species = kmeans(coef.T[:n_agents], 2, rng, spherical=False)[0]
+    types = (1 + 2 * species[:, None] + species) * sensing.candidates
+    return start_from_types(objective, order_by_first_appearance(types)[0])
