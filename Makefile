@@ -8,7 +8,8 @@
 # make bench    run the benchmarks
 # make slurm    run the quick workflow on a private one-node SLURM (Debian, as root)
 #
-# PYTHON picks the interpreter for a new environment. ARGS goes to Snakemake, pytest or the benchmarks.
+# PYTHON picks the interpreter for a new environment.
+# ARGS goes to Snakemake, pytest or the benchmarks.
 
 PYTHON ?= python3
 BIN := .venv/bin

@@ -17,7 +17,7 @@ figures:
       K = 2, N = {{ separability.n_agents }} and M = {{ separability.panels.n_runs }} at viscosity
       {{ separability.panels.viscosity }}. Rays are the true kernels. The first system is well
       separated, the second has a small angle between kernels, and the third has weak edges. The
-      threshold z₀ is half the true z_min.
+      threshold z₀ is half the true z_min. The bottom row enlarges the origin.
   fig3_trajectories:
     title: "Figure 3: A predator-prey run"
     inputs: [data/predator_prey_tracks.csv]

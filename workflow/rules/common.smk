@@ -53,6 +53,11 @@ def catalogue(entries):
     }
 
 
+def sweep_figure(name):
+    entry = {key: text.replace("NAME", name) for key, text in LISTED["sweep"].items()}
+    return entry | {"inputs": [f"data/{name}.csv"]}
+
+
 def sources(*patterns):
     """Library files as inputs, so that editing one reruns the rules that use it."""
     return sorted(str(path) for pattern in patterns for path in Path("src/hetips").glob(pattern))
@@ -62,7 +67,7 @@ def in_results(paths):
     return [f"{RESULTS}/{path}" for path in paths]
 
 
-def sweep_shares(name):
+def shares(name):
     count = config["sweeps"][name].get("jobs", 1)
     return [f"{name}.{job}of{count}" for job in range(1, count + 1)]
 

@@ -4,7 +4,10 @@
 EXPERIMENTS = {
     "assignment": ["assignment"],
     "separability": ["separability_rows", "phase_transition"],
-    "predator_prey": expand("predator_prey{part}", part=["", "_variants", "_tracks", "_graph", "_kernels"]),
+    "predator_prey": [
+        "predator_prey",
+        *expand("predator_prey_{part}", part=["variants", "tracks", "graph", "kernels"]),
+    ],
     "sample_size": ["sample_size"],
     "complexity": ["complexity", "complexity_sweeps"],
     "guarantees": ["bounds", "isometry"],
@@ -77,7 +80,7 @@ rule run_sweep:
 
 rule gather_sweep:
     input:
-        lambda wildcards: expand(f"{RESULTS}/shares/{{share}}.csv", share=sweep_shares(wildcards.sweep)),
+        lambda wildcards: [f"{RESULTS}/shares/{name}.csv" for name in shares(wildcards.sweep)],
     output:
         f"{RESULTS}/data/{{sweep}}.csv",
     log:

@@ -4,9 +4,13 @@
 rule fit_files:
     input:
         files=lambda wildcards: config["fits"][wildcards.name]["files"],
-        code=NUMERICS + ESTIMATOR + sources("readers/*.py", "plots/*.py", "report/*.*", "storage.py"),
+        numerics=NUMERICS + ESTIMATOR,
+        code=sources("readers/*.py", "plots/*.py", "report/*.*", "storage.py"),
     output:
-        multiext(f"{RESULTS}/fits/{{name}}/", "edges.csv", "kernels.csv", "summary.json", "model.npz", "report.html"),
+        multiext(
+            f"{RESULTS}/fits/{{name}}/",
+            *("edges.csv", "kernels.csv", "summary.json", "model.npz", "report.html"),
+        ),
     params:
         options=lambda wildcards: config["fits"][wildcards.name],
     log:

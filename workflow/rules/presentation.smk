@@ -6,8 +6,7 @@ SHOWN = {path for entry in LISTED["figures"].values() for path in entry["inputs"
 FIGURES = catalogue(
     LISTED["figures"]
     | {
-        f"extra_sweep_{name}": {key: text.replace("NAME", name) for key, text in LISTED["sweep"].items()}
-        | {"inputs": [f"data/{name}.csv"]}
+        f"extra_sweep_{name}": sweep_figure(name)
         for name in config["sweeps"]
         if f"data/{name}.csv" not in SHOWN
     }
@@ -104,13 +103,15 @@ rule write_appendix:
         departures="docs/departures.md",
         code=sources("reproduction/appendix.py", "reproduction/provenance.py"),
     output:
-        pdf=report(f"{RESULTS}/appendix.pdf", caption="../report/appendix.rst", category="Appendix"),
+        pdf=report(
+            f"{RESULTS}/appendix.pdf", caption="../report/appendix.rst", category="Appendix"
+        ),
         provenance=f"{RESULTS}/provenance.json",
     params:
         figures=FIGURES,
         tables=TABLES,
         config={key: value for key, value in config.items() if key not in ("results_dir", "fits")},
-        jobs=[*EXPERIMENTS, *flatten(map(sweep_shares, config["sweeps"])), *FIGURES],
+        jobs=[*EXPERIMENTS, *flatten(map(shares, config["sweeps"])), *FIGURES],
     log:
         f"{RESULTS}/logs/appendix.log",
     threads: 1

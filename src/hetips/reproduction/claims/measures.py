@@ -49,14 +49,12 @@ def _predator_prey(trials: pd.DataFrame) -> Quantities:
     }
 
 
-def _crossing(trials: pd.DataFrame, level: float) -> float:
-    """The M at which the mean Z error falls under ``level`` for good, between grid points."""
-    means = trials.groupby("n_runs")["z_error"].mean()
-    after = onset(means < level)
-    around = means[means.index <= after].iloc[:-3:-1]
+def _crossing(curve: pd.Series, level: float) -> float:
+    """Where a curve over a logarithmic grid falls under ``level`` for good, between its points."""
+    around = curve[curve.index <= onset(curve < level)].iloc[:-3:-1]
     if around.empty:
         return np.nan
-    return float(np.exp(np.interp(np.log(level), np.log(around), np.log(around.index))))
+    return float(np.exp(np.interp(level, around, np.log(around.index))))
 
 
 def _in_m(data: Data, graph: str) -> Quantities:
@@ -64,6 +62,7 @@ def _in_m(data: Data, graph: str) -> Quantities:
     recovery, epsilon_0 = recovery_onset(trials), trials["epsilon_0"].median()
     recovered = decaying(trials[trials["exact"]])
     rates = {f"{name}_rate": exponent(recovered, "n_runs", f"{name}_error") for name in _SWEPT}
+    log_errors = trials.groupby("n_runs")["z_error"].mean().map(np.log)
     at_onset = trials[trials["n_runs"] == recovery]
     return {
         "z_rate": exponent(decaying(trials), "n_runs", "z_error"),
@@ -75,8 +74,8 @@ def _in_m(data: Data, graph: str) -> Quantities:
         ),
         "onset": recovery,
         "slack": at_onset["z_error"].mean() / epsilon_0,
-        "crossing": _crossing(trials, epsilon_0),
-        "paper_crossing": _crossing(trials, _PAPER_EPSILON_0.get(graph, np.nan)),
+        "crossing": _crossing(log_errors, np.log(epsilon_0)),
+        "paper_crossing": _crossing(log_errors, np.log(_PAPER_EPSILON_0.get(graph, np.nan))),
         "epsilon_0": epsilon_0,
         "z_min": trials["z_min"].median(),
     }
@@ -142,8 +141,8 @@ def _theory(data: Data) -> Quantities:
 
 
 def _transition_width(shares: pd.Series) -> float:
-    """The factor from the last value that nearly always fails to the first that is reliable."""
-    return onset(shares >= RELIABLE) / shares.index[shares <= 1 - RELIABLE].max()
+    """The factor by which a parameter grows between reliable failure and reliable success."""
+    return _crossing(1 - shares, 1 - RELIABLE) / _crossing(1 - shares, RELIABLE)
 
 
 def _on(trials: pd.DataFrame, graph: str) -> pd.DataFrame:

@@ -29,10 +29,11 @@ def planted_trial(settings: Settings, theta_min: float, z_min: float, seed: int)
     """
     n_agents, n_types = settings["n_agents"], settings["n_types"]
     rng, basis = rng_for(seed, "system"), FourierBasis(settings["n_functions"])
-    graph = random_graph(n_agents, settings["floor"], rng)
+    rest = np.sqrt(1 - z_min**2)
+    graph = random_graph(n_agents, max(settings["floor"], z_min / rest), rng)
     light = np.arange(n_agents), (np.arange(n_agents) + 1) % n_agents
     graph[light] = 0
-    graph = np.sqrt(1 - z_min**2) * unit_rows(graph)
+    graph = rest * unit_rows(graph)
     graph[light] = z_min
     angles = theta_min * (np.arange(n_types) - (n_types - 1) / 2)
     starts = draw_starts(settings, settings["n_runs"], n_agents, seed)

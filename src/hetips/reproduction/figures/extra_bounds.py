@@ -26,7 +26,7 @@ def draw(trials: pd.DataFrame, isometry: pd.DataFrame) -> Figure:
     axes = figure.subplot_mosaic([["sensing", "eta", "kernel"], ["graph", "rip", "rip"]])
     for name in _BOUNDS:
         _draw_bound(axes[name], trials, name)
-    axes["sensing"].legend(handletextpad=0.2, handlelength=1.4, borderaxespad=0)
+    axes["sensing"].legend(loc="lower right", handletextpad=0.2, handlelength=1.4, borderaxespad=0)
     _draw_isometry(axes["rip"], isometry)
     style.name_panels(list(axes.values()), [*_BOUNDS.values(), "Restricted isometry"])
     return figure
