@@ -352,8 +352,9 @@ def _differences(data: Trajectories, window: int) -> Steps:
     # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
     steps = finite_differences(data, window, lead=0.5 * (window > 1))
     if not len(steps):
+        remedy = "treat agents in gaps as absent, or keep only the well-covered agents"
         raise ValueError(
             f"No step is usable: no run has {2 * window} consecutive frames with every agent. "
-            'Use a smaller window, treat gaps with missing="absent", or keep fewer agents.'
+            f"{'Use a smaller window' if window > 1 else 'When reading, ' + remedy}."
         )
     return steps

@@ -26,11 +26,13 @@ class Diagnostics:
     window : int
         Frames averaged before differencing; 1 is no smoothing.
     n_steps, n_skipped : int
-        Steps between consecutive frames that were usable, and that gaps ruled out.
+        Steps from one frame (or window) to the next that were usable, and that gaps ruled out.
     scores : dict
         For each number of types tried, its score above the best; lower is better.
     warnings : tuple of str
         Every reason for doubt, in plain words.
+    lead : float
+        How far along each step its positions were taken: 0 is the start, 0.5 the midpoint.
     """
 
     heldout_r2: float
@@ -41,6 +43,7 @@ class Diagnostics:
     n_skipped: int
     scores: dict[int, float]
     warnings: tuple[str, ...]
+    lead: float = 0.0
 
 
 @dataclass(frozen=True)

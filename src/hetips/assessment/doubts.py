@@ -8,7 +8,7 @@ from hetips.assessment.heldout import HeldOut
 from hetips.assessment.solution import Solution
 
 _EQUATIONS_PER_PARAMETER = 3
-# Even an empty graph needs evidence: about this many edges an agent must have been findable.
+# A missing edge needs evidence too: about this many edges an agent must have been findable.
 _FINDABLE_DEGREE = 10
 _LITTLE_R2 = 0.3
 _WORSE_HELD_OUT = 4.0
@@ -27,7 +27,7 @@ def find_doubts(solution: Solution, held_out: HeldOut, labels: list[str]) -> Ite
 
     independent = sensing.n_equations / solution.correlation
     findable = min(steps.n_agents - 1, _FINDABLE_DEGREE) * steps.n_agents
-    needed = _EQUATIONS_PER_PARAMETER * max(solution.n_parameters, findable * empty, 1)
+    needed = _EQUATIONS_PER_PARAMETER * max(solution.n_parameters, findable, 1)
     if independent < needed:
         yield (
             f"There is too little data: about {independent:.0f} independent equations, where "

@@ -14,6 +14,7 @@ from hetips.stages.structure import Structure
 _FOLDS = 5
 # Further folds are refitted only until this many steps have been held out.
 _ENOUGH_STEPS = 60
+# Beyond this many agents, a sample of half as many stands for them.
 _MOST_AGENTS = 24
 
 
@@ -38,7 +39,8 @@ def hold_out(sensing: Sensing, steps: Steps, refit: Callable[[Sensing], Structur
     sensor = sensing.sensor
     if len(steps) < _FOLDS:
         return HeldOut()
-    agents = np.unique(np.linspace(0, steps.n_agents - 1, _MOST_AGENTS).astype(int))
+    count = steps.n_agents if steps.n_agents <= _MOST_AGENTS else _MOST_AGENTS // 2
+    agents = np.linspace(0, steps.n_agents - 1, count).round().astype(int)
     fold, held = folds(steps.run), np.zeros(len(steps), dtype=bool)
     error = energy = weighted = 0.0
     for number in np.unique(fold):

@@ -35,6 +35,7 @@ def summarize(
         noise=float(np.sqrt(solution.residuals.squares.sum() / freedom)),
         correlation_steps=solution.correlation,
         window=steps.window,
+        lead=steps.lead,
         n_steps=len(steps),
         n_skipped=steps.n_skipped,
         scores=solution.scores,

@@ -18,12 +18,20 @@ _COOLING = 0.85
 _FROZEN = 1e-3
 # A chain below this share has found the kernels, and stops once it no longer improves.
 _SOLVED, _PATIENCE = 0.03, 30
-_SWEEPS_AMPLE, _SWEEPS_SCARCE = 50, 500
+# With fewer equations for each pair than this, chains are longer and repeated, until they have
+# read so many entries of the Gram matrices.
+_AMPLE, _WORK = 4, 1e9
+_SWEEPS, _MOST_CHAINS = (50, 500), 4
 
 
-def is_scarce(objective: Objective) -> bool:
-    """Whether there are so few equations for each pair that the search must try harder."""
-    return bool(objective.sensing.n_equations < 4 * objective.sensing.candidates.sum())
+def effort(objective: Objective) -> tuple[int, int]:
+    """How many chains to run at most, and how many sweeps in each."""
+    sensing = objective.sensing
+    if sensing.n_equations >= _AMPLE * sensing.candidates.sum():
+        return 1, _SWEEPS[0]
+    work = np.sum((sensing.candidates.sum(axis=1) * sensing.size) ** 2.0) + 1
+    sweeps = int(np.clip(_WORK / work, *_SWEEPS))
+    return int(np.clip(_WORK / work / sweeps, 1, _MOST_CHAINS)), sweeps
 
 
 def anneal(
@@ -47,8 +55,10 @@ def anneal(
     signal = sensing.variance(sensing.energy, 0)
     # Ample data would freeze the chain at once, so it starts as if it had little.
     heat = signal * max(sensing.n_equations / n_pairs / 10, 1)
-    heats = []
-    for _ in range(_SWEEPS_SCARCE if is_scarce(objective) else _SWEEPS_AMPLE):
+    heats: list[float] = []
+    n_sweeps = effort(objective)[1]
+    for sweep in range(n_sweeps):
+        sensing.sensor.workers.report("sampling kernels", sweep, n_sweeps)
         matrix, moments = np.zeros((coef.size, coef.size)), np.zeros(coef.size)
         for block, cost, types in zip(sensing.blocks, costs, states, strict=True):
             gram, products = pair_equations(block, coef / np.sqrt(heat))

@@ -47,7 +47,7 @@ def _even_out_noise(state: State) -> State:
     if np.abs(new - old).sum() <= 0.15 * new.sum():
         return state
     factors[:, agents] = wanted
-    return state.moved(replace(view, factors=factors))
+    return state.moved(replace(view, factors=None if np.all(factors == 1) else factors))
 
 
 def _refine_knots(state: State) -> State:
@@ -60,7 +60,10 @@ def _refine_knots(state: State) -> State:
     )
     if finer is None:
         return state
-    trial = state.moved(replace(view, basis=finer, whitening=whiten_on(view.steps, finer)))
+    # Pilots are screened again later, so they need not carry unused sources into a larger basis.
+    edges = best.structure.types > 0 if len(state.agents) < view.steps.n_agents else None
+    finer_view = replace(view, basis=finer, whitening=whiten_on(view.steps, finer))
+    trial = state.moved(finer_view, candidates=edges)
     gain = (best.residual - trial.loose.residual) / unit
     needed = 4 * (finer.n_functions - view.basis.n_functions)
     if state.objective.approximate:

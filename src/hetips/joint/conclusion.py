@@ -75,6 +75,9 @@ def _doubts(
         )
     if state.objective.known.numbers_types:
         return
+    counts = np.bincount(state.best.structure.types.ravel())[1:]
+    if np.any(counts == 1) and (state.objective.approximate or state.objective.uneven):
+        yield "One type rests on a single edge, and may only fit a quirk of that pair's tracks."
     if n_types is not None:
         if 0 < found < n_types:
             yield f"n_types={n_types} was asked for, but the data support edges of only {found}."

@@ -48,6 +48,8 @@ def redifference(state: State, data: Trajectories, adapt_window: bool) -> State 
         # The drift asks for the midpoint and the noise for the neutral point: weigh the two.
         wanted = _MIDPOINT + unexplained * (neutral - _MIDPOINT)
         options = [(wanted, 1 / _DECISIVE)] if abs(wanted - lead) > 0.1 else []
+    elif lead == 0 and state.view.steps.continues.any() and not _is_systematic(state):
+        options = [(neutral, 0.9)] * (neutral > 0.1)
     else:
         # The less noise there is, the less it can flatter the midpoint.
         margin = float(np.clip(1 + 4 * unexplained, 1.15, _DECISIVE))
@@ -58,6 +60,11 @@ def redifference(state: State, data: Trajectories, adapt_window: bool) -> State 
         if trial and error(state) > margin * error(trial):
             return trial
     return None if state is start else state
+
+
+def _is_systematic(state: State) -> bool:
+    """An error of differencing would be correlated in time, or large in a few steps."""
+    return state.view.correlation > 1 or state.view.factors is not None
 
 
 def error(state: State) -> float:

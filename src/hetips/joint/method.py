@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hetips.arrays import Ints
-from hetips.joint.annealing import anneal, is_scarce
+from hetips.joint.annealing import anneal, effort
 from hetips.joint.calibration import calibrate
 from hetips.joint.descent import Candidate, descend
 from hetips.joint.differencing import error, redifference, smooth_alternative
 from hetips.joint.knots import place_basis
+from hetips.joint.noise import tame_jumps
 from hetips.joint.objective import Objective
 from hetips.joint.screening import screen
 from hetips.joint.search import TypeSearch
@@ -23,10 +24,10 @@ from hetips.workers import Workers
 
 # Up to this many agents, every pair is a candidate and every agent a pilot.
 _FEW_AGENTS = 20
-_PILOTS = 10
+# Pilots are added, within these bounds, until they have this many equations between them.
+_PILOTS, _PILOT_EQUATIONS = (6, 10), 12_000
 # The sampler starts with spare types, because merging them is easier than finding new ones.
 _START_TYPES = 5
-_MAX_CHAINS = 4
 _MAX_ROUNDS = 4
 _CLEAR_LEAD = 5.0
 
@@ -52,19 +53,18 @@ class JointFit:
     def run(self, steps: Steps) -> tuple[State, dict[int, float]]:
         """The final state, and the score of each number of types tried there."""
         basis = self.basis or place_basis(steps)
-        view = View(steps, basis, whiten_on(steps, basis), self.known, self.workers)
+        view = View(
+            steps, basis, whiten_on(steps, basis), self.known, self.workers, tame_jumps(steps)
+        )
         pilots = self._choose_pilots(view)
-        self.workers.report("finding kernels", 0, 2)
         state = self._start(view, pilots)
         if smooth := smooth_alternative(self.data, steps):
             states = [state, self._start(replace(view, steps=smooth), pilots)]
             state = min(map(self._try_species, states), key=error)
-        self.workers.report("finding kernels", 1, 2)
         state = self._redifference(self._settle(state))
         if state.view is not view and not self.known.numbers_types:
             other = self._reconsider(state)
             state = state if other is state else self._redifference(other)
-        self.workers.report("finding kernels", 2, 2)
         if len(pilots) < steps.n_agents:
             state = self._extend(state)
         return state, self._last_search.scores(state.best)
@@ -77,7 +77,8 @@ class JointFit:
         # Where agents come and go, the better covered half are the ones to learn from.
         covered = np.flatnonzero(steps.n_equations >= max(np.median(steps.n_equations), 1))
         ranked = covered[np.argsort(steps.energies[covered], kind="stable")]
-        pilots = ranked[np.linspace(0, len(ranked) - 1, _PILOTS).astype(int)]
+        count = np.clip(_PILOT_EQUATIONS // int(steps.n_equations[covered].mean()), *_PILOTS)
+        pilots = ranked[np.linspace(0, len(ranked) - 1, count).astype(int)]
         for label in () if types is None else np.setdiff1d(types, types[pilots]):
             pilots = np.append(pilots, np.argmax(np.sum(types == label, axis=1)))
         return np.unique(pilots)
@@ -91,9 +92,7 @@ class JointFit:
         if self.known.types is not None and self.known.coef is None:
             return State(view, objective, start_from_types(objective, self.known.types))
         best = self._run_chain(objective)
-        for _ in range(_MAX_CHAINS - 1):
-            if not is_scarce(objective):
-                break
+        for _ in range(effort(objective)[0] - 1):
             trial = self._search(objective).run(self._run_chain(objective))
             best = self._search(objective).run(best)
             if abs(lead := trial.lead_over(best)) < 1 and best.n_types:
@@ -114,7 +113,10 @@ class JointFit:
             if better.view.steps.window == state.view.steps.window:
                 state = better.moved(better.view, candidates=state.objective.sensing.candidates)
             else:
-                state = self._start(replace(better.view, correlation=1.0), state.agents)
+                state = self._start(
+                    replace(better.view, correlation=1.0, factors=tame_jumps(better.view.steps)),
+                    state.agents,
+                )
             state = self._settle(state)
         return state
 
@@ -171,7 +173,7 @@ class JointFit:
             if start.objective.approximate and len(state.agents) < len(everyone):
                 start = self._try_species(start)
             # A type that the pilots lack shows as agents that fit worse than the rest.
-            suspects = np.setdiff1d(_worst_fitted(start), examined)[:_PILOTS]
+            suspects = _worst_fitted(start, examined)
             if len(suspects) and self.known.coef is None:
                 examined = np.union1d(examined, suspects)
                 candidates = screen(view.sensor, suspects, None, candidates, view.correlation)
@@ -182,13 +184,14 @@ class JointFit:
         return state
 
 
-def _worst_fitted(state: State) -> Ints:
-    """Up to ``_PILOTS`` agents whose residual is far above the typical one."""
+def _worst_fitted(state: State, examined: Ints) -> Ints:
+    """A few agents whose residual is far above that of the agents ``examined`` with every kernel."""
     counts = np.maximum(state.view.steps.n_equations, 1)
     variances = state.noise.squares.sum(axis=1) / counts
-    usual = max(np.median(variances), state.objective.unit(0, 0) / state.view.correlation)
+    usual = max(np.median(variances[examined]), state.objective.unit(0, 0) / state.view.correlation)
     excess = (variances / usual - 1.05) * np.sqrt(counts / 2)
-    worst = np.argsort(-excess, kind="stable")[:_PILOTS]
+    excess[examined] = 0
+    worst = np.argsort(-excess, kind="stable")[: _PILOTS[0]]
     return worst[excess[worst] > 5]
 
 

@@ -5,11 +5,13 @@ from scipy.special import chdtri
 
 from hetips.arrays import Floats, Mask
 from hetips.sensing.residuals import Residuals
+from hetips.sensing.steps import Steps
 
 # High enough to ignore the steps in which nothing happens, low enough to ignore outliers.
 _QUANTILE = 0.8
 # The share of Gaussian steps that lose any weight.
 _TAIL = 0.002
+_WILD, _TAME = 6.0, 2.5
 _STEPS_FOR_OWN_SCALE = 30
 # An agent that is fitted exactly, say one that stands still, must not outweigh all others.
 _MOST_WEIGHT = 2.0
@@ -22,6 +24,19 @@ def typical_squares(squares: Floats, used: Mask) -> Floats:
     ranks = np.sort(np.where(used, squares, np.inf), axis=1)
     chosen = ranks[np.arange(len(ranks)), (_QUANTILE * used.sum(axis=1)).astype(int)]
     return np.where(used.any(axis=1), chosen, np.nan)
+
+
+def tame_jumps(steps: Steps) -> Floats | None:
+    """Factors (steps, N) for the first fit if some velocities are wildly large, else None.
+
+    A kernel could otherwise be bent to fit a few tracking errors, which then leave no residual
+    to be caught by. Real spikes regain their weight once the other steps explain them.
+    """
+    speeds = np.nan_to_num(np.sqrt(np.einsum("tnd,tnd->tn", steps.velocities, steps.velocities)))
+    usual = np.quantile(speeds[speeds > 0], _QUANTILE) if speeds.any() else 0
+    if speeds.max() <= _WILD * usual:
+        return None
+    return _TAME * usual / np.maximum(speeds, _TAME * usual)
 
 
 def noise_factors(residuals: Residuals, least_square: float) -> Floats:

@@ -118,13 +118,14 @@ class Objective:
 
     def surcharge(self, residual: float, fixed: Floats, coef: Floats) -> float:
         """What an inexact model's types must save in residual, beyond their significance."""
-        if not (self.approximate or self.uneven):
+        inexact = self.approximate or self.uneven
+        if not (inexact or isinstance(self.sensing.sensor.basis, PlacedSplineBasis)):
             return 0.0
         n_types = n_distinct = coef.shape[1]
         if self.known.graph is None:
             losses, energies = merging_losses(fixed, coef)
             n_distinct = connected_components(losses < _TWIN_SHARE * energies[:, None])[0]
-        least = n_types * _TYPE_SHARE * self.sensing.energy / len(self.sensing.agents)
+        least = inexact * n_types * _TYPE_SHARE * self.sensing.energy / len(self.sensing.agents)
         if self.approximate:
             least = min(least, residual * (2**n_types - 1))
         return float(residual * (_TWIN_HANDICAP ** (n_types - n_distinct) - 1) + least)

@@ -7,6 +7,7 @@ of chosen groups with all others are ever formed, so the cost follows N times th
 from collections.abc import Callable, Iterable
 
 import numpy as np
+from numba import njit
 from scipy.special import chdtri
 
 from hetips.arrays import Floats, Ints, Mask
@@ -19,6 +20,7 @@ HELD_FEATURES = 2**25
 _ROUNDING = 1e-5
 _BATCH = 8
 _SHORT_LIST = 64
+_MOST_FEATURES = 1000
 
 
 def screen(
@@ -30,15 +32,15 @@ def screen(
     """
     features, candidates = sensor.features(coef), keep.copy()
     # The whole basis only has to find enough edges to learn the kernels from.
-    most = _SHORT_LIST * 3 // 4 if coef is None else len(keep)
+    n_sources = len(keep)
+    most = _MOST_FEATURES // features.width if coef is None else n_sources
 
     def visit(agent: int) -> None:
-        if sensor.steps.energies[agent] > 0:
-            candidates[agent] |= _short_list(features, agent, keep[agent], correlation, most)
+        if sensor.steps.energies[agent] == 0:
+            return
+        candidates[agent] |= _short_list(features, agent, keep[agent], correlation, most)
         # A long list means a dense row, in which selection one source at a time is unreliable.
-        if len(keep) <= 3 * min(
-            candidates[agent].sum(), _SHORT_LIST if coef is None else len(keep)
-        ):
+        if n_sources <= min(3 * candidates[agent].sum(), most, sensor.steps.n_equations[agent]):
             candidates[agent] = True
 
     sensor.workers.map(visit, agents.tolist(), "screening pairs")
@@ -60,28 +62,23 @@ def _short_list(
         selection.add(batch)
         chosen[batch] = True
         n_chosen = int(chosen.sum())
-        unit = correlation * max(selection.residual, _ROUNDING) / (n_equations - n_chosen * width)
-        gains = np.where(chosen, 0, selection.gains() / unit)
+        variance = max(selection.residual, _ROUNDING) / (n_equations - n_chosen * width)
+        gains = np.where(chosen, 0, selection.gains() / (correlation * variance))
         ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
         # In a dense graph no one source stands out at first, but together they do.
         crowd = len(ranked) > 0 and gains.sum() > chdtri(len(ranked) * width, 1e-5)
         count = len(ranked) if crowd else np.count_nonzero(gains > threshold)
-        if count == 0 and n_chosen * 4 <= room * 3:
-            return (
-                selection.prune(threshold * unit)
-                if room >= _BATCH
-                else chosen | _top(ranked, n_sources, _SHORT_LIST)
-            )
         if count == 0 or n_chosen >= room:
-            # Too few equations to tell: pass on the doubt as a longer list.
-            return chosen | _top(
-                ranked, n_sources, max(_SHORT_LIST - n_chosen, n_chosen * (most == n_sources))
-            )
+            break
         batch = ranked[: min(count, max(_BATCH, n_chosen // 2), room - n_chosen)]
 
-
-def _top(ranked: Ints, n_sources: int, count: int) -> Mask:
-    return np.isin(np.arange(n_sources), ranked[:count])
+    if count == 0 and room >= max(_BATCH, 4 * n_chosen / 3):
+        return selection.prune(threshold * correlation * variance)
+    # Too few equations to tell: pass the doubt on as a longer list, but no longer than they
+    # could ever resolve.
+    length = min(max(_SHORT_LIST, 2 * n_chosen), most, n_equations // 2)
+    chosen[ranked[: max(length - n_chosen, 0)]] = True
+    return chosen
 
 
 class _Selection:
@@ -103,8 +100,7 @@ class _Selection:
         self.own = np.zeros((len(sources), self.width, self.width))
         for chunk, rows in zip(chunks, self._read(), strict=True):
             target = steps.targets(agent, chunk).ravel() / np.sqrt(steps.energies[agent])
-            self.products += rows.reshape(len(self.products), -1) @ target.astype(np.float32)
-            self.own += rows @ rows.swapaxes(1, 2)
+            _accumulate(rows, target.astype(np.float32), self.products, self.own)
         self.ridge = _ROUNDING * np.einsum("skk->s", self.own) / self.width + 1e-30
         self.own += self.ridge[:, None, None] * np.eye(self.width)
         self.factor, self.coordinates = np.zeros((0, len(self.products))), np.zeros(0)
@@ -166,3 +162,20 @@ class _Selection:
 
     def _columns(self, sources: Ints) -> Ints:
         return (sources[:, None] * self.width + np.arange(self.width)).ravel()
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def _accumulate(rows: Floats, target: Floats, products: Floats, own: Floats) -> None:
+    """Add each source's products with the target and itself. BLAS is slow on such thin shapes."""
+    n_sources, width, _ = rows.shape
+    for s in range(n_sources):
+        for q in range(width):
+            for p in range(-1, q + 1):
+                left, right, total = rows[s, q], target if p < 0 else rows[s, p], np.float32(0)
+                for t in range(len(left)):
+                    total += left[t] * right[t]
+                if p < 0:
+                    products[s * width + q] += total
+                else:
+                    own[s, q, p] += total
+                    own[s, p, q] = own[s, q, p]

@@ -71,7 +71,10 @@ class TypeSearch:
         self, starts: Iterator[tuple[Ints, Floats]], current: Candidate, rival: Candidate | None
     ) -> Candidate:
         best = None
-        for types, coef in starts:
+        for number, (types, coef) in enumerate(starts):
+            self.objective.sensing.sensor.workers.report(
+                f"trying {coef.shape[1]} types", number, _PROPOSALS
+            )
             trial = descend(self.objective, types, coef, current.unit, rival or best)
             if best is None or trial.lead_over(best) > 0:
                 best = trial
