@@ -132,6 +132,7 @@ def test_a_changed_verdict_fails_unless_it_rests_on_a_timing(results):
 
 def test_chaotic_trials_may_stray_but_not_all_together():
     old = pd.DataFrame({"n_runs": [8] * 8 + [64] * 2, "settled": [False] * 8 + [True] * 2})
+    old.insert(1, "repeat", [*range(8), 0, 1])
     old = old.assign(exact=old["settled"], z_error=1.0, cpu_seconds=1.0)
     assert compare_numbers(old, old.assign(z_error=[9] + [1.5] * 7 + [1, 1], cpu_seconds=9)) == []
     for errors in ([3] * 8 + [1, 1], [1] * 9 + [1.05], [1] * 9 + [np.nan]):

@@ -11,7 +11,6 @@ from hetips.arrays import Mask
 _RELATIVE, _ABSOLUTE = 1e-2, 1e-6
 # Below the recovery threshold, rounding decides where a fit ends. Only most must end nearby.
 _CHAOTIC_FACTOR, _CHAOTIC_SHARE = 2.0, 0.25
-_SETTINGS = ["variant", "graph", "method", "n_agents", "n_runs", "n_functions", "viscosity"]
 
 
 def is_timing(column: str) -> bool:
@@ -27,7 +26,7 @@ def compare_numbers(reference: pd.DataFrame, current: pd.DataFrame) -> list[str]
     steady, complaints = _steady_rows(reference), []
     for column in (name for name in reference.columns if not is_timing(name)):
         old, new = reference[column], current[column]
-        strict = steady | (column in [*_SETTINGS, "trial", "repeat"])
+        strict = steady | (column in [*_settings(reference), "trial", "repeat"])
         moved = strict & ~_close(old, new, _RELATIVE)
         strayed = ~strict & ~_close(old, new, 1 - 1 / _CHAOTIC_FACTOR)
         if strayed.sum() > math.ceil(_CHAOTIC_SHARE * (~strict).sum()):
@@ -41,12 +40,18 @@ def compare_numbers(reference: pd.DataFrame, current: pd.DataFrame) -> list[str]
     return complaints
 
 
+def _settings(trials: pd.DataFrame) -> list[str]:
+    """A data file names its trials' settings before the column ``repeat``."""
+    columns = [column for column in trials.columns if column != "trial"]
+    return columns[: columns.index("repeat")] if "repeat" in columns else []
+
+
 def _steady_rows(trials: pd.DataFrame) -> Mask:
     """Fits that converged, at a setting where most repeats were exact. Other data is all steady."""
     if "settled" not in trials:
         return np.ones(len(trials), dtype=bool)
     sound = trials["settled"] & trials["exact"]
-    keys = [trials[key] for key in _SETTINGS if key in trials]
+    keys = [trials[key] for key in _settings(trials)]
     share = sound.groupby(keys).transform("mean") if keys else sound.mean()
     return (sound & (share > 0.5)).to_numpy()
 
