@@ -12,6 +12,7 @@ from hetips.model.bases import PlacedSplineBasis
 _MAX_ROUNDS = 8
 # More knots always help an approximate model a little; they must remove this share of its error.
 _WORTH_KNOTS = 0.1
+_MOST_ENTRIES = 3e7
 # Residuals below a thousandth of the speed are not worth telling apart.
 _NEGLIGIBLE = 1e-6
 
@@ -60,12 +61,15 @@ def _refine_knots(state: State) -> State:
     )
     if finer is None:
         return state
-    # Pilots are screened again later, so they need not carry unused sources into a larger basis.
-    edges = best.structure.types > 0 if len(state.agents) < view.steps.n_agents else None
+    candidates = state.objective.sensing.candidates
+    # Pilots are screened again later, so they need not carry many unused sources along.
+    entries = np.sum((candidates.sum(axis=1) * finer.n_functions) ** 2.0)
+    if len(state.agents) < len(candidates) and entries > _MOST_ENTRIES:
+        candidates = best.structure.types > 0
     finer_view = replace(view, basis=finer, whitening=whiten_on(view.steps, finer))
-    trial = state.moved(finer_view, candidates=edges)
-    gain = (best.residual - trial.loose.residual) / unit
-    needed = 4 * (finer.n_functions - view.basis.n_functions)
+    trial = state.moved(finer_view, candidates=candidates)
+    saved = (best.score(best.unit) - trial.loose.score(best.unit)) * best.unit
+    needed = 4 * (unit - best.unit) * (finer.n_functions - view.basis.n_functions)
     if state.objective.approximate:
-        needed = max(needed, _WORTH_KNOTS * best.residual / unit)
-    return trial if gain > needed else state
+        needed = max(needed, _WORTH_KNOTS * best.residual)
+    return trial if saved > needed else state

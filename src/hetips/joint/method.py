@@ -185,7 +185,7 @@ class JointFit:
 
 
 def _worst_fitted(state: State, examined: Ints) -> Ints:
-    """A few agents whose residual is far above that of the agents ``examined`` with every kernel."""
+    """A few agents that fit far worse than those ``examined`` with the whole basis."""
     counts = np.maximum(state.view.steps.n_equations, 1)
     variances = state.noise.squares.sum(axis=1) / counts
     usual = max(np.median(variances[examined]), state.objective.unit(0, 0) / state.view.correlation)

@@ -1,0 +1,44 @@
+"""Print the benchmarks as Markdown tables: ``python -m benchmarks [PART ...]``."""
+
+import argparse
+import os
+import platform
+from collections.abc import Callable, Iterable
+from importlib import import_module
+
+from benchmarks import accuracy, speed
+
+_DEFAULT = "fits", "simulation", "arithmetic", "peer"
+
+
+def print_table(title: str, rows: Iterable[dict[str, str]]) -> None:
+    table = list(rows)
+    columns = list(max(table, key=len))
+    lines = [columns, ["---"] * len(columns), *([row.get(c, "") for c in columns] for row in table)]
+    print(f"\n## {title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], Iterable[dict[str, str]]]] = {
+        "fits": lambda: speed.fits(largest=not options.quick),
+        "simulation": speed.simulation,
+        "arithmetic": speed.arithmetic,
+        "peer": lambda: import_module("benchmarks.peer").compare(),
+        "recovery": lambda: accuracy.recovery(options.repeats),
+        "errors": lambda: accuracy.predator_prey_errors(options.repeats),
+        "coverage": lambda: accuracy.coverage(options.repeats),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default the first four")
+    parser.add_argument("--quick", action="store_true", help="leave out N=1024")
+    parser.add_argument("--repeats", type=int, default=20, help="seeds for each accuracy figure")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores")
+    for name in options.parts or _DEFAULT:
+        print_table(name, parts[name]())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""Recovery, errors and interval coverage of the default fit, with Q unknown."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, hunt, network, repulsion
+from hetips import InteractionLearner, ReliabilityWarning, simulate
+from hetips.arrays import Floats
+from hetips.metrics import graph_error, is_exact, match_types, trajectory_error
+from hetips.sensing.measure import exploration_measure
+
+# The method's constants were chosen on seeds below 100.
+FIRST_SEED = 1000
+Row = dict[str, str]
+
+
+def fits(draw: Callable[[int], Case], repeats: int) -> Iterator[tuple[Case, InteractionLearner]]:
+    for seed in range(FIRST_SEED, FIRST_SEED + repeats):
+        case = draw(seed)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ReliabilityWarning)
+            model = case.fit()
+        yield case, model
+
+
+def recovery(repeats: int) -> Iterator[Row]:
+    starved = {f"Figure 5 sparse, M={m}": partial(fourier, n_runs=m) for m in (4, 8)}
+    starved["Figure 5 dense, M=16"] = partial(fourier, n_runs=16, floor=0.05)
+    for name, draw in (SCENARIOS | starved).items():
+        outcomes = [
+            (is_exact(case.system.types, model.types_), bool(model.diagnostics_.warnings))
+            for case, model in fits(draw, repeats)
+        ]
+        exact, warned = np.array(outcomes).T
+        yield {
+            "System": name,
+            "Exact": f"{exact.sum()} of {repeats}",
+            "Wrong, with a warning": str(np.sum(~exact & warned)),
+            "Wrong, without": str(np.sum(~exact & ~warned)),
+        }
+
+
+def predator_prey_errors(repeats: int) -> Iterator[Row]:
+    """The median of each error in the paper's Table 3."""
+    errors = np.array([_table_errors(case, model) for case, model in fits(hunt, repeats)])
+    names = "Z", "Graph", "φ₁", "φ₂", "φ₃", "φ₄", "Trajectory"
+    yield {
+        name: f"{value:.3f}" for name, value in zip(names, np.median(errors, axis=0), strict=True)
+    }
+
+
+def _table_errors(case: Case, model: InteractionLearner) -> list[float]:
+    truth = case.system
+    r = np.linalg.norm(exploration_measure(case.runs[:, :-1], limit=4096), axis=1)
+    true_kernels, kernels = truth.kernels(r), model.kernels(r)
+    pair_kernels = [
+        graph[..., None] * np.vstack([np.zeros(len(r)), values.T])[types]
+        for graph, types, values in (
+            (truth.graph, truth.types, true_kernels),
+            (model.graph_, model.types_, kernels),
+        )
+    ]
+    relative = np.full(truth.n_types, np.inf)
+    if model.n_types_ == truth.n_types:
+        misses = kernels[:, _columns(case, model)] - true_kernels
+        relative = np.linalg.norm(misses, axis=0) / np.linalg.norm(true_kernels, axis=0)
+    starts = 4 * np.random.default_rng(0).random((20, len(truth.graph), 2))
+    forced = {"n_steps": 20, "dt": case.dt, "sigma": np.sqrt(2e-3)}
+    return [
+        np.sqrt(np.mean((pair_kernels[0] - pair_kernels[1]) ** 2, axis=-1).max()),
+        graph_error(truth.graph, model.graph_),
+        *relative,
+        trajectory_error(simulate(truth, starts, **forced), model.simulate(starts, **forced)),
+    ]
+
+
+def _columns(case: Case, model: InteractionLearner) -> Floats:
+    """The model's kernel for each true one."""
+    return np.argsort(match_types(case.system.types, model.types_)[1:])
+
+
+def covered(case: Case, model: InteractionLearner) -> tuple[float, float]:
+    """The share of weights, and of kernel values where the type has data, within 95% intervals."""
+    truth, edges = case.system, case.system.types > 0
+    weights = np.abs(model.graph_ - truth.graph)[edges] <= 1.96 * model.graph_se_[edges]
+    values = []
+    for q, column in enumerate(_columns(case, model)):
+        r = model.result_.distance_quantiles[column, 2:99:4]
+        miss = model.kernels(r)[:, column] - truth.kernels(r)[:, q]
+        values.append(np.abs(miss) <= 1.96 * model.kernel_se(r)[:, column])
+    return float(weights.mean()), float(np.mean(values))
+
+
+def coverage(repeats: int) -> Iterator[Row]:
+    systems: dict[str, Callable[[int], Case]] = {
+        "Figure 5 sparse, M=16": partial(fourier, n_runs=16),
+        "Figure 5 sparse, M=100": partial(fourier, n_runs=100),
+        "Figure 6 sparse, N=32": partial(fourier, n_runs=30, n_agents=32, n_steps=10),
+        "two smooth kernels, default basis": partial(
+            network, kernels=[attraction, repulsion], sigma=0.03
+        ),
+        "predator-prey, default basis": hunt,
+    }
+    for name, draw in systems.items():
+        exact = [fit for fit in fits(draw, repeats) if is_exact(fit[0].system.types, fit[1].types_)]
+        weights, kernels = np.mean([covered(*fit) for fit in exact], axis=0)
+        yield {
+            "System": name,
+            "Exact fits": str(len(exact)),
+            "Weights covered": f"{weights:.1%}",
+            "Kernels covered": f"{kernels:.1%}",
+        }
