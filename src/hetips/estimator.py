@@ -15,6 +15,7 @@ from hetips.assessment import three_stage
 from hetips.assessment.solution import Solution
 from hetips.assessment.summary import summarize
 from hetips.joint import conclusion
+from hetips.joint.extrapolation import fade_kernels
 from hetips.joint.knots import place_basis
 from hetips.joint.method import JointFit, canonical_order
 from hetips.memory import check_memory
@@ -155,6 +156,8 @@ class InteractionLearner(BaseEstimator):
                 order = np.arange(n_agents)
                 solution, extras = self._fit_three_stage(data, known, rng, workers)
             result = summarize(solution, data, order, known.coef)
+        if self.method == "joint" and self.basis is None:
+            result = fade_kernels(result)
         for stale in ("stages_", "whitening_"):
             vars(self).pop(stale, None)
         vars(self).update(extras, result_=result)

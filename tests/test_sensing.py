@@ -1,0 +1,145 @@
+import numpy as np
+import pytest
+
+from benchmarks.scenarios import fourier
+from benchmarks.textbook import sensing_tensor, textbook_als
+from hetips import BSplineBasis, FourierBasis, FunctionBasis, Trajectories
+from hetips.model.bases import PlacedSplineBasis
+from hetips.sensing.blocks import GramBlock, StreamedBlock
+from hetips.sensing.features import PairFeatures
+from hetips.sensing.measure import exploration_measure, whiten
+from hetips.sensing.problem import make_sensor, sense
+from hetips.sensing.residuals import Residuals
+from hetips.sensing.smooth import is_smooth, sharpen
+from hetips.sensing.steps import finite_differences
+from hetips.stages.als import alternating_least_squares, least_squares
+
+
+def steps_of(runs, dt=0.1, window=1, lead=0.0, **fields):
+    return finite_differences(Trajectories(list(runs), dt, [], **fields), window, lead)
+
+
+def sensor_of(case):
+    return make_sensor(steps_of(case.runs, case.dt), case.system.basis)
+
+
+@pytest.mark.parametrize(
+    "basis",
+    [
+        FourierBasis(6),
+        BSplineBasis(8, (0.3, 1.2)),
+        BSplineBasis(5, (0, 1), degree=0),
+        PlacedSplineBasis((0.2, 0.2001, 0.3, 1.0)),
+    ],
+    ids=repr,
+)
+@pytest.mark.parametrize("box", [None, np.array([1.5, 2.0])])
+def test_compiled_features_match_the_basis_in_python(basis, box):
+    runs = 2 * np.random.default_rng(0).random((3, 20, 5, 2))
+    runs[0, 3, 1], runs[1, 4, 2] = np.nan, runs[1, 4, 0]
+    steps = steps_of(runs, box=box, missing="absent")
+    coef = np.random.default_rng(1).standard_normal((basis.n_functions, 2))
+    slow = FunctionBasis([lambda r, k=k: basis(r)[..., k] for k in range(basis.n_functions)])
+    for agent in range(3):
+        fast, plain = (
+            PairFeatures(steps, b, coef)(agent, np.arange(5), slice(2, 50)) for b in (basis, slow)
+        )
+        np.testing.assert_allclose(fast, plain, atol=1e-8)
+        assert plain.any()
+
+
+def test_whitened_functions_are_orthonormal_whatever_their_size_or_rank():
+    gaps = exploration_measure(np.random.default_rng(0).random((40, 6, 2)))
+    basis = FunctionBasis(
+        [lambda r: 1e9 * r, np.sin, lambda r: 2 * np.sin(r), np.zeros_like, np.cos]
+    )
+    whitening = whiten(basis, gaps)
+    values = basis(np.linalg.norm(gaps, axis=1)) @ whitening.to_basis
+    np.testing.assert_allclose(values.T @ values / len(values), np.eye(3), atol=1e-8)
+    np.testing.assert_allclose(whitening.from_basis @ whitening.to_basis, np.eye(3), atol=1e-8)
+
+
+def test_held_and_streamed_routes_agree():
+    sensor = sensor_of(fourier(0, n_runs=60, n_agents=6))
+    candidates = np.random.default_rng(0).random((6, 6)) < 0.7
+    held, streamed = sense(sensor, candidates), sense(sensor, candidates, gram_budget=0)
+    assert {type(block) for block in held.blocks} == {GramBlock}
+    assert {type(block) for block in streamed.blocks} == {StreamedBlock}
+    first, second = (
+        alternating_least_squares(sensing, 2, np.random.default_rng(0), max_iter=8).embedding
+        for sensing in (held, streamed)
+    )
+    np.testing.assert_allclose(first, second, atol=1e-9)
+
+
+def test_als_reaches_the_textbook_answer_and_its_loss_never_rises():
+    case = fourier(1, n_runs=120, n_agents=7)
+    sensor = sensor_of(case)
+    fit = alternating_least_squares(
+        sense(sensor), 3, np.random.default_rng(0), tol=1e-9, shrinkage=0
+    )
+    expected = textbook_als(case.runs, case.dt, case.system.basis, 3, tol=1e-9)
+    np.testing.assert_allclose(fit.embedding @ sensor.whitening.to_basis.T, expected, atol=1e-6)
+    assert np.all(np.diff(fit.losses) <= 1e-9)
+
+
+@pytest.mark.parametrize("rank", [3, 5])
+def test_the_ridge_vanishes_without_noise(rank):
+    case = fourier(2, n_runs=80, n_agents=8, sigma=0)
+    sensor = sensor_of(case)
+    fit = alternating_least_squares(sense(sensor), rank, np.random.default_rng(0), tol=1e-9)
+    estimate = fit.embedding @ sensor.whitening.to_basis.T
+    np.testing.assert_allclose(estimate, case.system.embedding, atol=1e-6)
+
+
+def test_least_squares_matches_lstsq():
+    case = fourier(3, n_runs=80, n_agents=4)
+    sensor = sensor_of(case)
+    features, velocities = sensing_tensor(case.runs, case.dt, case.system.basis)
+    expected = np.linalg.lstsq(features[0].reshape(160, -1), velocities[0], rcond=None)[0]
+    estimate = least_squares(sense(sensor)).embedding @ sensor.whitening.to_basis.T
+    np.testing.assert_allclose(estimate[0, 1:].ravel(), expected, atol=1e-7)
+
+
+def test_steps_respect_runs_gaps_and_uneven_times():
+    times = [np.array([0, 1, 3, 4, 5.0]), np.array([0, 0.5])]
+    runs = [np.tile(2 * t[:, None, None], (1, 2, 1)) for t in times]
+    runs[0][3, 1] = np.nan
+    skipped = steps_of(runs, 1.0, times=times)
+    assert (len(skipped), skipped.n_skipped) == (3, 2)
+    assert np.all(skipped.velocities == 2)
+    np.testing.assert_allclose(skipped.weights[:, 0] ** 2, [1, 2, 0.5])
+    assert steps_of(runs, 1.0, times=times, missing="absent").n_equations.tolist() == [5, 3]
+
+
+def test_windows_average_across_the_wall_of_a_box():
+    track = (9.2 + 0.5 * np.arange(8)) % 10
+    steps = steps_of(
+        [np.tile(track[:, None, None], (1, 2, 1))], 1.0, window=2, box=np.array([10.0])
+    )
+    np.testing.assert_allclose(steps.velocities, 0.5)
+
+
+def test_sharpened_steps_are_exact_for_a_cubic():
+    t = 0.1 * np.arange(10, 30)
+    run = np.tile((t**3)[:, None, None], (1, 2, 1))
+    steps = steps_of([run, run], lead=0.5)
+    assert is_smooth(steps)
+    assert not is_smooth(steps_of(np.random.default_rng(0).random((1, 50, 2, 1))))
+    sharp, middle = sharpen(steps, 0.1), np.tile(t[:-1] + 0.05, 2)
+    np.testing.assert_allclose(sharp.positions[:, 0, 0], middle**3)
+    np.testing.assert_allclose(sharp.velocities[:, 0, 0], 3 * middle**2)
+
+
+def test_correlation_is_measured_as_for_an_autoregression():
+    noise = np.random.default_rng(0).standard_normal((6, 2, 20_000))
+
+    def residuals(values):
+        return Residuals(values, np.ones((6, 20_000)), np.zeros(20_000, int), np.zeros((6, 6)))
+
+    assert residuals(noise).correlation_steps() == 1
+    assert residuals(noise).lag_correlation() == 0
+    for t in range(1, noise.shape[2]):
+        noise[..., t] += 0.8 * noise[..., t - 1]
+    assert residuals(noise).lag_correlation() == pytest.approx(0.8, abs=0.01)
+    assert residuals(noise).correlation_steps() == pytest.approx(1.8 / 0.2, rel=0.2)
