@@ -136,7 +136,7 @@ def test_results_depend_on_neither_threads_nor_held_features(monkeypatch):
 def test_screened_and_unscreened_fits_agree(monkeypatch):
     case = fourier(0, n_runs=100, n_agents=40, n_steps=4)
     screened = case.fit()
-    monkeypatch.setattr("hetips.joint.method._FEW_AGENTS", 40)
+    monkeypatch.setattr("hetips.joint.pilots._FEW_AGENTS", 40)
     np.testing.assert_allclose(case.fit().graph_, screened.graph_, atol=1e-4)
 
 
@@ -155,7 +155,7 @@ def test_a_few_tracking_jumps_do_no_harm():
     case = network(0, [attraction, repulsion])
     runs, rng = case.runs.copy(), np.random.default_rng(0)
     for run, frame, agent in rng.integers(0, [20, 20, 10], (8, 3)):
-        runs[run, frame:, agent] += rng.standard_normal(2)
+        runs[run, frame, agent] += rng.standard_normal(2)
     assert is_exact(case.system.types, replace(case, runs=runs).fit().types_)
 
 

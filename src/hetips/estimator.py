@@ -12,7 +12,6 @@ from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 from hetips.arrays import Floats, Ints
 from hetips.assessment import three_stage
-from hetips.assessment.solution import Solution
 from hetips.assessment.summary import summarize
 from hetips.joint import conclusion
 from hetips.joint.extrapolation import fade_kernels
@@ -22,10 +21,11 @@ from hetips.memory import check_memory
 from hetips.model.bases import Basis
 from hetips.model.system import EmbeddedSystem, System, simulate
 from hetips.result import Diagnostics, FitResult, ReliabilityWarning
+from hetips.sensing.measure import Whitening
 from hetips.sensing.problem import make_sensor, sense
 from hetips.sensing.steps import Steps, finite_differences
 from hetips.stages.structure import Known
-from hetips.stages.three_stage import fit_three_stage
+from hetips.stages.three_stage import Stages, fit_three_stage
 from hetips.stages.thresholds import Thresholds
 from hetips.trajectories import Trajectories
 from hetips.validation import (
@@ -88,8 +88,12 @@ class InteractionLearner(BaseEstimator):
     diagnostics_ : Diagnostics
     agents_, dt_
     stages_, whitening_
-        Three-stage only: each stage's result, and the coordinates that they are in.
+        Each stage's result, and the coordinates that they are in; None for the joint method.
     """
+
+    result_: FitResult
+    stages_: Stages | None
+    whitening_: Whitening | None
 
     def __init__(
         self,
@@ -148,19 +152,13 @@ class InteractionLearner(BaseEstimator):
         known = check_known(self.graph, self.types, self.coef, self.basis, n_agents, self.n_types)
         rng = np.random.default_rng(self.random_state)
 
+        stages = whitening = None
         with start_workers(self.n_jobs, self.progress) as workers:
             if self.method == "joint":
-                order, extras = canonical_order(_differences(data, 1)), {}
-                solution = self._fit_joint(data, order, known, rng, workers)
+                result = self._fit_joint(data, known, rng, workers)
             else:
-                order = np.arange(n_agents)
-                solution, extras = self._fit_three_stage(data, known, rng, workers)
-            result = summarize(solution, data, order, known.coef)
-        if self.method == "joint" and self.basis is None:
-            result = fade_kernels(result)
-        for stale in ("stages_", "whitening_"):
-            vars(self).pop(stale, None)
-        vars(self).update(extras, result_=result)
+                result, stages, whitening = self._fit_three_stage(data, known, rng, workers)
+        self.result_, self.stages_, self.whitening_ = result, stages, whitening
         for doubt in result.diagnostics.warnings:
             warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
         return self
@@ -190,38 +188,35 @@ class InteractionLearner(BaseEstimator):
     def _check_size(self, data: Trajectories) -> None:
         size = _DEFAULT_FUNCTIONS if self.basis is None else self.basis.n_functions
         width = size if self.solver == "least_squares" else self.n_types or self.max_types
-        shape = sum(len(run) for run in data.runs), *data.runs[0].shape[1:]
+        shape = sum(map(len, data.runs)), len(data.agents), data.runs[0].shape[2]
         check_memory(shape, size, width * (self.method != "joint"), thread_count(self.n_jobs))
 
     def _fit_joint(
-        self,
-        data: Trajectories,
-        order: Ints,
-        known: Known,
-        rng: np.random.Generator,
-        workers: Workers,
-    ) -> Solution:
-        data = replace(data, runs=[run[:, order] for run in data.runs])
-        window = None if self.window == "auto" else int(self.window)
+        self, data: Trajectories, known: Known, rng: np.random.Generator, workers: Workers
+    ) -> FitResult:
+        order, automatic = canonical_order(_differences(data, 1)), self.window == "auto"
+        ordered = replace(data, runs=[run[:, order] for run in data.runs])
         fit = JointFit(
-            data,
+            ordered,
             self.basis,
             known.reordered(order),
             self.n_types,
             self.max_types,
-            window is None,
+            automatic,
             rng,
             workers,
         )
-        state, scores = fit.run(_differences(data, window or 1))
-        return conclusion.conclude(state, scores, self.n_types, self.max_types)
+        state = fit.run(_differences(ordered, 1 if automatic else int(self.window)))
+        solution = conclusion.conclude(state, self.n_types, self.max_types)
+        result = summarize(solution, data, order, known.coef)
+        return fade_kernels(result) if self.basis is None else result
 
     def _fit_three_stage(
-        self, data: Trajectories, known: Known, rng: np.random.Generator, workers: Workers
-    ) -> tuple[Solution, dict[str, Any]]:
+        self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
+    ) -> tuple[FitResult, Stages, Whitening]:
         steps = _differences(data, 1 if self.window == "auto" else int(self.window))
         sensor = make_sensor(steps, self.basis or place_basis(steps), workers)
-        sensing, known = sense(sensor, known.support), known.whitened(sensor.whitening.from_basis)
+        sensing, known = sense(sensor, given.support), given.whitened(sensor.whitening.from_basis)
         stages = fit_three_stage(
             sensing,
             rng,
@@ -237,8 +232,8 @@ class InteractionLearner(BaseEstimator):
             if stage is not None and not stage.converged:
                 message = f"The {name} stage did not converge; raise max_iter or tol, or add data."
                 warnings.warn(message, ConvergenceWarning, stacklevel=3)
-        extras = {"stages_": stages, "whitening_": sensor.whitening}
-        return three_stage.conclude(sensing, stages, known), extras
+        solution = three_stage.conclude(sensing, stages, known)
+        return summarize(solution, data, sensing.agents, given.coef), stages, sensor.whitening
 
     def predict(self, positions: ArrayLike) -> Floats:
         """The drift at positions (..., N, d). An agent at NaN is absent."""
@@ -297,10 +292,9 @@ class InteractionLearner(BaseEstimator):
 
     @property
     def _result(self) -> FitResult:
-        if "result_" not in vars(self):
+        if not hasattr(self, "result_"):
             raise NotFittedError("This InteractionLearner is not fitted yet; call fit first.")
-        result: FitResult = vars(self)["result_"]
-        return result
+        return self.result_
 
     @property
     def _dynamics(self) -> System | EmbeddedSystem:

@@ -33,7 +33,7 @@ def conclude(sensing: Sensing, stages: Stages, known: Known) -> Solution:
         found = replace(found, coef=known.coef)
 
     residuals = find_residuals(sensor, steps, sensing.agents, found)
-    n_parameters = np.count_nonzero(found.types) * (known.graph is None)
+    n_parameters = int(np.count_nonzero(found.types)) * (known.graph is None)
     n_parameters += found.coef.size * (known.coef is None)
     variance = sensing.variance(residuals.squares.sum(), n_parameters)
 

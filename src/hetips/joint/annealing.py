@@ -37,7 +37,7 @@ def effort(objective: Objective) -> tuple[int, int]:
 def anneal(
     objective: Objective, n_types: int, rng: np.random.Generator
 ) -> tuple[Ints, Floats, float]:
-    """Types, kernels and the noise variance at the end of one chain."""
+    """Types, kernels and the residual at the end of one chain."""
     sensing, known = objective.sensing, objective.known
     n_pairs = max(int(sensing.candidates.sum()), 1)
     density = min(0.5, _TYPICAL_DEGREE * len(sensing.agents) / n_pairs)
@@ -78,8 +78,8 @@ def anneal(
         if known.coef is None:
             coef = _draw_kernels(matrix / heat, moments / heat, scale, rng).reshape(n_types, -1).T
         flat = coef.T.ravel()
-        variance = sensing.variance(sensing.energy - flat @ (2 * moments - matrix @ flat), 0)
-        heat = max(variance, _COOLING * heat)
+        residual = sensing.energy - flat @ (2 * moments - matrix @ flat)
+        heat = max(sensing.variance(residual, 0), _COOLING * heat)
         heats.append(heat)
         solved = heat < _SOLVED * signal and heat > min(heats[:-_PATIENCE], default=np.inf) * 0.8
         if solved or heat < _FROZEN * signal:
@@ -88,7 +88,7 @@ def anneal(
     labels = np.zeros(sensing.candidates.shape, dtype=np.int64)
     for block, types in zip(sensing.blocks, states, strict=True):
         labels[block.pairs] = types
-    return labels, coef if known.coef is None else known.coef, variance
+    return labels, coef if known.coef is None else known.coef, residual
 
 
 def _draw_kernels(

@@ -22,9 +22,7 @@ _HANDICAP, _FAVOUR = 6.0, 3.0
 _CLOSE_SCORE = 10.0
 
 
-def conclude(
-    state: State, scores: dict[int, float], n_types: int | None, max_types: int
-) -> Solution:
+def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
     objective, best = state.objective, state.best
     structure, known = best.structure, objective.known
     prior, sensitivity = best.penalty, None
@@ -59,14 +57,12 @@ def conclude(
         refit,
         prior,
         sensitivity,
-        scores=scores,
-        doubts=tuple(_doubts(state, scores, n_types, max_types)),
+        scores=state.scores,
+        doubts=tuple(_doubts(state, n_types, max_types)),
     )
 
 
-def _doubts(
-    state: State, scores: dict[int, float], n_types: int | None, max_types: int
-) -> Iterator[str]:
+def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
     found = state.best.n_types
     if close := _count_close_calls(state):
         yield (
@@ -82,7 +78,7 @@ def _doubts(
         if 0 < found < n_types:
             yield f"n_types={n_types} was asked for, but the data support edges of only {found}."
         return
-    if rivals := [q for q, score in scores.items() if q != found and score < _CLOSE_SCORE]:
+    if rivals := [q for q, score in state.scores.items() if q != found and score < _CLOSE_SCORE]:
         yield f"The number of types is uncertain: {rivals[0]} scores about as well as {found}."
     if found == max_types > 1:
         yield f"The search stopped at max_types={max_types}; there may be more types."
@@ -91,7 +87,7 @@ def _doubts(
 def _count_close_calls(state: State) -> int:
     objective, structure, unit = state.objective, state.best.structure, state.best.unit
 
-    edge_cost = float(objective.edge_cost(np.count_nonzero(structure.types))) * unit
+    edge_cost = objective.next_edge_cost(structure.types) * unit
 
     def count(block: Block) -> int:
         types = structure.types[block.pairs]

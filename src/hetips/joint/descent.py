@@ -112,9 +112,9 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
     sensing, known = objective.sensing, objective.known
     graph, types = np.zeros(start.shape), np.zeros(start.shape, dtype=np.int64)
     n_types = coef.shape[1]
-    edge_cost = float(objective.edge_cost(np.count_nonzero(start[sensing.agents]))) * unit
+    edge_cost = objective.next_edge_cost(start) * unit
 
-    def choose(block: Block) -> tuple[Linearization, Ints]:
+    def choose(block: Block) -> Linearization:
         gram, moments = pair_equations(block, coef)
         costs = objective.column_costs(block, n_types, edge_cost)
         own = start[block.pairs].astype(np.int64)
@@ -124,8 +124,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
             weights = known.graph[block.pairs]
             assign_types(gram, moments, costs, own, weights)
         graph[block.pairs], types[block.pairs] = weights, own
-        counts = np.bincount(own.ravel(), minlength=n_types + 1)[1:]
-        return linearize(block, gram, weights, own, coef), counts
+        return linearize(block, gram, weights, own, coef)
 
     if n_types == 0:
         empty, total = np.zeros((0, 0)), sensing.energy
@@ -135,20 +134,24 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
             structure, total, 0, own_unit, 0, empty, empty, empty, np.zeros(0), products
         )
 
-    parts, counts = zip(*sensing.map(choose), strict=True)
-    count = np.sum(counts, axis=0)
+    parts = sensing.map(choose)
+    count = np.bincount(types.ravel(), minlength=n_types + 1)[1:]
+    if not (count.all() or known.numbers_types):
+        renamed = np.concatenate([[0], np.cumsum(count > 0)])
+        return evaluate(objective, renamed[types], coef[:, count > 0], unit)
     residual = max(sensing.energy - sum(part.explained for part in parts), 0)
-    fixed, pull = sum(part.fixed for part in parts), sum(part.pull for part in parts)
+    fixed = np.sum([part.fixed for part in parts], axis=0)
+    pull = np.sum([part.pull for part in parts], axis=0)
     free, n_parameters = fixed, 0.0
     if known.graph is None:
-        free = pin_scales(sum(part.free for part in parts), fixed, coef)
+        free = pin_scales(np.sum([part.free for part in parts], axis=0), fixed, coef)
         n_parameters = float(count.sum())
     cost, penalty = objective.structure_cost(types), np.zeros_like(fixed)
     if known.coef is None:
         prior = choose_prior(free / unit, pull / unit, coef, objective.roughness)
         cost, penalty = cost + prior.cost, prior.precision
         n_parameters += prior.freedom
-    candidate = Candidate(
+    return Candidate(
         Structure(graph, types, coef),
         residual,
         cost,
@@ -161,10 +164,6 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
         [part.products for part in parts],
         objective.surcharge(residual, fixed, coef),
     )
-    if count.all() or known.numbers_types:
-        return candidate
-    renamed = np.concatenate([[0], np.cumsum(count > 0)])
-    return evaluate(objective, renamed[types], coef[:, count > 0], unit)
 
 
 def _step_kernels(objective: Objective, at: Candidate, unit: float, damping: float) -> Floats:

@@ -40,8 +40,8 @@ def fade_kernels(result: FitResult) -> FitResult:
     trend = insertion @ system.coef
     coef = np.column_stack(
         [
-            _fade(c, finer, *ends, step)
-            for c, ends, step in zip(trend.T, ranges, spacings, strict=True)
+            _fade(c, finer, low, high, step)
+            for c, (low, high), step in zip(trend.T, ranges, spacings, strict=True)
         ]
     )
     doubt = (trend - coef).T / 2

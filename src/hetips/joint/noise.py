@@ -11,7 +11,8 @@ from hetips.sensing.steps import Steps
 _QUANTILE = 0.8
 # The share of Gaussian steps that lose any weight.
 _TAIL = 0.002
-_WILD, _TAME = 6.0, 2.5
+# A speed this many times the usual one starts with this weight.
+_WILD, _MUTED = 6.0, 1e-3
 _STEPS_FOR_OWN_SCALE = 30
 # An agent that is fitted exactly, say one that stands still, must not outweigh all others.
 _MOST_WEIGHT = 2.0
@@ -26,17 +27,16 @@ def typical_squares(squares: Floats, used: Mask) -> Floats:
     return np.where(used.any(axis=1), chosen, np.nan)
 
 
-def tame_jumps(steps: Steps) -> Floats | None:
-    """Factors (steps, N) for the first fit if some velocities are wildly large, else None.
+def mute_jumps(steps: Steps) -> Floats | None:
+    """Factors (steps, N) that keep wildly large velocities out of the first fit; None if none are.
 
     A kernel could otherwise be bent to fit a few tracking errors, which then leave no residual
-    to be caught by. Real spikes regain their weight once the other steps explain them.
+    to be caught by. Real spikes regain their weight as the other steps come to explain them.
     """
-    speeds = np.nan_to_num(np.sqrt(np.einsum("tnd,tnd->tn", steps.velocities, steps.velocities)))
-    usual = np.quantile(speeds[speeds > 0], _QUANTILE) if speeds.any() else 0
-    if speeds.max() <= _WILD * usual:
-        return None
-    return _TAME * usual / np.maximum(speeds, _TAME * usual)
+    squares = np.nan_to_num(np.einsum("tnd,tnd->nt", steps.velocities, steps.velocities))
+    own = np.nan_to_num(typical_squares(squares, squares > 0))
+    wild = squares > _WILD**2 * np.maximum(own, np.median(own))[:, None]
+    return np.where(wild.T, _MUTED, 1.0) if wild.any() else None
 
 
 def noise_factors(residuals: Residuals, least_square: float) -> Floats:

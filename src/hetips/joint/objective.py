@@ -48,6 +48,8 @@ class Objective:
     ceiling : float
         The most that ``unit`` can be. Without it, a dropped edge would pass for more noise, and
         more noise would drop the next edge.
+    edges_free : bool
+        Whether edges cost nothing, as when they are known.
     """
 
     sensing: Sensing
@@ -74,10 +76,13 @@ class Objective:
             max(self.correlation * sensing.variance(residual, n_parameters), *floors), self.ceiling
         )
 
-    def edge_cost(self, n_edges: Ints | int) -> Floats:
+    def next_edge_cost(self, types: Ints) -> float:
+        return float(self._edge_cost(np.asarray(np.count_nonzero(types[self.sensing.agents]))))
+
+    def _edge_cost(self, n_edges: Ints) -> Floats:
         """The cost of one more edge, when there are ``n_edges`` already."""
         n_agents = self.sensing.sensor.steps.n_agents
-        free = n_agents * (n_agents - 1 - np.asarray(n_edges) / len(self.sensing.agents))
+        free = n_agents * (n_agents - 1 - n_edges / len(self.sensing.agents))
         return (
             2
             * np.log(_EDGE_ODDS * (free + 1))
@@ -113,7 +118,7 @@ class Objective:
             return 0.0
         counts = np.bincount(types[edges])
         counts = counts[counts > 0]
-        graph = self.edge_cost(np.arange(n_edges)).sum() * self.remoteness[edges].mean()
+        graph = self._edge_cost(np.arange(n_edges)).sum() * self.remoteness[edges].mean()
         return float(graph - 2 * counts @ np.log(counts / n_edges) + _TYPE_COST * len(counts))
 
     def surcharge(self, residual: float, fixed: Floats, coef: Floats) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from hetips.arrays import Ints
 from hetips.joint.descent import Candidate, descend
 from hetips.joint.objective import Objective
+from hetips.joint.state import State
 from hetips.model.system import order_by_first_appearance
 from hetips.stages.equations import loadings_of, solve_kernels
 from hetips.stages.kmeans import kmeans
@@ -27,7 +28,16 @@ def start_from_types(objective: Objective, types: Ints) -> Candidate:
     return descend(objective, first.structure.types, first.structure.coef, first.unit)
 
 
-def start_from_species(objective: Objective, rng: np.random.Generator) -> Candidate | None:
+def try_species(state: State, rng: np.random.Generator) -> State:
+    """The better of this state and a start from two species."""
+    known = state.view.known
+    if known.graph is not None or known.numbers_types:
+        return state
+    best = _start_from_species(state.objective, rng)
+    return replace(state, best=best) if best and best.lead_over(state.best) > 0 else state
+
+
+def _start_from_species(objective: Objective, rng: np.random.Generator) -> Candidate | None:
     """Two species, from a linear model: a pair's kernel is its source's plus its target's.
 
     In a dense flock that moves smoothly, many assignments of types fit almost equally well and

@@ -1,6 +1,6 @@
 """A fit in progress, and how it carries over when the view of the data changes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,9 +56,12 @@ def whiten_on(steps: Steps, basis: Basis) -> Whitening:
 
 @dataclass(frozen=True)
 class State:
+    """The best candidate under one view, and the ``scores`` of the numbers of types tried."""
+
     view: View
     objective: Objective
     best: Candidate
+    scores: dict[int, float] = field(default_factory=dict)
 
     @property
     def agents(self) -> Ints:
@@ -107,6 +110,12 @@ class State:
         independent = replace(objective, correlation=1.0)
         loose = descend(independent, found.types, coef, self.loose.unit, trust_unit=False)
         return _tighten(view, objective, loose)
+
+    def searched(self, best: Candidate, scores: dict[int, float]) -> "State":
+        state = replace(self, best=best, scores=scores)
+        if best is self.best:
+            state.__dict__.update(self.__dict__, scores=scores)  # The cached residuals still hold.
+        return state
 
     def with_correlation(self, correlation: float) -> "State":
         objective = replace(self.objective, correlation=correlation, ceiling=np.inf)

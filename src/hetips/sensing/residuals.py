@@ -60,7 +60,7 @@ class Residuals:
                 place[starts] // 2,
                 2 * length,
             )
-            chance = 3 * np.sqrt(2 / max(np.count_nonzero(sums), 1))
+            chance = 3 * np.sqrt(2 / max(int(np.count_nonzero(sums)), 1))
             largest = max(largest, np.vdot(sums, sums) / total / (1 + chance))
         return float(largest)
 
