@@ -105,6 +105,15 @@ def test_known_parts_are_kept_and_the_rest_is_found(given):
     assert trial.kernel_errors(found).max() < 0.03
 
 
+@pytest.mark.parametrize("n_runs", [1, 2, 3])
+def test_refinement_stays_finite_with_fewer_equations_than_unknowns(n_runs):
+    trial = fourier_trial(12, n_runs=n_runs)
+    found = fit(trial, known=Known(types=trial.truth.types), max_iter=50).refinement.structure
+    assert np.isfinite(found.coef).all()
+    assert found.graph.min() == 0
+    assert not found.graph[trial.truth.types == 0].any()
+
+
 def test_a_failed_classification_leaves_a_usable_z():
     trial = fourier_trial()
     stages = fit(trial, rank=3, thresholds=Thresholds(0.1, min_separation=3.0, max_spread=0.01))

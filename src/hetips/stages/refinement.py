@@ -4,7 +4,6 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
 from hetips.arrays import Floats, Ints
@@ -128,10 +127,17 @@ def solve_weights(sensing: Sensing, types: Ints, coef: Floats) -> Floats:
         gram, moments = edge_equations(block, types[block.pairs], coef)
         weights = np.linalg.solve(gram, moments[..., None])[..., 0]
         for a in np.flatnonzero((weights < 0).any(axis=1)):
-            lower = np.linalg.cholesky(gram[a])
-            target = solve_triangular(lower, moments[a], lower=True)
-            weights[a] = nnls(lower.T, target, maxiter=50 * len(target))[0]
+            edges = np.flatnonzero(moments[a])
+            weights[a] = 0
+            weights[a, edges] = _non_negative(gram[a][np.ix_(edges, edges)], moments[a, edges])
         graph[block.pairs] = weights
 
     sensing.map(solve)
     return graph
+
+
+def _non_negative(gram: Floats, moments: Floats) -> Floats:
+    """Non-negative least squares from normal equations, which scant data can leave singular."""
+    values, axes = np.linalg.eigh(gram)
+    roots = np.sqrt(np.maximum(values, 1e-13 * np.abs(values).max()))
+    return nnls((axes * roots).T, moments @ axes / roots, maxiter=50 * len(moments))[0]
