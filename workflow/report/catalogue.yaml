@@ -92,7 +92,7 @@ figures:
     inputs: [data/comparison_m.csv]
     caption: >-
       All methods fit the same data in the true basis, at N = {{ comparison_m.n_agents | join(", ") }}
-      and L = {{ comparison_m.n_steps }}, on {{ comparison_m.repeats }} graphs of each kind. The
+      and L = {{ comparison_m.n_steps }}, on {{ comparison_m.repeats }} systems of each kind. The
       paper's three stages are given the true Q and a threshold z₀ of half the true z_min, and so is
       their variant that starts from plain least squares. The joint method of this library finds Q
       and needs no threshold. The oracle knows every edge and type, and marks the limit; it is inexact

@@ -49,7 +49,7 @@ def make_trial(name: str, settings: Settings, case: Row) -> Trial:
     """Every graph, method and noise level sees the same starts and the same random forcing."""
     seed, n_agents, repeat = settings["seed"], case["n_agents"], case["repeat"]
     draw = repeat if settings["redraw"] else 0
-    coef = _kernels(seed, settings["n_functions"], settings["n_types"])
+    coef = _kernels(seed, draw, settings["n_functions"], settings["n_types"])
     rng = rng_for(seed, "graph", case["graph"], n_agents, draw)
     if case["graph"] in _KNOWN_GRAPHS:
         graph = examples.complete_graph(n_agents) ** _KNOWN_GRAPHS[case["graph"]]
@@ -63,8 +63,8 @@ def make_trial(name: str, settings: Settings, case: Row) -> Trial:
 
 
 @cache
-def _kernels(seed: int, n_functions: int, n_types: int) -> Floats:
-    return examples.fourier_coefficients(n_functions, n_types, rng_for(seed, "kernels"))
+def _kernels(seed: int, draw: int, n_functions: int, n_types: int) -> Floats:
+    return examples.fourier_coefficients(n_functions, n_types, rng_for(seed, "fourier", draw))
 
 
 def _measure(trial: Trial) -> Row:
