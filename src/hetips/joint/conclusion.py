@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.assessment.solution import Solution
-from hetips.joint.descent import descend
+from hetips.joint.descent import descend, slight_edges
 from hetips.joint.moves import assign_types, select_edges
 from hetips.joint.state import State
 from hetips.sensing.blocks import Block
@@ -72,7 +72,7 @@ def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
     if state.objective.known.numbers_types:
         return
     counts = np.bincount(state.best.structure.types.ravel())[1:]
-    if np.any(counts == 1) and (state.objective.approximate or state.objective.uneven):
+    if np.any(counts == 1) and state.objective.inexact:
         yield "One type rests on a single edge, and may only fit a quirk of that pair's tracks."
     if n_types is not None:
         if 0 < found < n_types:
@@ -97,7 +97,9 @@ def _count_close_calls(state: State) -> int:
         gram, moments = pair_equations(block, structure.coef)
         others = types.copy()
         if objective.known.graph is None:
-            select_edges(gram, moments, costs, others)
+            weights = select_edges(gram, moments, costs, others)
+            if objective.inexact:
+                others[slight_edges(weights, others)] = 0
         else:
             assign_types(gram, moments, costs, others, structure.graph[block.pairs])
         return int(np.sum(others != types))

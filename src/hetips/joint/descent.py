@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints
+from hetips.arrays import Floats, Ints, Mask
 from hetips.joint.moves import assign_types, select_edges
 from hetips.joint.objective import Objective
 from hetips.joint.priors import choose_prior
@@ -20,6 +20,7 @@ _SETTLED = 0.5
 _STALLED = 3e-4
 # Levenberg-Marquardt damping, as a share of the equations with the weights held.
 _DAMPINGS = 1e-4, 1.0
+_SLIGHT = 0.01
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,13 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
         own = start[block.pairs].astype(np.int64)
         if known.graph is None:
             weights = select_edges(gram, moments, costs, own)
+            if (
+                objective.inexact
+                and known.support is None
+                and (slight := slight_edges(weights, own)).any()
+            ):
+                costs[np.repeat(slight, n_types, axis=1)] = np.inf
+                weights = select_edges(gram, moments, costs, own)
         else:
             weights = known.graph[block.pairs]
             assign_types(gram, moments, costs, own, weights)
@@ -164,6 +172,14 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
         [part.products for part in parts],
         objective.surcharge(residual, fixed, coef),
     )
+
+
+def slight_edges(weights: Floats, types: Ints) -> Mask:
+    """Edges far lighter than the rest of their type: they only patch an inexact model's errors."""
+    usual = np.zeros(types.max() + 1)
+    for label in np.unique(types):
+        usual[label] = np.median(weights[types == label])
+    return weights < _SLIGHT * usual[types]
 
 
 def _step_kernels(objective: Objective, at: Candidate, unit: float, damping: float) -> Floats:

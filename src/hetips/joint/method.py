@@ -90,8 +90,9 @@ class JointFit:
                 break
             search = self._search(calibrated.objective)
             best = search.run(calibrated.best)
-            state = calibrated.searched(best, search.scores(best))
-            if best is calibrated.best:
+            state = calibrated if best is calibrated.best else replace(calibrated, best=best)
+            state.scores = search.scores(best)
+            if state is calibrated:
                 break
         return state
 

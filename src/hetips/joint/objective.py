@@ -63,6 +63,10 @@ class Objective:
     def approximate(self) -> bool:
         return self.correlation > _APPROXIMATE
 
+    @property
+    def inexact(self) -> bool:
+        return self.approximate or self.uneven
+
     def unit(self, residual: float, n_parameters: float) -> float:
         """The sum of squares that is worth one unit of score."""
         sensing, n_agents = self.sensing, len(self.sensing.agents)
@@ -123,14 +127,15 @@ class Objective:
 
     def surcharge(self, residual: float, fixed: Floats, coef: Floats) -> float:
         """What an inexact model's types must save in residual, beyond their significance."""
-        inexact = self.approximate or self.uneven
-        if not (inexact or isinstance(self.sensing.sensor.basis, PlacedSplineBasis)):
+        if not (self.inexact or isinstance(self.sensing.sensor.basis, PlacedSplineBasis)):
             return 0.0
         n_types = n_distinct = coef.shape[1]
         if self.known.graph is None:
             losses, energies = merging_losses(fixed, coef)
             n_distinct = connected_components(losses < _TWIN_SHARE * energies[:, None])[0]
-        least = inexact * n_types * _TYPE_SHARE * self.sensing.energy / len(self.sensing.agents)
+        least = (
+            self.inexact * n_types * _TYPE_SHARE * self.sensing.energy / len(self.sensing.agents)
+        )
         if self.approximate:
             least = min(least, residual * (2**n_types - 1))
         return float(residual * (_TWIN_HANDICAP ** (n_types - n_distinct) - 1) + least)

@@ -54,7 +54,7 @@ def whiten_on(steps: Steps, basis: Basis) -> Whitening:
     return whiten(basis, sample)
 
 
-@dataclass(frozen=True)
+@dataclass
 class State:
     """The best candidate under one view, and the ``scores`` of the numbers of types tried."""
 
@@ -110,12 +110,6 @@ class State:
         independent = replace(objective, correlation=1.0)
         loose = descend(independent, found.types, coef, self.loose.unit, trust_unit=False)
         return _tighten(view, objective, loose)
-
-    def searched(self, best: Candidate, scores: dict[int, float]) -> "State":
-        state = replace(self, best=best, scores=scores)
-        if best is self.best:
-            state.__dict__.update(self.__dict__, scores=scores)  # The cached residuals still hold.
-        return state
 
     def with_correlation(self, correlation: float) -> "State":
         objective = replace(self.objective, correlation=correlation, ceiling=np.inf)
