@@ -94,3 +94,10 @@ def test_planted_roles_are_found_in_a_sparse_graph(n_agents):
     types[edges] = rng.permutation(types[edges])
     assert find_roles(types) is None
     assert find_roles(1 * edges) is None
+
+
+def test_an_agent_that_breaks_the_rules_is_named():
+    case = fourier(0, n_runs=100)
+    case.runs[:, 1, 7] += 0.1 * np.random.default_rng(0).standard_normal((100, 2))
+    with pytest.warns(ReliabilityWarning, match=r"far worse than the rest \(worst: 7\)"):
+        case.fit()

@@ -12,6 +12,7 @@ _EQUATIONS_PER_PARAMETER = 3
 _FINDABLE_DEGREE = 10
 _LITTLE_R2 = 0.3
 _WORSE_HELD_OUT = 4.0
+_FAR_WORSE = 25.0
 _SYSTEMATIC_STEPS, _SYSTEMATIC_R2 = 3.0, 0.99
 
 
@@ -49,6 +50,17 @@ def find_doubts(solution: Solution, held_out: HeldOut, labels: list[str]) -> Ite
         yield (
             f"The errors are systematic (correlated over about {solution.correlation:.0f} steps), "
             "so the model only approximates the motion. Read edges as predictive, not as causal."
+        )
+
+    errors = solution.residuals.squares.sum(axis=1)
+    variances = errors / np.maximum(steps.n_equations, 1)
+    unexplained = errors > (1 - _SYSTEMATIC_R2) * steps.energies
+    outliers = np.flatnonzero(unexplained & (variances > _FAR_WORSE * np.median(variances)))
+    if len(outliers) and not empty:
+        names = ", ".join(labels[k] for k in outliers[np.argsort(-variances[outliers])][:5])
+        yield (
+            f"The model fits {len(outliers)} of the agents far worse than the rest (worst: {names}). "
+            "Their edges are doubtful: look for tracking errors, collisions or other behaviour."
         )
 
     blind = np.zeros(sensing.candidates.shape, dtype=bool)

@@ -14,6 +14,8 @@ from hetips.stages.structure import Structure
 _FOLDS = 5
 # Further folds are refitted only until this many steps have been held out.
 _ENOUGH_STEPS = 60
+# A longer recording is thinned to this many steps, which settle R² well enough.
+_MOST_STEPS = 20_000
 # Beyond this many agents, a sample of half as many stands for them.
 _MOST_AGENTS = 24
 
@@ -36,7 +38,9 @@ def folds(run: Ints) -> Ints:
 
 def hold_out(sensing: Sensing, steps: Steps, refit: Callable[[Sensing], Structure]) -> HeldOut:
     """Cross-validate ``refit`` on an even spread of agents. ``steps`` have no noise weights."""
-    sensor = sensing.sensor
+    stride = 1 + len(steps) // _MOST_STEPS
+    sensor = replace(sensing.sensor, steps=sensing.sensor.steps.thinned(stride))
+    steps = steps.thinned(stride)
     if len(steps) < _FOLDS:
         return HeldOut()
     count = steps.n_agents if steps.n_agents <= _MOST_AGENTS else _MOST_AGENTS // 2

@@ -40,7 +40,10 @@ def _even_out_noise(state: State) -> State:
     view, agents = state.view, state.agents
     steps = view.steps
     mean_square = steps.energies[agents].sum() * steps.dimension / steps.n_equations[agents].sum()
-    wanted = noise_factors(state.noise, _NEGLIGIBLE * mean_square + 1e-200).T
+    found = noise_factors(state.noise, _NEGLIGIBLE * mean_square + 1e-200)
+    if found is None and view.factors is None:
+        return state
+    wanted = 1.0 if found is None else found.T
     factors = np.ones(steps.weights.shape) if view.factors is None else view.factors.copy()
     # Only a change that would move the weighted sum of squares is worth reading the data again.
     squares = state.noise.squares.T

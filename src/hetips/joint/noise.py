@@ -22,9 +22,12 @@ _LEAST_WEIGHT = 0.2
 
 def typical_squares(squares: Floats, used: Mask) -> Floats:
     """A robust size for each agent's squared lengths (A, steps); NaN if it has no steps."""
-    ranks = np.sort(np.where(used, squares, np.inf), axis=1)
-    chosen = ranks[np.arange(len(ranks)), (_QUANTILE * used.sum(axis=1)).astype(int)]
-    return np.where(used.any(axis=1), chosen, np.nan)
+    return np.array(
+        [
+            np.quantile(row[kept], _QUANTILE, method="higher") if kept.any() else np.nan
+            for row, kept in zip(squares, used, strict=True)
+        ]
+    )
 
 
 def mute_jumps(steps: Steps) -> Floats | None:
@@ -39,8 +42,8 @@ def mute_jumps(steps: Steps) -> Floats | None:
     return np.where(wild.T, _MUTED, 1.0) if wild.any() else None
 
 
-def noise_factors(residuals: Residuals, least_square: float) -> Floats:
-    """Factors (A, steps) for the equations; exactly 1 while the noise looks even and Gaussian.
+def noise_factors(residuals: Residuals, least_square: float) -> Floats | None:
+    """Factors (A, steps) for the equations; None while the noise looks even and Gaussian.
 
     Squared residuals below ``least_square`` count as equal.
     """
@@ -59,10 +62,10 @@ def noise_factors(residuals: Residuals, least_square: float) -> Floats:
             pooled = float(np.exp(centre))
             scales[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
 
-    standard = squares / scales[:, None] * chdtri(dimension, 1 - _QUANTILE)
     limit = chdtri(dimension, _TAIL)
-    beyond = np.maximum(standard - limit, 0).sum()
-    factors = np.maximum(np.sqrt(pooled / scales), _LEAST_WEIGHT)[:, None] * np.ones(squares.shape)
+    standard = squares * (chdtri(dimension, 1 - _QUANTILE) / scales[:, None])
+    beyond = np.sum(standard[standard > limit] - limit)
+    levels = np.maximum(np.sqrt(pooled / scales), _LEAST_WEIGHT)[:, None]
     if beyond > 0.05 * dimension * counts.sum() + 3 * limit:
-        factors *= np.sqrt(limit / np.maximum(standard, limit))
-    return factors
+        return levels * np.sqrt(limit / np.maximum(standard, limit))
+    return None if np.all(levels == 1) else np.broadcast_to(levels, squares.shape)

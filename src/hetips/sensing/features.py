@@ -12,7 +12,7 @@ from hetips.model.system import wrap
 from hetips.sensing.steps import Steps
 
 # Numbers in one chunk of features, so that memory does not grow with the recording.
-_CHUNK_SIZE = 2**22
+_CHUNK_SIZE = 2**21
 _LOOKUP_CELLS = 8
 _ZERO, _HOLD, _PERIODIC = range(3)
 

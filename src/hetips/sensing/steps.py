@@ -69,6 +69,16 @@ class Steps:
         """Each agent's number of scalar equations."""
         return self.dimension * np.count_nonzero(self.weights, axis=0)
 
+    def thinned(self, stride: int) -> "Steps":
+        """Every ``stride``-th step."""
+        if stride == 1:
+            return self
+        kept = {
+            name: getattr(self, name)[::stride]
+            for name in ("positions", "velocities", "weights", "run")
+        }
+        return replace(self, continues=np.zeros(len(kept["run"]), dtype=bool), **kept)
+
     def reweighted(self, factors: Floats) -> "Steps":
         """The same steps, with weights multiplied by ``factors``; zero leaves a step out."""
         return replace(self, weights=self.weights * factors)
