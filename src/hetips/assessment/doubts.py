@@ -59,7 +59,8 @@ def find_doubts(solution: Solution, held_out: HeldOut, labels: list[str]) -> Ite
     if len(outliers) and not empty:
         names = ", ".join(labels[k] for k in outliers[np.argsort(-variances[outliers])][:5])
         yield (
-            f"The model fits {len(outliers)} of the agents far worse than the rest (worst: {names}). "
+            f"The model fits {len(outliers)} of the agents far worse than the rest "
+            f"(worst: {names}). "
             "Their edges are doubtful: look for tracking errors, collisions or other behaviour."
         )
 
