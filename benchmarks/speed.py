@@ -27,13 +27,14 @@ def figure_6(n_agents: int, n_steps: int = 10) -> Case:
     return fourier(0, n_runs=100, n_agents=n_agents, n_steps=n_steps)
 
 
-def median_time(action: Callable[[], object], repeats: int) -> float:
+def best_time(action: Callable[[], object], repeats: int) -> float:
+    """The least of several times, since whatever else the machine does can only add to one."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
         action()
         times.append(time.perf_counter() - start)
-    return float(np.median(times))
+    return min(times)
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,12 @@ class Measurement:
 
 def _measure(n_agents: int, n_steps: int, repeats: int, options: dict[str, Any]) -> Measurement:
     fourier(0, n_runs=200, n_agents=24).fit()  # Compiled code loads once per process.
-    case, models = figure_6(n_agents, n_steps), []
-    seconds = median_time(lambda: models.append(case.fit(**options)), repeats)
+    case, found = figure_6(n_agents, n_steps), []
+    seconds = best_time(lambda: found.append(case.fit(**options).types_), repeats)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
-    truth, types = case.system.types, models[0].types_
+    truth, types = case.system.types, found[0]
     return Measurement(
         seconds, peak, case.runs.nbytes, int(np.sum(match_types(truth, types)[types] != truth))
     )
@@ -74,7 +75,7 @@ def fits(largest: bool) -> Iterator[Row]:
         }
 
     case = figure_6(64)
-    baseline = median_time(lambda: textbook_als(case.runs, case.dt, case.system.basis, 3), 1)
+    baseline = best_time(lambda: textbook_als(case.runs, case.dt, case.system.basis, 3), 3)
     yield {"Case": "N=64, textbook ALS (first stage only)", "Seconds": f"{baseline:.2f}"}
     given = measure(64, n_types=3)
     for name, fit in {
@@ -85,7 +86,7 @@ def fits(largest: bool) -> Iterator[Row]:
     }.items():
         yield row(name, fit, f"{baseline / fit.seconds:.1f} times faster than textbook")
     for n_agents in (256, 1024)[: 1 + largest]:
-        fit = measure(n_agents, repeats=1, n_types=3)
+        fit = measure(n_agents, repeats=1024 // n_agents, n_types=3)
         yield row(f"N={n_agents}, Q given", fit, f"{fit.seconds / given.seconds:.1f} times N=64")
     short, long = measure(12, 100, repeats=3), measure(12, 1000, repeats=3)
     yield row("N=12, 10,000 steps", short, "")
@@ -100,7 +101,7 @@ def simulation() -> Iterator[Row]:
     for n_agents in (64, 256, 1024):
         system = fourier_system(n_agents)
         starts = 2 * np.random.default_rng(0).random((20, n_agents, 2))
-        seconds = median_time(lambda: simulate(system, starts, 10, 0.1), 3)  # noqa: B023
+        seconds = best_time(lambda: simulate(system, starts, 10, 0.1), 3)  # noqa: B023
         n_edges = np.count_nonzero(system.types)
         yield {
             "N": str(n_agents),
@@ -114,10 +115,10 @@ def arithmetic() -> Iterator[Row]:
     rates = {}
     for dtype in (np.float32, np.float64):
         square = np.ones((3000, 3000), dtype)
-        rates[dtype] = 2 * 3000**3 / median_time(lambda: square @ square.copy(), 3)  # noqa: B023
+        rates[dtype] = 2 * 3000**3 / best_time(lambda: square @ square.copy(), 3)  # noqa: B023
     for n_agents in (64, 256):
         case = figure_6(n_agents)
-        seconds = median_time(lambda: case.fit(n_types=3), 3)  # noqa: B023
+        seconds = best_time(lambda: case.fit(n_types=3), 3)  # noqa: B023
         single, double = _count_flops(case)
         share = (single / rates[np.float32] + double / rates[np.float64]) / seconds
         yield {

@@ -1,7 +1,6 @@
 """``InteractionLearner``: checks the input, runs a method and holds the result."""
 
 import warnings
-from dataclasses import replace
 from os import PathLike
 from typing import Any, Self
 
@@ -195,18 +194,11 @@ class InteractionLearner(BaseEstimator):
         self, data: Trajectories, known: Known, rng: np.random.Generator, workers: Workers
     ) -> FitResult:
         order, automatic = canonical_order(_differences(data, 1)), self.window == "auto"
-        ordered = replace(data, runs=[run[:, order] for run in data.runs])
+        known = known.reordered(order)
         fit = JointFit(
-            ordered,
-            self.basis,
-            known.reordered(order),
-            self.n_types,
-            self.max_types,
-            automatic,
-            rng,
-            workers,
+            data, self.basis, known, self.n_types, self.max_types, automatic, rng, workers
         )
-        state = fit.run(_differences(ordered, 1 if automatic else int(self.window)))
+        state = fit.run(_differences(data, 1 if automatic else int(self.window), order))
         solution = conclusion.conclude(state, self.n_types, self.max_types)
         result = summarize(solution, data, order, known.coef)
         return fade_kernels(result) if self.basis is None else result
@@ -345,9 +337,9 @@ class InteractionLearner(BaseEstimator):
         return self._result.diagnostics
 
 
-def _differences(data: Trajectories, window: int) -> Steps:
+def _differences(data: Trajectories, window: int, order: Ints | None = None) -> Steps:
     # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
-    steps = finite_differences(data, window, lead=0.5 * (window > 1))
+    steps = finite_differences(data, window, 0.5 * (window > 1), order)
     if not len(steps):
         remedy = "treat agents in gaps as absent, or keep only the well-covered agents"
         raise ValueError(

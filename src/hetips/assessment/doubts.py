@@ -26,6 +26,9 @@ def find_doubts(solution: Solution, held_out: HeldOut, labels: list[str]) -> Ite
             "The agents may move independently, or by rules that are not pair forces."
         )
 
+    if sensing.energy == 0:
+        yield "No agent moves, so the data say nothing about the kernels."
+
     independent = sensing.n_equations / solution.correlation
     findable = min(steps.n_agents - 1, _FINDABLE_DEGREE) * steps.n_agents
     needed = _EQUATIONS_PER_PARAMETER * max(solution.n_parameters, findable, 1)

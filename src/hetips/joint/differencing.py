@@ -18,8 +18,8 @@ _NOISY_POSITIONS = -0.15
 _LEAST_STEPS = 10
 
 
-def take_steps(data: Trajectories, window: int, lead: float) -> Steps:
-    steps = finite_differences(data, window, lead)
+def _retake(data: Trajectories, before: Steps, window: int, lead: float) -> Steps:
+    steps = finite_differences(data, window, lead, before.order)
     if window == 1 and lead == _MIDPOINT and data.times is None and is_smooth(steps):
         return sharpen(steps, data.dt)
     return steps
@@ -27,7 +27,7 @@ def take_steps(data: Trajectories, window: int, lead: float) -> Steps:
 
 def smooth_alternative(data: Trajectories, steps: Steps) -> Steps | None:
     """Midpoint steps, if the tracks are smooth. Only a fit can tell an ODE from Euler steps."""
-    return take_steps(data, 1, _MIDPOINT) if steps.lead == 0 and is_smooth(steps) else None
+    return _retake(data, steps, 1, _MIDPOINT) if steps.lead == 0 and is_smooth(steps) else None
 
 
 def redifference(state: State, data: Trajectories, adapt_window: bool) -> State | None:
@@ -76,7 +76,7 @@ def error(state: State) -> float:
 
 
 def _refit(state: State, data: Trajectories, window: int, lead: float) -> State | None:
-    steps, factors = take_steps(data, window, lead), state.view.factors
+    steps, factors = _retake(data, state.view.steps, window, lead), state.view.factors
     if window != state.view.steps.window:
         factors = None
         if steps.n_equations[state.agents].mean() < _LEAST_STEPS * steps.dimension:

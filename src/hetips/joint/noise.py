@@ -9,6 +9,7 @@ from hetips.sensing.steps import Steps
 
 # High enough to ignore the steps in which nothing happens, low enough to ignore outliers.
 _QUANTILE = 0.8
+_MOST_SAMPLES = 2**17
 # The share of Gaussian steps that lose any weight.
 _TAIL = 0.002
 # A speed this many times the usual one starts with this weight.
@@ -22,6 +23,8 @@ _LEAST_WEIGHT = 0.2
 
 def typical_squares(squares: Floats, used: Mask) -> Floats:
     """A robust size for each agent's squared lengths (A, steps); NaN if it has no steps."""
+    stride = 1 + squares.shape[1] // _MOST_SAMPLES
+    squares, used = squares[:, ::stride], used[:, ::stride]
     return np.array(
         [
             np.quantile(row[kept], _QUANTILE, method="higher") if kept.any() else np.nan

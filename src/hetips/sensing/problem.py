@@ -16,7 +16,7 @@ from hetips.workers import SERIAL, Output, Workers
 
 # Bytes of Gram matrices held in all, beyond which agents are streamed, and in one block.
 GRAM_BUDGET = 2**30
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**21
 # Gram matrices lose residuals below this share of the signal's energy to rounding.
 _PRECISION = 1e-12
 

@@ -24,7 +24,7 @@ class Steps:
         The run that each step belongs to, and whether it starts where the one before ended.
     n_skipped : int
         Steps that gaps ruled out.
-    window, lead
+    window, lead, order
         As given to ``finite_differences``.
     """
 
@@ -37,6 +37,7 @@ class Steps:
     n_skipped: int = 0
     window: int = 1
     lead: float = 0.0
+    order: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.run)
@@ -84,14 +85,18 @@ class Steps:
         return replace(self, weights=self.weights * factors)
 
 
-def finite_differences(data: Trajectories, window: int = 1, lead: float = 0.0) -> Steps:
+def finite_differences(
+    data: Trajectories, window: int = 1, lead: float = 0.0, order: Ints | None = None
+) -> Steps:
     """Difference consecutive frames, or consecutive averages of ``window`` frames.
 
     A step's positions are taken ``lead`` of the way along it: 0 is the paper's forward
-    difference and 0.5 the midpoint rule.
+    difference and 0.5 the midpoint rule. Agents come out in ``order``, if one is given.
     """
     lengths = np.array([len(run) // window * window for run in data.runs])
     frames = np.concatenate([run[:n] for run, n in zip(data.runs, lengths, strict=True)])
+    if order is not None:
+        frames = frames[:, order]
     if window > 1:
         groups = frames.reshape(-1, window, *frames.shape[1:])
         frames = groups[:, 0] + wrap(groups - groups[:, :1], data.box).mean(axis=1)
@@ -109,7 +114,7 @@ def finite_differences(data: Trajectories, window: int = 1, lead: float = 0.0) -
         times = np.concatenate([t[:n] for t, n in zip(data.times, lengths, strict=True)])
         durations = np.diff(times.reshape(-1, window).mean(axis=1))[starts]
     # Time is the innermost axis in memory, so that ``Steps.coordinates`` needs no copy.
-    frames = frames.transpose(1, 2, 0)
+    frames = np.ascontiguousarray(frames.transpose(1, 2, 0))
     positions, moves = (frames.take(starts + k, axis=2).transpose(2, 0, 1) for k in (0, 1))
     del frames
     moves -= positions
@@ -123,5 +128,5 @@ def finite_differences(data: Trajectories, window: int = 1, lead: float = 0.0) -
     n_skipped = n_possible - len(starts)
     continues = np.diff(starts, prepend=-2) == 1
     return Steps(
-        positions, moves, weights, run[starts], continues, data.box, n_skipped, window, lead
+        positions, moves, weights, run[starts], continues, data.box, n_skipped, window, lead, order
     )
