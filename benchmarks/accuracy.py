@@ -45,17 +45,21 @@ def recovery(repeats: int) -> Iterator[Row]:
 
 def predator_prey_errors(repeats: int) -> Iterator[Row]:
     """The median of each error in the paper's Table 3."""
-    errors = np.array([_table_errors(case, model) for case, model in fits(hunt, repeats)])
+    results = list(fits(hunt, repeats))
     names = "Z", "Graph", "φ₁", "φ₂", "φ₃", "φ₄", "Trajectory"
-    yield {
-        name: f"{value:.3f}" for name, value in zip(names, np.median(errors, axis=0), strict=True)
-    }
+    for label, within_range in (("all pairs", False), ("each type's own range", True)):
+        errors = np.median([_table_errors(*result, within_range) for result in results], axis=0)
+        yield {"Distances": label} | {n: f"{e:.3f}" for n, e in zip(names, errors, strict=True)}
 
 
-def _table_errors(case: Case, model: InteractionLearner) -> list[float]:
+def _table_errors(case: Case, model: InteractionLearner, within_range: bool) -> list[float]:
     truth = case.system
     r = np.linalg.norm(exploration_measure(case.runs[:, :-1], limit=4096), axis=1)
     true_kernels, kernels = truth.kernels(r), model.kernels(r)
+    if within_range and model.n_types_ == truth.n_types:
+        ends = model.result_.distance_quantiles
+        seen = (ends[:, 0] <= r[:, None]) & (r[:, None] <= ends[:, -1])
+        true_kernels, kernels = true_kernels * seen[:, _columns(case, model)], kernels * seen
     pair_kernels = [
         graph[..., None] * np.vstack([np.zeros(len(r)), values.T])[types]
         for graph, types, values in (

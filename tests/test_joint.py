@@ -23,8 +23,8 @@ TARGETS = [name for name in SCENARIOS if not name.endswith(("M=10", "M=12"))]
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_the_default_fit_is_exact(name):
-    cases = (SCENARIOS[name](seed) for seed in range(3))
-    assert sum(is_exact(case.system.types, case.fit().types_) for case in cases) >= 2
+    for case in map(SCENARIOS[name], range(2)):
+        assert is_exact(case.system.types, case.fit().types_)
 
 
 def test_edge_selection_finds_the_best_subset():
