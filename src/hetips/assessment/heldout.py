@@ -1,15 +1,14 @@
 """How well a refit predicts steps that it was not shown."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hetips.arrays import Ints
-from hetips.sensing.problem import Sensing, sense
+from hetips.assessment.solution import Refit
+from hetips.sensing.problem import Sensor
 from hetips.sensing.residuals import find_residuals
 from hetips.sensing.steps import Steps
-from hetips.stages.structure import Structure
 
 _FOLDS = 5
 # Further folds are refitted only until this many steps have been held out.
@@ -36,10 +35,10 @@ def folds(run: Ints) -> Ints:
     return (blocks + _FOLDS // 2) % _FOLDS
 
 
-def hold_out(sensing: Sensing, steps: Steps, refit: Callable[[Sensing], Structure]) -> HeldOut:
+def hold_out(sensor: Sensor, steps: Steps, refit: Refit) -> HeldOut:
     """Cross-validate ``refit`` on an even spread of agents. ``steps`` have no noise weights."""
     stride = 1 + len(steps) // _MOST_STEPS
-    sensor = replace(sensing.sensor, steps=sensing.sensor.steps.thinned(stride))
+    sensor = replace(sensor, steps=sensor.steps.thinned(stride))
     steps = steps.thinned(stride)
     if len(steps) < _FOLDS:
         return HeldOut()
@@ -50,7 +49,7 @@ def hold_out(sensing: Sensing, steps: Steps, refit: Callable[[Sensing], Structur
     for number in np.unique(fold):
         test = fold == number
         train = replace(sensor, steps=sensor.steps.reweighted(~test[:, None]))
-        found = refit(sense(train, sensing.candidates, agents))
+        found = refit(train, agents)
         residuals = find_residuals(sensor, steps, agents, found)
         squares, own = residuals.squares[:, test].T, steps.weights[test][:, agents]
         factors = sensor.steps.weights[test][:, agents] / np.where(own > 0, own, 1)

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hetips.arrays import Floats
-from hetips.sensing.problem import Sensing
+from hetips.arrays import Floats, Ints
+from hetips.sensing.problem import Sensing, Sensor
 from hetips.sensing.residuals import Residuals
 from hetips.sensing.steps import Steps
 from hetips.stages.structure import Known, Structure
+
+Refit = Callable[[Sensor, Ints], Structure]
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Solution:
     variance, correlation
         The variance of a weighted equation's noise, and steps per independent observation.
     refit
-        Fits the method's last stage to other data, for cross-validation.
+        Fits the method's last stage to some agents of other data, for cross-validation.
     prior, sensitivity
         As ``standard_errors`` takes them.
     unclassified : (N, N, K) array or None
@@ -38,7 +40,7 @@ class Solution:
     n_parameters: float
     variance: float
     correlation: float
-    refit: Callable[[Sensing], Structure] | None
+    refit: Refit | None
     prior: Floats | None = None
     sensitivity: Floats | None = None
     unclassified: Floats | None = None

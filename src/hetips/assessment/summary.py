@@ -28,7 +28,7 @@ def summarize(
         solution.prior,
         solution.sensitivity,
     )
-    held_out = hold_out(sensing, steps, solution.refit) if solution.refit else HeldOut()
+    held_out = hold_out(sensing.sensor, steps, solution.refit) if solution.refit else HeldOut()
     freedom = sensing.freedom(solution.n_parameters)
     diagnostics = Diagnostics(
         heldout_r2=held_out.r2,

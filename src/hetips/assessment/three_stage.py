@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hetips.arrays import Ints
 from hetips.assessment.solution import Solution
-from hetips.sensing.problem import Sensing, sense
+from hetips.sensing.problem import Sensing, Sensor, sense
 from hetips.sensing.residuals import find_residuals
 from hetips.stages.clustering import Outcome
 from hetips.stages.factorization import solve_scales
@@ -37,11 +38,11 @@ def conclude(sensing: Sensing, stages: Stages, known: Known) -> Solution:
     n_parameters += found.coef.size * (known.coef is None)
     variance = sensing.variance(residuals.squares.sum(), n_parameters)
 
-    def refit(train: Sensing) -> Structure:
+    def refit(train: Sensor, agents: Ints) -> Structure:
         """Algorithm 5 on the training steps; the types stay as all the data chose them."""
-        partial = len(train.agents) < steps.n_agents
+        partial = len(agents) < steps.n_agents
         held = replace(known, coef=found.coef) if partial else known
-        on_edges = sense(train.sensor, found.types > 0, train.agents)
+        on_edges = sense(train, found.types > 0, agents)
         return refine(on_edges, found, held, max_iter=10).structure
 
     return Solution(

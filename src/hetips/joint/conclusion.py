@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from hetips.arrays import Ints
 from hetips.assessment.solution import Solution
 from hetips.joint.descent import descend, slight_edges
 from hetips.joint.moves import assign_types, select_edges
 from hetips.joint.state import State
 from hetips.sensing.blocks import Block
-from hetips.sensing.problem import Sensing
+from hetips.sensing.problem import Sensor, sense
 from hetips.sensing.residuals import find_residuals
 from hetips.stages.equations import loadings_of, pair_equations
 from hetips.stages.factorization import factorize
@@ -31,11 +32,11 @@ def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
         stretch = np.repeat(np.sqrt(scales.eta), len(structure.coef))
         prior, sensitivity = prior * np.outer(stretch, stretch), scales.sensitivity
 
-    def refit(sensing: Sensing) -> Structure:
+    def refit(train: Sensor, agents: Ints) -> Structure:
         """Edges, types, weights and kernels are all free again, starting from the full fit."""
-        own = replace(objective, sensing=sensing)
+        own = replace(objective, sensing=sense(train, objective.sensing.candidates, agents))
         found = best.structure
-        if len(sensing.agents) < len(found.types):
+        if len(agents) < len(found.types):
             # A few agents may lack a type, and say little of kernels that all of them share.
             own = replace(own, known=replace(known, coef=found.coef))
         return descend(own, found.types, found.coef, best.unit).structure

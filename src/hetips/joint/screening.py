@@ -18,7 +18,8 @@ from hetips.sensing.problem import Sensor
 HELD_FEATURES = 2**25
 # Single precision cannot resolve less than this share of a norm.
 _ROUNDING = 1e-5
-_BATCH = 8
+# Sources added in one pass, and the fewest that equations must have room for to rule out others.
+_BATCH, _LEAST_ROOM = 16, 8
 _SHORT_LIST = 64
 _MOST_FEATURES = 1000
 
@@ -67,12 +68,12 @@ def _short_list(
         ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
         # In a dense graph no one source stands out at first, but together they do.
         crowd = len(ranked) > 0 and gains.sum() > chdtri(len(ranked) * width, 1e-5)
-        count = len(ranked) if crowd else np.count_nonzero(gains > threshold)
+        count = max(int(np.count_nonzero(gains > threshold)), crowd * (n_chosen // 2 + 4))
         if count == 0 or n_chosen >= room:
             break
         batch = ranked[: min(count, max(_BATCH, n_chosen // 2), room - n_chosen)]
 
-    if count == 0 and room >= max(_BATCH, 4 * n_chosen / 3):
+    if count == 0 and room >= max(_LEAST_ROOM, 4 * n_chosen / 3):
         return selection.prune(threshold * correlation * variance)
     # Too few equations to tell: pass the doubt on as a longer list, but no longer than they
     # could ever resolve.
@@ -137,7 +138,7 @@ class _Selection:
         self.sources = np.concatenate([self.sources, batch])
 
     def prune(self, least_gain: float) -> Mask:
-        """The chosen sources, less those that later ones made needless, dropped one at a time."""
+        """The chosen sources, less those that later ones made needless."""
         count, width = len(self.sources), self.width
         root = self.factor[:, self._columns(self.sources)]
         gram = root.T @ root + np.diag(np.repeat(self.ridge[self.sources], width) * 1e-3)
@@ -148,14 +149,20 @@ class _Selection:
             own = np.einsum("sksl->skl", inverse.reshape(count, width, count, width))[alive]
             grouped = weights.reshape(count, width, 1)[alive]
             losses = np.sum(grouped * np.linalg.solve(own, grouped), axis=(1, 2))
-            if losses.min() > least_gain:
+            weak = np.flatnonzero(alive)[losses <= least_gain]
+            if not len(weak):
                 break
-            weakest = np.flatnonzero(alive)[losses.argmin()]
-            columns = slice(weakest * width, (weakest + 1) * width)
-            shares = np.linalg.solve(inverse[columns, columns], inverse[columns]).T
+            # Sources that stand in for each other are needless one at a time, but not together.
+            for dropped in (weak, np.flatnonzero(alive)[[losses.argmin()]]):
+                columns = self._columns(dropped)
+                block = np.linalg.inv(inverse[np.ix_(columns, columns)])
+                loss = weights[columns] @ block @ weights[columns]
+                if loss <= losses[losses <= least_gain].sum() + least_gain:
+                    break
+            shares = inverse[:, columns] @ block
             weights -= shares @ weights[columns]
             inverse -= shares @ inverse[columns]
-            alive[weakest] = False
+            alive[dropped] = False
         kept = np.zeros(len(self.own), dtype=bool)
         kept[self.sources[alive]] = True
         return kept
