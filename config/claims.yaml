@@ -139,13 +139,18 @@ claims:
       gives only {no_ridge.final_trajectory_error:.2g}.
   - id: post_processing_helps
     where: Section 5.1
-    claim: Post-processing lowers every error (largest ratio of after to before)
+    claim: Post-processing, with our ridge, lowers every error (largest ratio of after to before)
     paper: under 1
     measure: predator_prey.worst_ratio
     criterion: {at_most: 1}
-    note: >-
-      With our ridge. Algorithm 5 as printed gives {no_ridge.worst_ratio:.2g}, because a kernel is
-      free wherever its own edges have no data.
+  - id: post_processing_as_printed
+    where: Section 5.1
+    claim: So does Algorithm 5 as printed, without the ridge
+    paper: under 1
+    measure: no_ridge.worst_ratio
+    criterion: {at_most: 1}
+    cause: >-
+      A kernel is free wherever its own edges have no data, and its error is taken over all pairs.
   - id: epsilon_0_value
     where: Section 5.1
     claim: The stated z_min and θ_min give ε₀
@@ -305,7 +310,7 @@ claims:
     criterion: {at_least: 1}
   - id: time_in_n
     where: Figure 6
-    claim: Exponent in N of the computing time
+    claim: Exponent in N of the computing time, unknown sparse graph
     paper: 2
     measure: sparse_n.time
     criterion: *order

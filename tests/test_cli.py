@@ -93,3 +93,11 @@ def test_help_imports_nothing_heavy():
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "--out" in run.stdout
     assert "numpy" not in run.stderr
+
+
+def test_the_example_never_replaces_other_data(tmp_path, capsys):
+    mine = tmp_path / "tracks.csv"
+    mine.write_text("my only copy")
+    assert cli.main(["simulate", "predator-prey", "--out", str(mine)]) == 2
+    assert mine.read_text() == "my only copy"
+    assert "already holds other data" in capsys.readouterr().err

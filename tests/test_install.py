@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SESSION = """
+SCRIPT = """
 import sys
 sys.modules["snakemake"] = None
 import hetips.cli
@@ -31,5 +31,5 @@ def test_the_wheel_fits_and_reports(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "unpacked")
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "unpacked")}
-    subprocess.run([sys.executable, "-c", SESSION], cwd=tmp_path, env=environment, check=True)
+    subprocess.run([sys.executable, "-c", SCRIPT], cwd=tmp_path, env=environment, check=True)
     assert "<style>" in (tmp_path / "result" / "report.html").read_text("utf-8")

@@ -156,7 +156,12 @@ def test_a_few_tracking_jumps_do_no_harm():
     runs, rng = case.runs.copy(), np.random.default_rng(0)
     for run, frame, agent in rng.integers(0, [20, 20, 10], (8, 3)):
         runs[run, frame, agent] += rng.standard_normal(2)
-    assert is_exact(case.system.types, replace(case, runs=runs).fit().types_)
+    model = replace(case, runs=runs).fit()
+    assert is_exact(case.system.types, model.types_)
+    runs[rng.random(runs.shape[:3]) < 0.02] = 0
+    assert "look for tracking errors. With" in " ".join(
+        replace(case, runs=runs).fit().diagnostics_.warnings
+    )
 
 
 def test_gaps_and_a_periodic_box():

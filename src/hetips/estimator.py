@@ -141,8 +141,6 @@ class InteractionLearner(BaseEstimator):
         """
         if y is not None:
             raise ValueError("There is no y to fit. Pass the time step by name: fit(X, dt=0.1).")
-        if dt is None and not isinstance(X, Trajectories):
-            raise ValueError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
         self._check_parameters()
         data = as_trajectories(X, dt)
         self._check_size(data)
@@ -176,7 +174,9 @@ class InteractionLearner(BaseEstimator):
             check_count("n_types", self.n_types)
         if self.window != "auto":
             check_count('window, if not "auto",', self.window)
-        for name in ("tol", "z0", "min_separation", "max_spread"):
+        if self.tol != 0:
+            check_positive("tol", self.tol)
+        for name in ("z0", "min_separation", "max_spread"):
             if getattr(self, name) not in (None, 0):
                 check_positive(name, getattr(self, name))
         if self.n_jobs is not None and (

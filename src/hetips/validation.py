@@ -24,6 +24,8 @@ def as_trajectories(X: Any, dt: float | None) -> Trajectories:
             f"dt={dt} contradicts the trajectories' own dt={data.dt}. Leave dt out here, or pass "
             "it to read_trajectories."
         )
+    if dt is None and not data:
+        raise ValueError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
     dt = check_positive("dt", data.dt if data else dt)
     n_agents = runs[0].shape[1]
     if not data:

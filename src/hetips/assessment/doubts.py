@@ -44,7 +44,13 @@ def find_doubts(solution: Solution, held_out: HeldOut, labels: list[str]) -> Ite
             f"{held_out.variance / solution.variance:.0f} times as large. There may be too little "
             "data, or the behaviour may change during the recording."
         )
-    if held_out.r2 < _LITTLE_R2 and not empty:
+    if held_out.r2 < _LITTLE_R2 < held_out.robust_r2 / 2:
+        yield (
+            f"The model explains little of the motion (held-out R² = {held_out.r2:.2f}), because a "
+            "few steps or agents carry most of the error: look for tracking errors. With those "
+            f"weighed down, as in the fit, R² is {held_out.robust_r2:.2f}."
+        )
+    elif held_out.r2 < _LITTLE_R2 and not empty:
         yield (
             f"The model explains little of the motion (held-out R² = {held_out.r2:.2f}). "
             "The rest is noise, or follows rules that are not pair forces."

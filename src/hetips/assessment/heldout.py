@@ -21,9 +21,10 @@ _MOST_AGENTS = 24
 
 @dataclass(frozen=True)
 class HeldOut:
-    """R² against predicting zero, and the mean square error of an equation as it was weighted."""
+    """R² against predicting zero; then R² and the mean square error with outliers weighed down."""
 
     r2: float = np.nan
+    robust_r2: float = np.nan
     variance: float = np.nan
 
 
@@ -45,7 +46,7 @@ def hold_out(sensor: Sensor, steps: Steps, refit: Refit) -> HeldOut:
     count = steps.n_agents if steps.n_agents <= _MOST_AGENTS else _MOST_AGENTS // 2
     agents = np.linspace(0, steps.n_agents - 1, count).round().astype(int)
     fold, held = folds(steps.run), np.zeros(len(steps), dtype=bool)
-    error = energy = weighted = 0.0
+    error = energy = weighted = weighted_energy = 0.0
     for number in np.unique(fold):
         test = fold == number
         train = replace(sensor, steps=sensor.steps.reweighted(~test[:, None]))
@@ -55,10 +56,17 @@ def hold_out(sensor: Sensor, steps: Steps, refit: Refit) -> HeldOut:
         factors = sensor.steps.weights[test][:, agents] / np.where(own > 0, own, 1)
         error, weighted = error + squares.sum(), weighted + np.sum(squares * factors**2)
         energy += sum(np.sum(steps.targets(agent)[:, test] ** 2) for agent in agents)
+        weighted_energy += sum(
+            np.sum(sensor.steps.targets(agent)[:, test] ** 2) for agent in agents
+        )
         held |= test
         if held.sum() >= _ENOUGH_STEPS:
             break
     if energy == 0:
         return HeldOut()
     n_equations = steps.dimension * np.count_nonzero(steps.weights[held][:, agents])
-    return HeldOut(float(1 - error / energy), float(weighted / n_equations))
+    return HeldOut(
+        float(1 - error / energy),
+        float(1 - weighted / weighted_energy),
+        float(weighted / n_equations),
+    )

@@ -20,17 +20,18 @@ _FROZEN = 1e-3
 _SOLVED, _PATIENCE = 0.03, 30
 # With fewer equations for each pair than this, chains are longer and repeated, until they have
 # read so many entries of the Gram matrices.
-_AMPLE, _WORK = 4, 1e9
+_AMPLE, _WORK = 12, 1e9
 _SWEEPS, _MOST_CHAINS = (50, 500), 4
 
 
 def effort(objective: Objective) -> tuple[int, int]:
     """How many chains to run at most, and how many sweeps in each."""
     sensing = objective.sensing
-    if sensing.n_equations >= _AMPLE * sensing.candidates.sum():
+    richness = max(sensing.n_equations, 1) / max(int(sensing.candidates.sum()), 1)
+    if richness >= _AMPLE:
         return 1, _SWEEPS[0]
     work = np.sum((sensing.candidates.sum(axis=1) * sensing.size) ** 2.0) + 1
-    sweeps = int(np.clip(_WORK / work, *_SWEEPS))
+    sweeps = int(np.clip(min(_WORK / work, _SWEEPS[0] * (_AMPLE / richness) ** 2), *_SWEEPS))
     return int(np.clip(_WORK / work / sweeps, 1, _MOST_CHAINS)), sweeps
 
 

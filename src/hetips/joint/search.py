@@ -73,7 +73,7 @@ class TypeSearch:
         best = None
         for number, (types, coef) in enumerate(starts):
             self.objective.sensing.sensor.workers.report(
-                f"trying {coef.shape[1]} types", number, _PROPOSALS
+                "choosing the number of types", number, _PROPOSALS
             )
             trial = descend(self.objective, types, coef, current.unit, rival or best)
             if best is None or trial.lead_over(best) > 0:

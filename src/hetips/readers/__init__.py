@@ -81,6 +81,8 @@ def read_trajectories(
         raise ValueError("There is nothing to read: the list of files is empty.")
     notes = Notes()
     data = join([run for item in sources for run in _read_runs(item, options, notes)], notes)
+    if len({run[:: 1 + len(run) // 16].tobytes() for run in data.runs}) < len(data.runs):
+        notes.add("Some runs are copies of others, which overstates the evidence.", serious=True)
     data.missing = missing
     data.box = None if box is None else _box_sides(box, data.runs[0].shape[-1])
     gaps.keep_covered(data, min_coverage, notes)

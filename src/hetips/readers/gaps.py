@@ -62,9 +62,11 @@ def report_losses(data: Trajectories, notes: Notes) -> None:
             "it exerts and feels nothing."
         )
     elif 2 * (total - lost) < occupied:
+        sightings = np.concatenate(seen).sum(axis=0)
+        rarest = f"{data.agents[sightings.argmin()]!r}, in {count(int(sightings.min()), 'frame')}"
         notes.add(
             f"Most of the data is lost: {lost:,} of {total:,} steps have an agent missing and "
-            f"are skipped. {_remedies(seen, total - lost)}",
+            f"are skipped. The agent seen least is {rarest}. {_remedies(seen, total - lost)}",
             serious=True,
         )
     elif lost:

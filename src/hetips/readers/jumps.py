@@ -66,8 +66,9 @@ def _cause(moves: Floats, jumping: Mask, extent: Floats) -> str:
     )
     if not swapped and (np.abs(moves[jumping]) > 0.9 * extent).any(axis=1).all():
         return (
-            "They cross the whole field, as tracking errors or a periodic boundary do; give the "
-            f"side of a periodic box as in {option('box', float(f'{extent.max():.2g}'))}."
+            "They cross the whole field. If they are tracking errors or codes for a lost track, "
+            "leave those positions empty. If the field is a periodic box, give its side, as in "
+            f"{option('box', float(f'{extent.max():.2g}'))}."
         )
     return (
         "These look like identity swaps or tracking errors, and can distort the fit: "

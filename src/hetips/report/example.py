@@ -26,5 +26,8 @@ def write_predator_prey(path: Path, seed: int) -> None:
         [range(1, _RUNS + 1), times, _AGENTS], names=["run", "time", "agent"]
     )
     table = pd.DataFrame(runs.reshape(-1, 2), rows, ["x", "y"]).reset_index()
+    content = table.round(6).to_csv(index=False, lineterminator="\n").encode()
+    if path.is_file() and path.stat().st_size and path.read_bytes() != content:
+        raise ValueError(f"{path} already holds other data. Remove it, or give another --out.")
     with staged(path.parent) as draft:
-        table.round(6).to_csv(draft / path.name, index=False, lineterminator="\n")
+        (draft / path.name).write_bytes(content)
