@@ -60,7 +60,7 @@ figures:
       Known complete graphs with Q = {{ sample_size.n_types }} given and L = 1. (a) The first M with
       exact types for each N and K, as the mean of {{ sample_size.repeats }} repeats. A cell in
       which some repeat never succeeded would be a cross at the top, and is left out of the line.
-      (b) All trials, pooled over cells with the same N + K. (c) The points of (a) against N.
+      (b) The same points against N. (c) All trials, pooled over cells with the same N + K.
   fig8_complete_graph:
     title: "Figure 8: Convergence on a known complete graph"
     inputs: [data/complete_graph.csv]

@@ -55,7 +55,8 @@ def catalogue(entries):
 
 def sweep_figure(name):
     entry = {key: text.replace("NAME", name) for key, text in LISTED["sweep"].items()}
-    return entry | {"inputs": [f"data/{name}.csv"]}
+    title = entry["title"].replace("_", " ")
+    return entry | {"title": title, "inputs": [f"data/{name}.csv"]}
 
 
 def sources(*patterns):

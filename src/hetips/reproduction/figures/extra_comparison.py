@@ -6,13 +6,6 @@ from matplotlib.figure import Figure
 from hetips.reproduction.figures import style
 from hetips.reproduction.statistics import varied
 
-_METHODS = {
-    "least_squares": style.Look("Least squares, given $Q$ and $z_0$", style.GREEN, "D"),
-    "three_stage": style.Look("Three stages, given $Q$ and $z_0$", style.VERMILION, "s"),
-    "three_stage_search": style.Look("Three stages, given thresholds", style.PINK, "^"),
-    "joint": style.Look("Joint, given nothing", style.BLUE, "o"),
-    "oracle": style.Look("Oracle, given edges and types", style.BLACK, ""),
-}
 _COLUMNS = {
     "exact": "Exact recovery",
     "final_z_error": "$Z$ error",
@@ -29,7 +22,7 @@ def draw(trials: pd.DataFrame) -> Figure:
             for method in trials["method"].unique():
                 own = trials[(trials["graph"] == graph) & (trials["method"] == method)]
                 dashes = "--" if method == "oracle" else "-"
-                style.curve(ax, own, x, column, _METHODS[method], linestyle=dashes)
+                style.curve(ax, own, x, column, style.METHODS[method], linestyle=dashes)
             style.size_axis(ax, x, labelled=graph == graphs[-1])
         row[0].set(ylabel=f"{graph.capitalize()} graph", ylim=(-0.06, 1.06))
         for ax in row[1:]:

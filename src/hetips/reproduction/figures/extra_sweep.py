@@ -14,8 +14,12 @@ def draw(trials: pd.DataFrame) -> Figure:
     cases = trials.groupby(["graph", "method", *others], sort=False)
     figure, (axes,) = style.panels(1, len(_ERRORS) + 1, 1.9 + 0.2 * cases.ngroups, sharex=True)
     for number, (case, own) in enumerate(cases):
-        sizes = (f"{name} = {value:g}" for name, value in zip(others, case[2:], strict=True))
-        label = ", ".join([f"{case[0]} graph", str(case[1]), *sizes])
+        sizes = (
+            f"${style.SYMBOLS[name]} = {value:g}$"
+            for name, value in zip(others, case[2:], strict=True)
+        )
+        method = style.METHODS[str(case[1])].label
+        label = "; ".join([method, f"{case[0]} graph", *sizes])
         look = style.numbered(number + 1, label)
         style.curve(axes[0], own, x, "exact", look)
         for ax, column in zip(axes[1:], _ERRORS, strict=True):

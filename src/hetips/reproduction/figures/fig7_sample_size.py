@@ -11,19 +11,19 @@ from hetips.reproduction.statistics import necessary_runs, regress
 
 
 def draw(trials: pd.DataFrame) -> Figure:
-    figure, (axes,) = panels(1, 3, 3.0, sharey=True, width_ratios=[1.15, 1.15, 1])
+    figure, (axes,) = panels(1, 3, 3.0, sharey=True, width_ratios=[1.15, 1, 1.15])
     cells, ceiling = necessary_runs(trials), trials["n_runs"].max() + 1
     _draw_cells(axes[0], cells, "total", ceiling)
-    _draw_cells(axes[2], cells, "n_agents", ceiling)
+    _draw_cells(axes[1], cells, "n_agents", ceiling)
     totals = trials["n_agents"] + trials["n_functions"]
     shares = trials["exact"].groupby([trials["n_runs"], totals]).mean().unstack()
-    success_map(axes[1], shares.columns, shares.index, shares)
-    for ax, label in zip(axes, ("$N + K$", "$N + K$", "$N$"), strict=True):
+    success_map(axes[2], shares.columns, shares.index, shares)
+    for ax, label in zip(axes, ("$N + K$", "$N$", "$N + K$"), strict=True):
         ax.set_xlabel(label)
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes[0].set_ylabel("Number of runs $M$")
     axes[0].yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    name_panels(axes, ["Necessary $M$", "Phase diagram", "Against $N$ alone"])
+    name_panels(axes, ["Necessary $M$", "Against $N$ alone", "Phase diagram"])
     handles, labels = axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 7))
     return figure

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator, StrMethodFormatter
 
 from hetips.reproduction.statistics import power_law
 
@@ -23,6 +23,7 @@ AXIS_LABELS = {
     "n_agents": "Number of agents $N$",
     "viscosity": "Viscosity",
 }
+SYMBOLS = {"n_runs": "M", "n_agents": "N", "viscosity": r"\nu"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,13 @@ LOOKS = {
     "type_error": Look("Type error", ORANGE, "P"),
     "exact": Look("Exact recovery", BLACK, "X"),
     "cpu_seconds": Look("CPU time", BLACK, "o"),
+}
+METHODS = {
+    "least_squares": Look("Least squares, given $Q$ and $z_0$", GREEN, "D"),
+    "three_stage": Look("Three stages, given $Q$ and $z_0$", VERMILION, "s"),
+    "three_stage_search": Look("Three stages, given thresholds", PINK, "^"),
+    "joint": Look("Joint, given nothing", BLUE, "o"),
+    "oracle": Look("Oracle, given edges and types", BLACK, ""),
 }
 
 
@@ -85,6 +93,7 @@ def error_axis(ax: Axes) -> None:
     low, high = np.log10(ax.get_ylim())
     if np.floor(high) <= np.ceil(low):
         ax.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
+    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def curve(ax: Axes, trials: pd.DataFrame, x: str, y: str, look: Look, **options: Any) -> None:
@@ -98,9 +107,8 @@ def curve(ax: Axes, trials: pd.DataFrame, x: str, y: str, look: Look, **options:
 
 def rate_label(trials: pd.DataFrame, x: str, y: str) -> str:
     """The fitted power law as text, such as $N^{0.97}$."""
-    symbol = {"n_runs": "M", "n_agents": "N", "viscosity": r"\nu"}[x]
     slope = power_law(trials, x, y)[0]
-    return f"${symbol}^{{{slope:.2f}}}$" if np.isfinite(slope) else "no fit"
+    return f"${SYMBOLS[x]}^{{{slope:.2f}}}$" if np.isfinite(slope) else "no fit"
 
 
 def fitted_line(ax: Axes, trials: pd.DataFrame, x: str, y: str, label: str = "") -> None:
