@@ -75,6 +75,13 @@ def test_splines_sum_to_one_inside_their_domain_and_vanish_outside(degree):
     np.testing.assert_allclose(values.sum(axis=1), [0, 1, 1, 1, 0])
 
 
+@pytest.mark.parametrize("size", [1, 10, 200])
+@pytest.mark.parametrize("r", [0.3, [], [[0, 1e-9], [0.5, 29.987]]])
+def test_the_fourier_basis_is_its_sines(size, r):
+    sines = np.sin(2 * np.pi * np.multiply.outer(r, np.arange(1, size + 1)))
+    np.testing.assert_allclose(FourierBasis(size)(r), sines, atol=1e-10, strict=True)
+
+
 def test_placed_splines_hold_their_end_values():
     basis = PlacedSplineBasis((1.0, 1.5, 4.0))
     np.testing.assert_array_equal(basis([0, 1e9]), basis([1, 4]))

@@ -75,7 +75,13 @@ class FourierBasis(Basis):
         return 2 * np.pi * np.arange(1, self.n_functions + 1)
 
     def __call__(self, r: ArrayLike) -> Floats:
-        return np.sin(np.asarray(r, dtype=float)[..., None] * self._frequencies)
+        # Chebyshev's recurrence: sines are most of the cost of a simulation, and this takes two.
+        angle = 2 * np.pi * np.asarray(r, dtype=float)
+        waves, doubled = np.zeros((self.n_functions + 1, *angle.shape)), 2 * np.cos(angle)
+        waves[1] = np.sin(angle)
+        for k in range(1, self.n_functions):
+            waves[k + 1] = doubled * waves[k] - waves[k - 1]
+        return np.moveaxis(waves[1:], 0, -1)
 
     @cached_property
     def table(self) -> CubicTable:

@@ -52,7 +52,7 @@ class Block(ABC):
         """DᵀD and Dᵀy, summed over agents: the normal equations for all Q·K coefficients."""
         size = mixed.shape[1]
         matrix = (loadings.swapaxes(1, 2)[:, None] @ mixed).sum(axis=0).reshape(size, size)
-        return matrix, np.tensordot(loadings, self.moments, axes=([0, 1], [0, 1])).ravel()
+        return matrix, (loadings.swapaxes(1, 2) @ self.moments).sum(axis=0).ravel()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ _JITTER = 1e-13
 def regularize(matrices: Floats, ridge: float | Floats = 0.0) -> Floats:
     """Add ``ridge``, and enough to make them invertible, to the diagonals, in place."""
     diagonals = np.einsum("...ii->...i", matrices)
-    diagonals += ridge + _JITTER * diagonals.mean(axis=-1, keepdims=True) + 1e-200
+    jitter = diagonals.sum(axis=-1, keepdims=True) * (_JITTER / max(matrices.shape[-1], 1))
+    diagonals += jitter + (ridge + 1e-200)
     return matrices
 
 

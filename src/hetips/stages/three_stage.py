@@ -76,8 +76,9 @@ def fit_three_stage(
             return stages
         start, scales = _factorize(classifier.embedding, clustering, known)
         stages = replace(stages, factorization=start, scales=scales)
-    on_edges = sense(sensing.sensor, start.types > 0)
-    refinement = refine(on_edges, start, known, tol=tol, max_iter=max_iter, shrinkage=shrinkage)
+    if not np.array_equal(start.types > 0, sensing.candidates):
+        sensing = sense(sensing.sensor, start.types > 0)
+    refinement = refine(sensing, start, known, tol=tol, max_iter=max_iter, shrinkage=shrinkage)
     return replace(stages, refinement=refinement)
 
 
