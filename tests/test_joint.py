@@ -22,9 +22,18 @@ TARGETS = [name for name in SCENARIOS if not name.endswith(("M=10", "M=12"))]
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_the_default_fit_is_exact(name):
-    for case in map(SCENARIOS[name], range(2)):
-        assert is_exact(case.system.types, case.fit().types_)
+def test_the_default_fit_is_exact_nine_times_in_ten_and_warns_otherwise(name):
+    fits = ((case.system.types, case.fit()) for case in map(SCENARIOS[name], range(10)))
+    misses = [model for types, model in fits if not is_exact(types, model.types_)]
+    assert len(misses) <= 1
+    assert all(model.diagnostics_.warnings for model in misses)
+
+
+# The first chain ends in a local optimum on each of these draws.
+@pytest.mark.parametrize(("kernels", "seed"), [("saturating", 0), ("slowly decaying", 86)])
+def test_close_calls_lead_out_of_a_local_optimum(kernels, seed):
+    case = SCENARIOS[f"predator-prey, {kernels} kernels"](seed)
+    assert is_exact(case.system.types, case.fit().types_)
 
 
 def test_edge_selection_finds_the_best_subset():

@@ -7,19 +7,14 @@ import numpy as np
 
 from hetips.arrays import Ints
 from hetips.assessment.solution import Solution
-from hetips.joint.descent import descend, slight_edges
-from hetips.joint.moves import assign_types, select_edges
+from hetips.joint.close_calls import count_close_calls
+from hetips.joint.descent import descend
 from hetips.joint.state import State
-from hetips.sensing.blocks import Block
 from hetips.sensing.problem import Sensor, sense
 from hetips.sensing.residuals import find_residuals
-from hetips.stages.equations import loadings_of, pair_equations
 from hetips.stages.factorization import factorize
 from hetips.stages.structure import Structure
 
-# A choice is a close call if it changes when each chosen edge costs this much more, and each
-# other this much less.
-_HANDICAP, _FAVOUR = 6.0, 3.0
 _CLOSE_SCORE = 10.0
 
 
@@ -65,7 +60,7 @@ def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
 
 def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
     found = state.best.n_types
-    if close := _count_close_calls(state):
+    if close := count_close_calls(state):
         yield (
             f"The edge or its type is a close call for {close} of the pairs: slightly different "
             "data could change it, and weaker edges may be missing. More data would settle it."
@@ -83,26 +78,3 @@ def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
         yield f"The number of types is uncertain: {rivals[0]} scores about as well as {found}."
     if found == max_types > 1:
         yield f"The search stopped at max_types={max_types}; there may be more types."
-
-
-def _count_close_calls(state: State) -> int:
-    objective, structure, unit = state.objective, state.best.structure, state.best.unit
-
-    edge_cost = objective.next_edge_cost(structure.types) * unit
-
-    def count(block: Block) -> int:
-        types = structure.types[block.pairs]
-        chosen = loadings_of(np.ones(types.shape), types, structure.n_types).reshape(len(types), -1)
-        costs = objective.column_costs(block, structure.n_types, edge_cost)
-        costs += unit * np.where(chosen, _HANDICAP, -_FAVOUR)
-        gram, moments = pair_equations(block, structure.coef)
-        others = types.copy()
-        if objective.known.graph is None:
-            weights = select_edges(gram, moments, costs, others)
-            if objective.inexact:
-                others[slight_edges(weights, others)] = 0
-        else:
-            assign_types(gram, moments, costs, others, structure.graph[block.pairs])
-        return int(np.sum(others != types))
-
-    return sum(objective.sensing.map(count)) if structure.n_types else 0

@@ -7,6 +7,7 @@ import numpy as np
 from hetips.arrays import Ints
 from hetips.joint.annealing import anneal, effort
 from hetips.joint.calibration import calibrate
+from hetips.joint.close_calls import count_close_calls, overturn_close_calls
 from hetips.joint.descent import Candidate, descend
 from hetips.joint.differencing import error, redifference, smooth_alternative
 from hetips.joint.knots import place_basis
@@ -59,6 +60,7 @@ class JointFit:
         if state.view is not first_view and not self.known.numbers_types:
             other = self._reconsider(state)
             state = state if other is state else self._redifference(other)
+        state = self._challenge(state)
         return extend(state, self._settle, self.rng) if len(pilots) < steps.n_agents else state
 
     def _start(self, view: View, pilots: Ints) -> State:
@@ -116,6 +118,21 @@ class JointFit:
         for n_types in (1, None):
             trial = self._search(state.objective).run(self._run_chain(state.objective, n_types))
             if trial.lead_over(state.best) > _CLEAR_LEAD:
+                state = self._settle(replace(state, best=trial))
+        return state
+
+    def _challenge(self, state: State) -> State:
+        """Close calls often mark a local optimum: try them the other way, then a new chain.
+
+        An approximate model always has some, and its score is too rough to settle them.
+        """
+        if self.known.numbers_types or state.objective.approximate:
+            return state
+        for start in (overturn_close_calls, lambda at: self._run_chain(at.objective)):
+            if not count_close_calls(state):
+                break
+            trial = self._search(state.objective).run(start(state))
+            if trial.lead_over(state.best) > 1:
                 state = self._settle(replace(state, best=trial))
         return state
 
