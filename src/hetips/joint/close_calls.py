@@ -1,7 +1,5 @@
 """Pairs whose edge or type nearly went the other way, and the fit in which they do."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hetips.arrays import Ints
@@ -27,8 +25,7 @@ def overturn_close_calls(state: State) -> Candidate:
     types are held until the kernels have followed.
     """
     objective, best, types = state.objective, state.best, _runners_up(state)
-    held = replace(objective, known=replace(objective.known, types=types), edges_free=True)
-    bent = descend(held, types, best.structure.coef, best.unit).structure
+    bent = descend(objective.holding(types), types, best.structure.coef, best.unit).structure
     return descend(objective, bent.types, bent.coef, best.unit)
 
 

@@ -15,7 +15,7 @@ from hetips.joint.noise import mute_jumps
 from hetips.joint.objective import Objective
 from hetips.joint.pilots import choose_pilots, extend
 from hetips.joint.screening import screen
-from hetips.joint.search import TypeSearch
+from hetips.joint.search import IMPROVEMENT, TypeSearch
 from hetips.joint.starts import start_from_types, try_species
 from hetips.joint.state import State, View, whiten_on
 from hetips.model.bases import Basis
@@ -116,9 +116,7 @@ class JointFit:
         Spare types can entangle one another where the model is inexact, so one start has none.
         """
         for n_types in (1, None):
-            trial = self._search(state.objective).run(self._run_chain(state.objective, n_types))
-            if trial.lead_over(state.best) > _CLEAR_LEAD:
-                state = self._settle(replace(state, best=trial))
+            state = self._try_start(state, self._run_chain(state.objective, n_types), _CLEAR_LEAD)
         return state
 
     def _challenge(self, state: State) -> State:
@@ -128,12 +126,17 @@ class JointFit:
         """
         if self.known.numbers_types or state.objective.approximate:
             return state
-        for start in (overturn_close_calls, lambda at: self._run_chain(at.objective)):
-            if not count_close_calls(state):
-                break
-            trial = self._search(state.objective).run(start(state))
-            if trial.lead_over(state.best) > 1:
-                state = self._settle(replace(state, best=trial))
+        if count_close_calls(state):
+            state = self._try_start(state, overturn_close_calls(state), IMPROVEMENT)
+        if count_close_calls(state):
+            state = self._try_start(state, self._run_chain(state.objective), IMPROVEMENT)
+        return state
+
+    def _try_start(self, state: State, start: Candidate, margin: float) -> State:
+        """Search from ``start``, and settle there if it leads by more than ``margin``."""
+        trial = self._search(state.objective).run(start)
+        if trial.lead_over(state.best) > margin:
+            return self._settle(replace(state, best=trial))
         return state
 
     def _run_chain(self, objective: Objective, n_types: int | None = None) -> Candidate:

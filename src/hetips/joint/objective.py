@@ -1,6 +1,6 @@
 """The joint objective: the residual in units of the noise, plus the cost of the structure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,10 @@ class Objective:
     @property
     def inexact(self) -> bool:
         return self.approximate or self.uneven
+
+    def holding(self, types: Ints) -> "Objective":
+        """With these types fixed and edges free: poor kernels must not cost an edge its place."""
+        return replace(self, known=replace(self.known, types=types), edges_free=True)
 
     def unit(self, residual: float, n_parameters: float) -> float:
         """The sum of squares that is worth one unit of score."""

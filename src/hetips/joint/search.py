@@ -14,7 +14,7 @@ _MAX_ROUNDS = 20
 _PROPOSALS = 3
 # Proposals closer than this cosine would descend to the same place.
 _SAME_PROPOSAL = 0.95
-_IMPROVEMENT = 1.0
+IMPROVEMENT = 1.0
 
 
 @dataclass
@@ -34,9 +34,9 @@ class TypeSearch:
             return self._run_fixed(current, self.n_types)
         for _ in range(_MAX_ROUNDS):
             trial = self._shrink(current, rival=current)
-            if trial.lead_over(current) < _IMPROVEMENT and current.n_types < self.max_types:
+            if trial.lead_over(current) < IMPROVEMENT and current.n_types < self.max_types:
                 trial = self._grow(current, rival=current)
-            if trial.lead_over(current) < _IMPROVEMENT:
+            if trial.lead_over(current) < IMPROVEMENT:
                 break
             current = trial
         return current
@@ -51,11 +51,11 @@ class TypeSearch:
         for _ in range(_MAX_ROUNDS):
             trial = self._shrink(current) if current.n_types > n_types else self._grow(current)
             if trial.n_types > n_types == current.n_types:
-                if trial.lead_over(current) < _IMPROVEMENT:
+                if trial.lead_over(current) < IMPROVEMENT:
                     break
                 trial = self._shrink(trial)
             if abs(trial.n_types - n_types) >= abs(current.n_types - n_types) and (
-                trial.n_types != current.n_types or trial.lead_over(current) < _IMPROVEMENT
+                trial.n_types != current.n_types or trial.lead_over(current) < IMPROVEMENT
             ):
                 break
             current = trial
@@ -79,7 +79,7 @@ class TypeSearch:
             if best is None or trial.lead_over(best) > 0:
                 best = trial
             self._record(trial)
-            if rival and best.lead_over(rival) >= _IMPROVEMENT:
+            if rival and best.lead_over(rival) >= IMPROVEMENT:
                 break
         return best or current
 

@@ -22,9 +22,7 @@ def start_from_types(objective: Objective, types: Ints) -> Candidate:
     types = types * sensing.candidates
     loadings = loadings_of(1.0 * (types > 0) if graph is None else graph, types, n_types)
     coef = solve_kernels(sensing, loadings, ridge=1e-6 * len(sensing.sensor.steps))
-    # Types are held and edges free at first: poor kernels must not cost an edge its place.
-    held = replace(objective, known=replace(objective.known, types=types), edges_free=True)
-    first = descend(held, types, coef, objective.unit(1e-3 * sensing.energy, 0))
+    first = descend(objective.holding(types), types, coef, objective.unit(1e-3 * sensing.energy, 0))
     return descend(objective, first.structure.types, first.structure.coef, first.unit)
 
 
