@@ -1,11 +1,11 @@
-"""Pairs whose edge or type nearly went the other way, and the fit in which they do."""
+"""Pairs whose edge or type nearly went the other way."""
 
 import numpy as np
 
 from hetips.arrays import Ints
-from hetips.joint.descent import Candidate, descend, slight_edges
+from hetips.joint.descent import Candidate, slight_edges
 from hetips.joint.moves import assign_types, select_edges
-from hetips.joint.state import State
+from hetips.joint.objective import Objective
 from hetips.sensing.blocks import Block
 from hetips.stages.equations import loadings_of, pair_equations
 
@@ -14,24 +14,9 @@ from hetips.stages.equations import loadings_of, pair_equations
 _HANDICAP, _FAVOUR = 6.0, 3.0
 
 
-def count_close_calls(state: State) -> int:
-    return int(np.sum(_runners_up(state) != state.best.structure.types))
-
-
-def overturn_close_calls(state: State) -> Candidate:
-    """The local optimum reached by deciding the close calls the other way.
-
-    A kernel bends towards its edges, right or wrong, which no single move can undo. So the new
-    types are held until the kernels have followed.
-    """
-    objective, best, types = state.objective, state.best, _runners_up(state)
-    bent = descend(objective.holding(types), types, best.structure.coef, best.unit).structure
-    return descend(objective, bent.types, bent.coef, best.unit)
-
-
-def _runners_up(state: State) -> Ints:
+def find_runners_up(objective: Objective, best: Candidate) -> Ints:
     """The types that are chosen when the present choice is handicapped."""
-    objective, structure, unit = state.objective, state.best.structure, state.best.unit
+    structure, unit = best.structure, best.unit
     edge_cost = objective.next_edge_cost(structure.types) * unit
     result = structure.types.copy()
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from hetips.arrays import Ints
 from hetips.assessment.solution import Solution
-from hetips.joint.close_calls import count_close_calls
 from hetips.joint.descent import descend
 from hetips.joint.state import State
 from hetips.sensing.problem import Sensor, sense
@@ -60,7 +59,7 @@ def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
 
 def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
     found = state.best.n_types
-    if close := count_close_calls(state):
+    if close := state.n_close_calls:
         yield (
             f"The edge or its type is a close call for {close} of the pairs: slightly different "
             "data could change it, and weaker edges may be missing. More data would settle it."

@@ -7,7 +7,6 @@ import numpy as np
 from hetips.arrays import Ints
 from hetips.joint.annealing import anneal, effort
 from hetips.joint.calibration import calibrate
-from hetips.joint.close_calls import count_close_calls, overturn_close_calls
 from hetips.joint.descent import Candidate, descend
 from hetips.joint.differencing import error, redifference, smooth_alternative
 from hetips.joint.knots import place_basis
@@ -16,7 +15,7 @@ from hetips.joint.objective import Objective
 from hetips.joint.pilots import choose_pilots, extend
 from hetips.joint.screening import screen
 from hetips.joint.search import IMPROVEMENT, TypeSearch
-from hetips.joint.starts import start_from_types, try_species
+from hetips.joint.starts import overturn_close_calls, start_from_types, try_species
 from hetips.joint.state import State, View, whiten_on
 from hetips.model.bases import Basis
 from hetips.sensing.steps import Steps
@@ -126,9 +125,9 @@ class JointFit:
         """
         if self.known.numbers_types or state.objective.approximate:
             return state
-        if count_close_calls(state):
+        if state.n_close_calls:
             state = self._try_start(state, overturn_close_calls(state), IMPROVEMENT)
-        if count_close_calls(state):
+        if state.n_close_calls:
             state = self._try_start(state, self._run_chain(state.objective), IMPROVEMENT)
         return state
 

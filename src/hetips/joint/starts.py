@@ -1,4 +1,4 @@
-"""Starts that need no sampling: from known types, and from a guess that agents form species."""
+"""Starts that need no sampling: from known types, close calls, or a guess at two species."""
 
 from dataclasses import replace
 
@@ -24,6 +24,17 @@ def start_from_types(objective: Objective, types: Ints) -> Candidate:
     coef = solve_kernels(sensing, loadings, ridge=1e-6 * len(sensing.sensor.steps))
     first = descend(objective.holding(types), types, coef, objective.unit(1e-3 * sensing.energy, 0))
     return descend(objective, first.structure.types, first.structure.coef, first.unit)
+
+
+def overturn_close_calls(state: State) -> Candidate:
+    """The local optimum reached by deciding the close calls the other way.
+
+    A kernel bends towards its edges, right or wrong, which no single move can undo. So the new
+    types are held until the kernels have followed.
+    """
+    objective, best, types = state.objective, state.best, state.runners_up
+    bent = descend(objective.holding(types), types, best.structure.coef, best.unit).structure
+    return descend(objective, bent.types, bent.coef, best.unit)
 
 
 def try_species(state: State, rng: np.random.Generator) -> State:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hetips.arrays import Floats, Ints, Mask
+from hetips.joint.close_calls import find_runners_up
 from hetips.joint.descent import Candidate, descend, evaluate
 from hetips.joint.knots import probe_distances
 from hetips.joint.objective import Objective
@@ -70,6 +71,14 @@ class State:
     @property
     def edges(self) -> Mask:
         return self.best.structure.types > 0
+
+    @cached_property
+    def runners_up(self) -> Ints:
+        return find_runners_up(self.objective, self.best)
+
+    @property
+    def n_close_calls(self) -> int:
+        return int(np.sum(self.runners_up != self.best.structure.types))
 
     @cached_property
     def loose(self) -> Candidate:
