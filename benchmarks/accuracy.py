@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.motion import INERTIAL, SURROUNDED, InertialCase, oscillators
 from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, hunt, network, repulsion
 from hetips import InteractionLearner, ReliabilityWarning, simulate
-from hetips.arrays import Floats
-from hetips.metrics import graph_error, is_exact, match_types, trajectory_error
-from hetips.sensing.measure import exploration_measure
+from hetips.core.metrics import graph_error, is_exact, match_types, trajectory_error
+from hetips.core.sensing.measure import exploration_measure
+from hetips.core.support.arrays import Floats
 
 # The method's constants were chosen on seeds below 100.
 FIRST_SEED = 1000

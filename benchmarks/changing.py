@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 
 from benchmarks.motion import random_system
 from hetips import System, simulate
-from hetips.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints
 
 DT, _SIGMA = 0.05, 0.5
 

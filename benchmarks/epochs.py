@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import changing, particles
 from hetips import InteractionLearner, ReliabilityWarning
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 _N_RUNS, _EPOCH_FRAMES = 200, 2000
 # Others' figures in per cent: NRI's (Kipf et al. 2018), and the best published unsupervised one.

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.motion import integrate
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 N_AGENTS, N_FRAMES = 4, 2000
 SPACINGS = 0.1, 0.4

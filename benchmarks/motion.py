@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.scenarios import Case, attraction, repulsion
 from hetips import FunctionBasis, System
-from hetips.arrays import Floats
-from hetips.model.examples import Kernel, random_graph, random_types
+from hetips.core.examples import Kernel, random_graph, random_types
+from hetips.core.support.arrays import Floats
 
 Field = Callable[[Floats], Floats]
 OwnForce = Callable[[Floats, Floats], Floats]

@@ -5,7 +5,7 @@ Unit masses move in a plane between elastic walls. Every run has a graph of its 
 
 import numpy as np
 
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 DT, N_FRAMES = 0.1, 49
 _SUBSTEPS = 100

@@ -15,7 +15,7 @@ from pysindy import STLSQ
 from benchmarks.scenarios import Case, fourier
 from benchmarks.speed import Row, best_time, figure_6
 from benchmarks.textbook import sensing_tensor
-from hetips.arrays import Floats, Mask
+from hetips.core.support.arrays import Floats, Mask
 
 _THRESHOLDS = 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3
 _RIDGES = 1e-3, 0.05, 1.0

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hetips import InteractionLearner, ReliabilityWarning, Trajectories, read_trajectories
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 Recording = tuple[Trajectories, dict[int, int]]
 

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from hetips import FunctionBasis, InteractionLearner, System, simulate
-from hetips.arrays import Floats
-from hetips.model.examples import (
+from hetips.core.examples import (
     PREDATOR_PREY_KERNELS,
     Kernel,
     fourier_system,
@@ -18,6 +17,7 @@ from hetips.model.examples import (
     random_graph,
     random_types,
 )
+from hetips.core.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.crowds import Crowd, core, cored, match
 from hetips import SpeciesLearner
-from hetips.observations import Observations
+from hetips.data.observations import Observations
 
 HUNT = [[0.3, 1.0, 0.0], [-1.0, 0.3, 0.6], [0.0, -0.5, -0.3]]
 BASE = Crowd(cored(HUNT), (0.5, 0.3, 0.2))

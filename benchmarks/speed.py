@@ -17,9 +17,10 @@ from benchmarks.motion import springs
 from benchmarks.scenarios import Case, attraction, fourier, network, repulsion
 from benchmarks.textbook import textbook_als
 from hetips import simulate
-from hetips.metrics import match_types
-from hetips.model.examples import fourier_system
-from hetips.sensing import problem, screening
+from hetips.core.examples import fourier_system
+from hetips.core.metrics import match_types
+from hetips.core.sensing import problem
+from hetips.posing import screening
 
 Row = dict[str, str]
 

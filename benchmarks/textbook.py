@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 
 def sensing_tensor(

@@ -20,7 +20,7 @@ from SFI.statefunc import make_interactor
 from benchmarks import identical
 from benchmarks.speed import Row
 from hetips import InteractionLearner, ReliabilityWarning
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 Force = Callable[[Floats, Floats], Floats]
 _NOISES = 0.02, 0.1

@@ -8,25 +8,22 @@ import sys
 from pathlib import Path
 
 import hetips
+from tests.paths import ROOT
 
 PACKAGE = Path(hetips.__file__).parent
 # A part may import those on earlier lines, and no other on its own line.
 LAYERS = """
-arrays compiled lazy workers
-model
-trajectories metrics timeline
-result
-observations sensing
-track_checks stages
-theory joint readers validation
-calibration
-assessment
-fitting memory
-epochs species
-storage
-species_storage fitted
-estimator species_estimator
-loading plots
+core.support lazy
+core
+data
+posing readers
+graph.search species
+graph.fit
+graph.result
+graph.assess
+graph.epochs
+learners
+plots
 report
 cli
 __main__
@@ -34,33 +31,59 @@ __main__
 RANKS = {part: rank for rank, line in enumerate(LAYERS.split("\n")) for part in line.split()}
 
 
+def part_of(module):
+    return max((part for part in RANKS if f"{module}.".startswith(f"{part}.")), key=len, default="")
+
+
 def imported_parts(path):
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "hetips":
-            names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-            yield from (name for name in names if name != "__version__")
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = "" if isinstance(node, ast.Import) else f"{node.module}."
+            for name in (prefix + alias.name for alias in node.names):
+                if name.split(".")[0] == "hetips" and name != "hetips.__version__":
+                    yield part_of(name.removeprefix("hetips."))
 
 
 def test_imports_point_one_way():
     wrong = set()
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        others = set(imported_parts(path)) - {part}
-        wrong |= {f"{part} imports {other}" for other in others if RANKS[other] >= RANKS[part]}
+        part = part_of(".".join(path.relative_to(PACKAGE).with_suffix("").parts))
+        for other in set(imported_parts(path)) - {part}:
+            engines = {part.split(".")[0], other.split(".")[0]}
+            if RANKS[other] >= RANKS[part] or engines == {"graph", "species"}:
+                wrong.add(f"{part} imports {other}")
     assert wrong == set()
 
 
+def test_every_folder_says_what_it_may_import_and_has_its_tests():
+    for path in PACKAGE.rglob("*/__init__.py"):
+        assert "import" in ast.get_docstring(ast.parse(path.read_text("utf-8"))), path
+        assert list((ROOT / "tests" / path.relative_to(PACKAGE).parts[0]).glob("test_*.py")), path
+
+
+def test_the_core_speaks_only_of_the_paper():
+    beyond = re.compile(r"filter|smoothing|own.motion|epoch|follower|heading|align|species", re.I)
+    for path in (PACKAGE / "core").rglob("*.py"):
+        assert not beyond.search(path.read_text("utf-8")), path.name
+
+
+def test_the_papers_experiments_call_the_core_alone():
+    ours = {"library_methods.py", "inertia.py"}
+    for path in (ROOT / "workflow" / "reproduction").rglob("*.py"):
+        assert path.name in ours or set(imported_parts(path)) <= {"core", "core.support"}, path.name
+
+
 def test_the_search_sees_equations_alone():
-    for path in (PACKAGE / "joint").glob("*.py"):
+    for path in (PACKAGE / "graph" / "search").glob("*.py"):
         source = path.read_text("utf-8")
-        assert not re.search(r"\.(sensor|steps|basis)\b|model\.bases", source), path.name
+        assert not re.search(r"\.(operator|sensor|steps|basis)\b|core\.bases", source), path.name
 
 
 def test_compiled_code_runs_where_no_cache_can_be_written():
     # Numba is left only a way to place its cache that never applies to a plain file.
     settings = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "ZipCacheLocator"}
     program = (
-        "import numpy as np; from hetips.sensing import smoothing as s;"
+        "import numpy as np; from hetips.posing import smoothing as s;"
         "assert s.filter_rows.stats.cache_path is None;"
         "print(s.Smoothing(1.5).apply(np.ones(1), np.zeros(1, bool)))"
     )

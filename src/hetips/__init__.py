@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any
 from hetips.lazy import find
 
 if TYPE_CHECKING:
-    from hetips.estimator import InteractionLearner
-    from hetips.loading import load
-    from hetips.model.bases import BSplineBasis, FourierBasis, FunctionBasis
-    from hetips.model.system import System, simulate
+    from hetips.core.bases import BSplineBasis, FourierBasis, FunctionBasis
+    from hetips.core.simulation import simulate
+    from hetips.core.systems import System
+    from hetips.data.diagnostics import ReliabilityWarning
+    from hetips.data.trajectories import Trajectories
+    from hetips.learners.interaction import InteractionLearner
+    from hetips.learners.loading import load
+    from hetips.learners.species import SpeciesLearner
     from hetips.readers import read_observations, read_trajectories
-    from hetips.result import ReliabilityWarning
-    from hetips.species_estimator import SpeciesLearner
-    from hetips.trajectories import Trajectories
 
 __version__ = "0.1.0"
 
@@ -33,18 +34,18 @@ __all__ = [
 
 # Names load on first use, so that `hetips --help` does not wait for scikit-learn.
 _HOMES = {
-    "BSplineBasis": "model.bases",
-    "FourierBasis": "model.bases",
-    "FunctionBasis": "model.bases",
-    "InteractionLearner": "estimator",
-    "ReliabilityWarning": "result",
-    "SpeciesLearner": "species_estimator",
-    "System": "model.system",
-    "Trajectories": "trajectories",
-    "load": "loading",
+    "BSplineBasis": "core.bases",
+    "FourierBasis": "core.bases",
+    "FunctionBasis": "core.bases",
+    "InteractionLearner": "learners.interaction",
+    "ReliabilityWarning": "data.diagnostics",
+    "SpeciesLearner": "learners.species",
+    "System": "core.systems",
+    "Trajectories": "data.trajectories",
+    "load": "learners.loading",
     "read_observations": "readers",
     "read_trajectories": "readers",
-    "simulate": "model.system",
+    "simulate": "core.simulation",
 }
 
 

@@ -67,7 +67,7 @@ def test_a_real_job_loads_nothing_beyond_its_inputs(method, module, monkeypatch)
     printed = subprocess.check_output([sys.executable, "-c", JOB, method], cwd=ROOT, text=True)
     loaded = set(map(Path, printed.splitlines()))
     script = ROOT / "workflow/scripts/run_sweep.py"
-    assert ROOT / "src/hetips/model/system.py" in loaded
+    assert ROOT / "src/hetips/core/systems.py" in loaded
     assert loaded <= set(source_files(script, [f"reproduction.experiments.{module}"], roots))
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from hetips.model.system import simulate
-from hetips.stages import three_stage
-from hetips.stages.refinement import Refinement
+from hetips.core import three_stage
+from hetips.core.refinement import Refinement
+from hetips.core.simulation import simulate
 from reproduction.experiments import predator_prey, sweep, trials
 from reproduction.figures import drawn, save_figure
 from reproduction.files import write_csv

@@ -46,7 +46,7 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
     assert project.stale() == {*redrawn, "appendix.pdf", "provenance.json"}
     after_setting = project.stale({"sample_size": {"repeats": 1}})
     assert {path for path in after_setting if path.startswith("data/")} == {"data/sample_size.csv"}
-    project.edit("src/hetips/stages/als.py", "import numpy", "\nimport numpy")
+    project.edit("src/hetips/core/als.py", "import numpy", "\nimport numpy")
     assert {f"data/{path.name}" for path in (project.results / "data").iterdir()} <= project.stale()
 
 
@@ -55,8 +55,8 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
     [
         ("requirements.txt", "*"),
         ("workflow/scripts/run_experiment.py", "predator_prey*"),
-        ("src/hetips/arrays.py", "*"),
-        ("src/hetips/estimator.py", "comparison_*"),
+        ("src/hetips/core/support/arrays.py", "*"),
+        ("src/hetips/learners/interaction.py", "comparison_*"),
     ],
 )
 def test_pins_scripts_and_indirect_imports_rerun_their_rules(project, path, data):

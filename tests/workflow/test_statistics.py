@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from hetips.model.examples import fourier_system
-from hetips.sensing.measure import exploration_measure, whiten
+from hetips.core.examples import fourier_system
+from hetips.core.sensing.measure import exploration_measure, whiten
 from reproduction import statistics
 from reproduction.experiments.isometry import sensing_matrices
 from reproduction.figures import drawn

@@ -1,6 +1,6 @@
 """The ``hetips`` command, with a module for each of its commands.
 
-A command imports what it needs only when it runs, so that ``--help`` is instant.
+It may import any other part, but only when a command runs, so that ``--help`` is instant.
 """
 
 import argparse

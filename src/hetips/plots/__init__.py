@@ -1,4 +1,7 @@
-"""The report's plots. Each draws on ``ax``, or on a new figure, and returns the axes."""
+"""The report's plots. Each draws on ``ax``, or on a new figure, and returns the axes.
+
+It may import ``learners`` and what lies below it.
+"""
 
 from typing import TYPE_CHECKING, Any
 

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from hetips.arrays import Floats
-from hetips.estimator import InteractionLearner
+from hetips.core.support.arrays import Floats
+from hetips.data.timeline import Timeline
+from hetips.learners.interaction import InteractionLearner
 from hetips.plots.style import INK, as_text, prepare, say_empty, type_colour
-from hetips.timeline import Timeline
 
 _MOST_PAIRS, _MOST_EPOCHS = 56, 60
 # Beyond this many epochs, counts are averaged over neighbours.

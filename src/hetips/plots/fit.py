@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from hetips.arrays import Floats
-from hetips.estimator import InteractionLearner
+from hetips.core.support.arrays import Floats
+from hetips.data.trajectories import Trajectories
+from hetips.learners.interaction import InteractionLearner
+from hetips.learners.species import SpeciesLearner
 from hetips.plots.style import INK, prepare, say_empty, type_colour, type_dashes, with_unit
-from hetips.sensing.steps import Steps, finite_differences
-from hetips.species_estimator import SpeciesLearner
-from hetips.trajectories import Trajectories
+from hetips.posing.steps import Steps, finite_differences
 
 _MOST_POSITIONS = 50_000
 

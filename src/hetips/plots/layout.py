@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
-from hetips.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints, Mask
 
 
 def spread(linked: Mask) -> Floats:

@@ -9,8 +9,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from hetips.arrays import Floats, Ints, Mask
-from hetips.estimator import InteractionLearner
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.learners.interaction import InteractionLearner
 from hetips.plots import layout
 from hetips.plots.style import INK, as_text, prepare, type_colour
 

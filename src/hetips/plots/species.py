@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from hetips.observations import Observations
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
+from hetips.learners.species import SpeciesLearner
 from hetips.plots.style import INK, as_text, prepare, say_empty, type_colour, with_unit
-from hetips.species_estimator import SpeciesLearner
-from hetips.trajectories import Trajectories
 
 _UNKNOWN = "#bbbbbb"
 # A second cue, for print in grey.

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.stats import binned_statistic_dd
 
-from hetips.estimator import InteractionLearner
+from hetips.data.trajectories import Trajectories
+from hetips.learners.interaction import InteractionLearner
 from hetips.plots.fit import rate_label, sample_steps
 from hetips.plots.style import INK, prepare, say_empty, with_unit
-from hetips.trajectories import Trajectories
 
 _CELLS = 18
 

@@ -7,10 +7,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from hetips.arrays import Floats
-from hetips.observations import Observations
+from hetips.core.support.arrays import Floats
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
 from hetips.plots.style import INK, as_text, prepare, say_empty, with_unit
-from hetips.trajectories import Trajectories
 
 _MOST_POINTS = 200_000
 _MOST_NAMED = 20

@@ -1,6 +1,7 @@
 """Read trackers' exports.
 
 Each source becomes recordings, these are put on clocks and joined, and the result is checked.
+``pipeline`` lists the steps. It may import ``core`` and ``data``.
 """
 
 import warnings
@@ -12,13 +13,13 @@ from typing import Any, Literal
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hetips.observations import Observations
+from hetips.data.diagnostics import ReliabilityWarning
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
 from hetips.readers.gaps import report_losses
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_size
 from hetips.readers.pipeline import read
-from hetips.result import ReliabilityWarning
-from hetips.trajectories import Trajectories
 
 __all__ = ["read_observations", "read_trajectories"]
 

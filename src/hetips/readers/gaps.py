@@ -5,9 +5,9 @@ from itertools import compress
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints
-from hetips.model.system import wrap
-from hetips.observations import Observations
+from hetips.core.support.arrays import Floats, Ints
+from hetips.core.systems import wrap
+from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
 
 _SHORT_GAPS = (2, 5, 10, 25)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.arrays import Floats
-from hetips.observations import Observations
+from hetips.core.support.arrays import Floats
+from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, column_options
 from hetips.readers.recording import DEGREES
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints, Mask
-from hetips.observations import Observations
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, option
 from hetips.readers.recording import groups
 

@@ -7,11 +7,11 @@ from pathlib import PurePath
 
 import numpy as np
 
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 from hetips.readers.notes import Notes, column_option, count, listing
 from hetips.readers.recording import Recording
 from hetips.readers.runs import check_alike
-from hetips.readers.values import natural_order
+from hetips.readers.tables.values import natural_order
 
 
 def join_agents(recordings: list[Recording], notes: Notes) -> list[Recording]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints, Mask
-from hetips.observations import Observations
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
 
 _CODES = (0, -1, -99, -999, -9999, -99999, 999, 9999, 99999)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hetips.arrays import Floats
-from hetips.observations import Observations
+from hetips.core.support.arrays import Floats
+from hetips.data.observations import Observations
 from hetips.readers import gaps, lost
 from hetips.readers.geography import project
 from hetips.readers.loggers import join_agents
@@ -19,7 +19,7 @@ from hetips.readers.plausibility import check_plausible
 from hetips.readers.recording import Recording
 from hetips.readers.runs import Run, join
 from hetips.readers.sources import is_xarray, read_source
-from hetips.readers.timing import put_on_clock
+from hetips.readers.time.timing import put_on_clock
 
 
 def read(source: object, options: Options) -> tuple[Observations, Notes]:

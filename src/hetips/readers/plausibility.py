@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from hetips.observations import Observations
+from hetips.data.checks import check_rounding
+from hetips.data.observations import Observations
 from hetips.readers import jumps, lost
 from hetips.readers.notes import Notes, column_option
-from hetips.track_checks import check_rounding
 
 _FRAMES_TRIED = 40
 _DENSE = 8

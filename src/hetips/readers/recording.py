@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints, Mask
 
 DEGREES = "degrees"
 

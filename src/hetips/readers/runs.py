@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Floats, Ints
-from hetips.observations import Observations
-from hetips.readers.clock import JITTER, Clock
+from hetips.core.support.arrays import Floats, Ints
+from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, listing, option
 from hetips.readers.options import MAX_FRAMES
 from hetips.readers.recording import DEGREES, Recording
-from hetips.readers.values import natural_order
+from hetips.readers.tables.values import natural_order
+from hetips.readers.time.clock import JITTER, Clock
 
 # A pause of more frames than this starts a new run, so that it takes no memory.
 LONGEST_PAUSE = 1000

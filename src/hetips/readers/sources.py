@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from hetips.readers.decoding import read_lines
+from hetips.readers.arrays.grids import read_grid
+from hetips.readers.arrays.variables import Store, explained
 from hetips.readers.formats import hdf5, labelled, markup, numpy_files, simulations, spreadsheets
-from hetips.readers.grids import read_grid
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_bytes
 from hetips.readers.recording import Recording
-from hetips.readers.table import Table, from_dataframe
-from hetips.readers.text import read_table
-from hetips.readers.tracks import read_recordings
-from hetips.readers.variables import Store, explained
+from hetips.readers.tables.decoding import read_lines
+from hetips.readers.tables.table import Table, from_dataframe
+from hetips.readers.tables.text import read_table
+from hetips.readers.tables.tracks import read_recordings
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MATLAB_HEADER = 512

@@ -1,4 +1,7 @@
-"""From tracking files to a folder of results: what ``hetips fit`` and ``hetips species`` do."""
+"""From tracking files to a folder of results: what ``hetips fit`` and ``hetips species`` do.
+
+It may import everything but ``cli``.
+"""
 
 import json
 import warnings
@@ -9,10 +12,10 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from hetips.observations import Observations
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
 from hetips.readers import read_observations, read_trajectories
 from hetips.report import folder
-from hetips.trajectories import Trajectories
 
 __all__ = ["fit_files", "fit_species_files"]
 
@@ -33,7 +36,7 @@ def fit_files(
     report.html, or on any failure stays as it was. Returns the content of summary.json.
     """
     # Imported here, so that `hetips inspect` does not wait for scikit-learn and Numba.
-    from hetips.estimator import InteractionLearner
+    from hetips.learners.interaction import InteractionLearner
     from hetips.report import page, tables
     from hetips.report.summary import summarise
 
@@ -58,8 +61,8 @@ def fit_species_files(
 
     The folder gets species.csv in place of edges.csv.
     """
+    from hetips.learners.species import SpeciesLearner
     from hetips.report.species import kernel_table, render, species_table, summarise
-    from hetips.species_estimator import SpeciesLearner
 
     folder.check_writable(Path(out))
     data, names, doubts = _read(read_observations, files, read_options or {})

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Floats
-from hetips.model.examples import predator_prey
-from hetips.model.flock import flock, fly
-from hetips.model.system import simulate
+from hetips.core.examples import predator_prey
+from hetips.core.simulation import simulate
+from hetips.core.support.arrays import Floats
+from hetips.posing.flock import flock, fly
 from hetips.report.folder import staged
 
 _DT = 0.1

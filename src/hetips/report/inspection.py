@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from hetips.observations import Observations
+from hetips.data.checks import check_formation
+from hetips.data.observations import Observations
 from hetips.readers import gaps
 from hetips.readers.jumps import find_jumps
 from hetips.readers.notes import Notes, count, listing
 from hetips.readers.options import MAX_POSITIONS, Options
 from hetips.readers.pipeline import read
 from hetips.report.folder import staged
-from hetips.track_checks import check_formation
 
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_SOURCES = 5

@@ -3,11 +3,11 @@
 from functools import partial
 
 from hetips import plots
-from hetips.estimator import InteractionLearner
+from hetips.data.trajectories import Trajectories
+from hetips.learners.interaction import InteractionLearner
 from hetips.report.html import fill, picture
 from hetips.report.summary import Summary, causes, overview
 from hetips.report.tables import edge_table
-from hetips.trajectories import Trajectories
 
 _MOST_EDGES_LISTED = 200
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from hetips import __version__, plots
-from hetips.observations import Observations
+from hetips.data.observations import Observations
+from hetips.learners.species import SpeciesLearner
 from hetips.readers.notes import count
 from hetips.report.html import fill, picture
 from hetips.report.summary import Summary, effect, finite, quality
 from hetips.species.result import SURE
-from hetips.species_estimator import SpeciesLearner
 
 
 def species_table(model: SpeciesLearner) -> pd.DataFrame:

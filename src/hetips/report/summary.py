@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hetips import __version__
-from hetips.estimator import InteractionLearner
-from hetips.model.own import OwnMotion
+from hetips.data.trajectories import Trajectories
+from hetips.learners.interaction import InteractionLearner
+from hetips.posing.own import OwnMotion
 from hetips.readers.notes import count
 from hetips.report.tables import kernel_table
-from hetips.trajectories import Trajectories
 
 Summary = dict[str, Any]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hetips.estimator import InteractionLearner
-from hetips.timeline import Timeline
+from hetips.data.timeline import Timeline
+from hetips.learners.interaction import InteractionLearner
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)\s*[=+\-@]")

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
-from hetips.arrays import Floats, Ints
-from hetips.observations import Observations
-from hetips.result import Diagnostics
-from hetips.sensing.steps import MIDPOINT
+from hetips.core.support.arrays import Floats, Ints
+from hetips.data.checks import check_tracks
+from hetips.data.diagnostics import Diagnostics
+from hetips.data.observations import Observations
+from hetips.posing.steps import MIDPOINT
 from hetips.species.doubts import find_doubts
 from hetips.species.given import Given
 from hetips.species.kernels import kernel_blocks, regress
@@ -18,7 +19,6 @@ from hetips.species.result import SURE, CrowdResult
 from hetips.species.search import CrowdFit
 from hetips.species.state import State
 from hetips.species.stepping import stepping_error
-from hetips.track_checks import check_tracks
 
 _DRAWS = 6
 # Below this mean doubt, fresh draws of the labels would not move the kernels.

@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
-from hetips.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.species.state import State
 
 _MOST_SPECIES = 6

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from hetips.arrays import Floats
-from hetips.assessment.inertia import moves_positions
+from hetips.core.support.arrays import Floats
+from hetips.posing.inertia import moves_positions
 from hetips.species.errors import noise_levels, sample_errors
 from hetips.species.result import SURE, CrowdResult
 from hetips.species.search import MOST_SPECIES, CrowdFit

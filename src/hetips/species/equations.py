@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from hetips.arrays import Floats, Ints
-from hetips.model.bases import PlacedSplineBasis
-from hetips.model.own import OwnMotion, Terms
-from hetips.sensing.measure import Whitening, whiten
-from hetips.sensing.smoothing import Smoothing, filter_rows
+from hetips.core.bases import PlacedSplineBasis
+from hetips.core.sensing.measure import Whitening, whiten
+from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.workers import Output, Workers
+from hetips.posing.own import OwnMotion, Terms
+from hetips.posing.smoothing import Smoothing, filter_rows
 from hetips.species.film import CHUNK, Film
 from hetips.species.neighbours import Neighbours, Pairs
 from hetips.species.sums import add_features
-from hetips.workers import Output, Workers
 
 # The pairs' geometry is kept up to this many bytes, and beyond that worked out on each pass.
 _HELD_BYTES = 2**30

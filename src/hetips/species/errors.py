@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.arrays import Floats, Mask
-from hetips.calibration.differencing import choose_smoothing
-from hetips.calibration.noise import noise_factors
+from hetips.core.support.arrays import Floats, Mask
+from hetips.posing.noise import noise_factors
+from hetips.posing.smoothing import choose_smoothing
 from hetips.species.equations import Equations
 from hetips.species.film import Film
 from hetips.species.state import State

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints, Mask
-from hetips.observations import Observations
-from hetips.sensing.steps import finite_differences
-from hetips.trajectories import Trajectories
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
+from hetips.posing.steps import finite_differences
 
 # Rows that are worked on at once. Their features then stay in the cache.
 CHUNK = 2000

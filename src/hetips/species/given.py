@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Ints
+from hetips.core.support.arrays import Ints
 
 Label = int | str | None
 

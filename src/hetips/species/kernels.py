@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from hetips.arrays import Floats
-from hetips.joint.priors import choose_prior
+from hetips.core.support.arrays import Floats
+from hetips.posing.priors import choose_prior
 from hetips.species.equations import Equations
 from hetips.species.law import Law
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import entr
 
-from hetips.arrays import Ints
+from hetips.core.support.arrays import Ints
 from hetips.species.kernels import regress
 from hetips.species.state import State
 

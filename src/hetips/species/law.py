@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hetips.arrays import Floats, Ints
-from hetips.model.bases import PlacedSplineBasis
-from hetips.model.own import OwnMotion
+from hetips.core.bases import PlacedSplineBasis
+from hetips.core.support.arrays import Floats, Ints
+from hetips.posing.own import OwnMotion
 from hetips.species.film import CHUNK
 from hetips.species.neighbours import Neighbours, find_neighbours
 from hetips.species.sums import forces

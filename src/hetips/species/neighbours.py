@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.spatial import KDTree
 
-from hetips.arrays import Floats, Ints
-from hetips.compiled import compiled
-from hetips.workers import SERIAL, Workers
+from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.compiled import compiled
+from hetips.core.support.workers import SERIAL, Workers
 
 # Small frames share a tree, up to about this many positions.
 _TREE_SIZE = 4000

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from hetips.arrays import Floats
-from hetips.calibration.knots import MAX_FUNCTIONS, PARTS, cuts_for_misfit
-from hetips.model.bases import PlacedSplineBasis
+from hetips.core.bases import PlacedSplineBasis
+from hetips.core.support.arrays import Floats
+from hetips.core.support.workers import Workers
+from hetips.posing.knots import MAX_FUNCTIONS, PARTS, cuts_for_misfit
 from hetips.species.equations import Equations, Geometry
 from hetips.species.film import Film
 from hetips.species.kernels import kernel_blocks
 from hetips.species.neighbours import find_neighbours, neighbour_radii
 from hetips.species.state import State
-from hetips.workers import Workers
 
 # The search starts with about two shells of neighbours, in 1, 2 and 3 dimensions.
 _FIRST_NEIGHBOURS = 8, 20, 40

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hetips.arrays import Floats, Ints
-from hetips.result import Diagnostics
+from hetips.core.support.arrays import Floats, Ints
+from hetips.data.diagnostics import Diagnostics
 from hetips.species.law import Law
 
 # An agent is labelled when one species is at least this probable.

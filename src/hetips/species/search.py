@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from hetips.arrays import Ints
-from hetips.model.own import OwnMotion, Terms, survey
-from hetips.sensing.smoothing import Smoothing
+from hetips.core.support.arrays import Ints
+from hetips.core.support.workers import Workers
+from hetips.posing.own import OwnMotion, Terms, survey
+from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
 from hetips.species.equations import Equations, Geometry
 from hetips.species.errors import even_out, revise_errors
@@ -21,7 +22,6 @@ from hetips.species.splits import propose_splits
 from hetips.species.state import State
 from hetips.species.stepping import choose_stepping, update_rates
 from hetips.species.surroundings import least_private, revise_surroundings
-from hetips.workers import Workers
 
 MOST_SPECIES = 8
 # A large film is searched on its first frames, with about this many pairs.

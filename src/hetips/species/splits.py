@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.special import entr
 
-from hetips.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.species.state import State
 
 _BANDS = 6

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from hetips.arrays import Floats, Ints, Mask
-from hetips.calibration.residuals import correlation_steps
-from hetips.model.dynamics import unit_vectors
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.posing.dynamics import unit_vectors
+from hetips.posing.residuals import correlation_steps
 from hetips.species.equations import Equations
 from hetips.species.kernels import Regression, regress
 from hetips.species.law import Law, as_labelled

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.arrays import Floats
-from hetips.calibration.differencing import misfit
-from hetips.sensing.steps import MIDPOINT
+from hetips.core.support.arrays import Floats
+from hetips.posing.smoothing import misfit
+from hetips.posing.steps import MIDPOINT
 from hetips.species.errors import noise_levels
 from hetips.species.state import State
 

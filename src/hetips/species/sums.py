@@ -6,8 +6,8 @@ the kernels as cubics: ``table[a, b]`` is the effect of one b on one a.
 
 import numpy as np
 
-from hetips.arrays import Floats, Ints
-from hetips.compiled import compiled
+from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.compiled import compiled
 from hetips.species.neighbours import Pairs
 
 

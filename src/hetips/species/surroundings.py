@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.arrays import Floats
-from hetips.calibration.surroundings import choose_terms, field_ridge, offer
-from hetips.model.own import Terms
+from hetips.core.support.arrays import Floats
+from hetips.posing.own import Terms
+from hetips.posing.surroundings import choose_terms, field_ridge, offer
 from hetips.species.state import State
 
 _MOST_ROUNDS = 4

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hetips.theory.separability import Separability
+from hetips.core.theory.separability import Separability
 from reproduction.claims.resampling import Draws
 from reproduction.statistics import (
     RELIABLE,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hetips.model.system import assignment_matrices
+from hetips.core.systems import assignment_matrices
 from reproduction.experiments.trials import Settings
 from reproduction.files import Data
 

@@ -8,12 +8,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hetips.model.bases import FourierBasis
-from hetips.model.examples import complete_graph, random_types
-from hetips.model.system import System
-from hetips.sensing.problem import sense
-from hetips.stages.als import alternating_least_squares, solve_loadings
-from hetips.stages.equations import solve_kernels
+from hetips.core.als import alternating_least_squares, solve_loadings
+from hetips.core.bases import FourierBasis
+from hetips.core.equations import solve_kernels
+from hetips.core.examples import complete_graph, random_types
+from hetips.core.sensing.problem import sense
+from hetips.core.systems import System
 from reproduction.experiments.trials import Row, Settings, Trial, rng_for, seed_for
 from reproduction.files import Data
 
@@ -39,7 +39,7 @@ def run(settings: Settings) -> Data:
             rng_for(trial.seed, "fit"),
             {key: settings[key] for key in ("tol", "max_iter")},
         )
-        fit = alternating_least_squares(sense(trial.sensor), n_types, rng, **limits)
+        fit = alternating_least_squares(sense(trial.operator), n_types, rng, **limits)
         sweeps.append(case | {"repeat": repeat, "n_sweeps": len(fit.losses)})
     return {"complexity": pd.DataFrame(times), "complexity_sweeps": pd.DataFrame(sweeps)}
 
@@ -56,8 +56,8 @@ def _trial(settings: Settings, repeat: int) -> Trial:
 
 def _times(trial: Trial) -> Row:
     """Each update from the data, as the paper counts it, and from Gram matrices built once."""
-    sensor, coef = trial.sensor, trial.truth.coef
-    streamed, held = sense(sensor, gram_budget=0), sense(sensor)
+    operator, coef = trial.operator, trial.truth.coef
+    streamed, held = sense(operator, gram_budget=0), sense(operator)
     loadings = solve_loadings(held, coef, 0.0)[0]
     kernels = _seconds(lambda: solve_kernels(streamed, loadings))
     all_loadings = _seconds(lambda: solve_loadings(streamed, coef, 0.0))
@@ -65,7 +65,7 @@ def _times(trial: Trial) -> Row:
         "kernels_seconds": kernels,
         "loadings_seconds": all_loadings / len(loadings),
         "sweep_seconds": kernels + all_loadings,
-        "gram_seconds": _seconds(lambda: sense(sensor)),
+        "gram_seconds": _seconds(lambda: sense(operator)),
         "gram_sweep_seconds": _seconds(
             lambda: solve_loadings(held, solve_kernels(held, loadings), 0.0)
         ),

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hetips.theory.bounds import factorization_bounds, factorization_errors, sensing_bound
+from hetips.core.theory.bounds import factorization_bounds, factorization_errors, sensing_bound
 from reproduction.experiments.sweep import make_trial
 from reproduction.experiments.trials import Row, Settings, Trial, diffusion
 from reproduction.files import Data

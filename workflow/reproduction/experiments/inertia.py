@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hetips import metrics
-from hetips.estimator import InteractionLearner
-from hetips.model.flock import flock, fly
-from hetips.model.system import System
+from hetips.core import metrics
+from hetips.core.systems import System
+from hetips.learners.interaction import InteractionLearner
+from hetips.posing.flock import flock, fly
 from reproduction.experiments.trials import Row, Settings, rng_for
 from reproduction.files import Data
 

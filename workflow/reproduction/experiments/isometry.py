@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Floats
-from hetips.model.bases import Basis, BSplineBasis, FourierBasis
-from hetips.sensing.measure import exploration_measure, whiten
-from hetips.theory.isometry import isometry_bracket
+from hetips.core.bases import Basis, BSplineBasis, FourierBasis
+from hetips.core.sensing.measure import exploration_measure, whiten
+from hetips.core.support.arrays import Floats
+from hetips.core.theory.isometry import isometry_bracket
 from reproduction.experiments import predator_prey, sample_size
 from reproduction.experiments.trials import Row, Settings, draw_starts, rng_for, seed_for
 from reproduction.files import Data

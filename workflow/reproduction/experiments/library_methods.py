@@ -3,8 +3,8 @@
 import time
 import warnings
 
-from hetips import metrics
-from hetips.estimator import InteractionLearner
+from hetips.core import metrics
+from hetips.learners.interaction import InteractionLearner
 from reproduction.experiments.trials import Row, Trial
 
 

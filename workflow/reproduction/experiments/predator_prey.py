@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hetips import metrics
-from hetips.arrays import Floats, Mask
-from hetips.model.examples import predator_prey
-from hetips.stages.structure import Structure
-from hetips.stages.three_stage import Stages
+from hetips.core import metrics
+from hetips.core.examples import predator_prey
+from hetips.core.structure import Structure
+from hetips.core.support.arrays import Floats, Mask
+from hetips.core.three_stage import Stages
 from reproduction.experiments.trials import Row, Settings, Trial, rng_for, seed_for
 from reproduction.files import Data
 
@@ -110,7 +110,9 @@ def _kernels(trial: Trial, stages: Stages) -> pd.DataFrame:
     for prefix, structure in _factors(stages).items():
         values = np.full((len(r), system.n_types), np.nan)
         partners = metrics.match_types(system.types, structure.types)[1 : structure.n_types + 1]
-        values[:, partners - 1] = system.basis(r) @ trial.sensor.whitening.to_basis @ structure.coef
+        values[:, partners - 1] = (
+            system.basis(r) @ trial.operator.whitening.to_basis @ structure.coef
+        )
         curves[f"{prefix}value"] = values
     rho = density(~np.eye(len(system.graph), dtype=bool))
     return pd.concat(

@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Floats
-from hetips.model.bases import BSplineBasis
-from hetips.model.examples import complete_graph, random_types
-from hetips.model.system import System
-from hetips.stages.clustering import separation
-from hetips.stages.kmeans import unit_rows
+from hetips.core.bases import BSplineBasis
+from hetips.core.clustering import separation
+from hetips.core.examples import complete_graph, random_types
+from hetips.core.kmeans import unit_rows
+from hetips.core.support.arrays import Floats
+from hetips.core.systems import System
 from reproduction.experiments.trials import Settings, Trial, rng_for, seed_for
 from reproduction.files import Data
 

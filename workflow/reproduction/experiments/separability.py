@@ -5,11 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hetips.model.bases import FourierBasis
-from hetips.model.examples import random_graph, random_types
-from hetips.model.system import System
-from hetips.sensing.measure import exploration_measure, whiten
-from hetips.stages.kmeans import unit_rows
+from hetips.core.bases import FourierBasis
+from hetips.core.examples import random_graph, random_types
+from hetips.core.kmeans import unit_rows
+from hetips.core.sensing.measure import exploration_measure, whiten
+from hetips.core.systems import System
 from reproduction.experiments.trials import Settings, Trial, draw_starts, rng_for, seed_for
 from reproduction.files import Data
 

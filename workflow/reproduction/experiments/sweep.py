@@ -6,10 +6,10 @@ from itertools import product
 
 import pandas as pd
 
-from hetips.arrays import Floats
-from hetips.model import examples
-from hetips.model.bases import FourierBasis
-from hetips.model.system import System
+from hetips.core import examples
+from hetips.core.bases import FourierBasis
+from hetips.core.support.arrays import Floats
+from hetips.core.systems import System
 from reproduction.experiments import MEASURED_BY
 from reproduction.experiments.trials import Row, Settings, Trial, rng_for, seed_for
 

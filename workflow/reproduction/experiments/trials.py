@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from hetips import metrics
-from hetips.arrays import Floats
-from hetips.model.system import EmbeddedSystem, System, simulate
-from hetips.sensing.problem import Sensor, make_sensor, sense
-from hetips.sensing.steps import finite_differences
-from hetips.stages.structure import Known, Structure
-from hetips.stages.three_stage import Stages, fit_three_stage
-from hetips.theory.separability import Separability
-from hetips.trajectories import Trajectories
+from hetips.core import metrics
+from hetips.core.sensing.operator import Operator
+from hetips.core.sensing.problem import sense
+from hetips.core.sensing.samples import Samples
+from hetips.core.simulation import simulate
+from hetips.core.structure import Known, Structure
+from hetips.core.support.arrays import Floats
+from hetips.core.systems import EmbeddedSystem, System
+from hetips.core.theory.separability import Separability
+from hetips.core.three_stage import Stages, fit_three_stage
 
 Settings = Mapping[str, Any]
 Row = dict[str, Any]
@@ -56,9 +57,8 @@ class Trial:
         return self._simulate(self.system, self.settings["n_runs"], self.seed, noise)
 
     @cached_property
-    def sensor(self) -> Sensor:
-        steps = finite_differences(Trajectories(list(self.runs), self.settings["dt"], []))
-        return make_sensor(steps, self.system.basis)
+    def operator(self) -> Operator:
+        return Operator.of(Samples.of(self.runs, self.settings["dt"]), self.system.basis)
 
     @cached_property
     def truth(self) -> Structure:
@@ -69,7 +69,9 @@ class Trial:
         return Separability.of(self.truth)
 
     def whiten(self, system: System) -> Structure:
-        return Structure(system.graph, system.types, self.sensor.whitening.from_basis @ system.coef)
+        return Structure(
+            system.graph, system.types, self.operator.whitening.from_basis @ system.coef
+        )
 
     def fit(self, *, search: bool = False, known_graph: bool = False, **options: Any) -> Stages:
         """The paper's method, given what the paper gives it: the true Q and thresholds.
@@ -78,7 +80,7 @@ class Trial:
         """
         n_types = self.system.n_types
         return fit_three_stage(
-            sense(self.sensor),
+            sense(self.operator),
             rng_for(self.seed, "fit"),
             n_types=None if search else n_types,
             max_types=2 * n_types,
@@ -136,7 +138,7 @@ class Trial:
 
     def _trajectory_error(self, embedding: Floats) -> float:
         """On new starts, with the same forcing for both systems."""
-        fitted = EmbeddedSystem(embedding @ self.sensor.whitening.to_basis.T, self.system.basis)
+        fitted = EmbeddedSystem(embedding @ self.operator.whitening.to_basis.T, self.system.basis)
         return metrics.trajectory_error(self._true_test_runs, self._test_runs(fitted))
 
     @cached_property

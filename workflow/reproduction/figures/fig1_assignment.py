@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 
-from hetips.arrays import Ints
+from hetips.core.support.arrays import Ints
 from reproduction.figures.style import BLACK, name_panels, numbered, panels
 
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage, imread
 from matplotlib.lines import Line2D
 
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
 
 Outline = dict[str, Any]
 

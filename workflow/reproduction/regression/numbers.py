@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Mask
+from hetips.core.support.arrays import Mask
 
 # A converged fit moves by about the solvers' tolerance, which is far below these.
 _RELATIVE, _ABSOLUTE = 1e-2, 1e-6

@@ -1,1 +1,1 @@
-"""Named formats, each read from its documented layout."""
+"""Named formats, each read from its documented layout. It may import the rest of ``readers``."""

@@ -8,12 +8,12 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from hetips.readers import values
 from hetips.readers.formats import poses
-from hetips.readers.names import coordinate, find_column, find_roles, key, tidy_unit
 from hetips.readers.notes import Notes, count
 from hetips.readers.options import Options
-from hetips.readers.table import Table
+from hetips.readers.tables import values
+from hetips.readers.tables.names import coordinate, find_column, find_roles, key, tidy_unit
+from hetips.readers.tables.table import Table
 
 _PETRACK = re.compile(
     r"petrack|framerate.*^#\s*(pers)?id\s+fr|^#\s*id\s+frame\s+x/", re.I | re.M | re.S

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from hetips.arrays import Floats
-from hetips.readers.axes import axis_name
+from hetips.core.support.arrays import Floats
+from hetips.readers.arrays.axes import axis_name
+from hetips.readers.arrays.grids import Grid, read_grid
+from hetips.readers.arrays.variables import Store, Variable, Variables, explained
 from hetips.readers.formats import labelled, pandas_store
 from hetips.readers.formats.packages import require
-from hetips.readers.grids import Grid, read_grid
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import Pace, Recording
-from hetips.readers.table import from_dataframe
-from hetips.readers.tracks import read_recordings
-from hetips.readers.variables import Store, Variable, Variables, explained
+from hetips.readers.tables.table import from_dataframe
+from hetips.readers.tables.tracks import read_recordings
 
 _DEEPEST = 6
 

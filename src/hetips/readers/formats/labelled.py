@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from hetips.arrays import Floats
-from hetips.readers.axes import ORDER, axis_name
-from hetips.readers.grids import Grid
-from hetips.readers.names import tidy_unit
+from hetips.core.support.arrays import Floats
+from hetips.readers.arrays.axes import ORDER, axis_name
+from hetips.readers.arrays.grids import Grid
 from hetips.readers.notes import listing, option
 from hetips.readers.recording import Pace
+from hetips.readers.tables.names import tidy_unit
 
 # An array, and the names of its dimensions.
 Named = tuple[Floats, list[str]]

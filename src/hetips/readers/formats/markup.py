@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from hetips.readers.names import tidy_unit
 from hetips.readers.recording import Pace
-from hetips.readers.table import Table, from_dataframe
+from hetips.readers.tables.names import tidy_unit
+from hetips.readers.tables.table import Table, from_dataframe
 
 
 def is_xml(lines: list[str]) -> bool:

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat, whosmat
 
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
+from hetips.readers.arrays.variables import Variable, Variables
 from hetips.readers.options import check_bytes
-from hetips.readers.variables import Variable, Variables
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15

@@ -7,9 +7,9 @@ from typing import IO
 
 import numpy as np
 
-from hetips.arrays import Floats
+from hetips.core.support.arrays import Floats
+from hetips.readers.arrays.variables import Variable, Variables
 from hetips.readers.options import check_bytes
-from hetips.readers.variables import Variable, Variables
 
 
 def find_variables(path: Path) -> Variables:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hetips.readers.names import split_unit
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
-from hetips.readers.table import Table
-from hetips.readers.values import tidy_label
+from hetips.readers.tables.names import split_unit
+from hetips.readers.tables.table import Table
+from hetips.readers.tables.values import tidy_label
 
 
 def deeplabcut(table: Table, options: Options, notes: Notes) -> Table | None:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hetips.arrays import Floats
-from hetips.readers import values
+from hetips.core.support.arrays import Floats
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
-from hetips.readers.table import Table
+from hetips.readers.tables import values
+from hetips.readers.tables.table import Table
 
 _SETTING = re.compile(r'(\w+)\s*[=:]\s*(?:"([^"]*)"|([^\s,]+))')
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hetips.readers.arrays.variables import explained
 from hetips.readers.formats.packages import require
-from hetips.readers.names import count_known, find_column, is_coordinate
 from hetips.readers.notes import Notes, listing, option
 from hetips.readers.options import Options, check_bytes
 from hetips.readers.recording import Recording
-from hetips.readers.text import read_table
-from hetips.readers.tracks import read_recordings
-from hetips.readers.variables import explained
+from hetips.readers.tables.names import count_known, find_column, is_coordinate
+from hetips.readers.tables.text import read_table
+from hetips.readers.tables.tracks import read_recordings
 
 _HEADER_ROWS = 300
 

@@ -1,1 +1,0 @@
-"""Residuals in; a better way to pose the equations out."""

@@ -1,0 +1,1 @@
+"""Plumbing for every layer, with no method in it. It imports no other part of hetips."""

@@ -1,0 +1,1 @@
+"""The constants and bounds of Section 4, in whitened coordinates. It may import the core."""

@@ -1,0 +1,1 @@
+"""Tracks in memory, the checks on them, and plain records of a fit. It may import ``core``."""

@@ -1,0 +1,54 @@
+"""What is said about how far tracks, and a fit to them, can be trusted."""
+
+from dataclasses import dataclass
+
+
+class ReliabilityWarning(UserWarning):
+    """The fit is finite, but the data do not support all of it."""
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How far a fit can be trusted.
+
+    Attributes
+    ----------
+    heldout_r2 : float
+        Share of the squared velocity (at order 2, acceleration) explained on steps left out of a
+        refit, against predicting zero. NaN when there are too few steps to leave any out.
+    noise : float
+        Root mean square residual per coordinate, corrected for fitted parameters.
+    correlation_steps : float
+        How many consecutive steps count as one independent observation.
+    window : int
+        Frames that were averaged, as given or by the filter that was chosen; 1 is no smoothing.
+    n_steps, n_skipped : int
+        Steps from one frame (or window) to the next that were usable, and that gaps ruled out.
+    scores : dict
+        For each number of types tried, its score above the best; lower is better.
+    warnings : tuple of str
+        Every reason for doubt, in plain words.
+    lead : float
+        How far along each step the state was taken: 0 is the start, 0.5 the midpoint.
+    own_share, pair_share : float
+        Shares of the squared motion that own motion and the other agents explain. NaN in a
+        model that was saved before these were measured.
+    following : bool
+        Whether agents were found to heed only those ahead, and to answer by changing speed.
+    equal_weights : tuple of int
+        The types whose weights were found to be all equal. Only fits with epochs or symmetry look.
+    """
+
+    heldout_r2: float
+    noise: float
+    correlation_steps: float
+    window: int
+    n_steps: int
+    n_skipped: int
+    scores: dict[int, float]
+    warnings: tuple[str, ...]
+    lead: float = 0.0
+    own_share: float = float("nan")
+    pair_share: float = float("nan")
+    following: bool = False
+    equal_weights: tuple[int, ...] = ()

@@ -1,0 +1,95 @@
+"""The joint method's final state as a solution: scales fixed, errors found, close calls counted."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.core.factorization import factorize
+from hetips.core.sensing.problem import sense
+from hetips.core.structure import Structure
+from hetips.core.support.arrays import Ints
+from hetips.graph.assess.heldout import hold_out
+from hetips.graph.assess.solution import Solution
+from hetips.graph.assess.uncertainty import Expansion, standard_errors
+from hetips.graph.fit.followers import pool_followers
+from hetips.graph.fit.polish import polish
+from hetips.graph.fit.state import State
+from hetips.graph.search.close_calls import count_close_calls
+from hetips.graph.search.descent import descend
+from hetips.posing.following import fit_turning
+from hetips.posing.scores import DECISIVE
+from hetips.posing.sensor import Sensor
+
+
+def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
+    state = pool_followers(state)
+    objective, best, polished = state.objective, state.best, polish(state)
+    sensing, known = objective.sensing, objective.known
+    sensor, structure, prior = polished.sensor, polished.structure, polished.prior
+    sensitivity, stretch = None, np.ones(best.n_types)
+    if known.graph is None and known.coef is None and best.n_types:
+        lengths = np.linalg.norm(structure.coef, axis=0)
+        norms = structure.graph * np.append(0, lengths)[structure.types]
+        structure, scales = factorize(norms, structure.types, structure.coef / lengths, shrink=True)
+        sensitivity, stretch = scales.sensitivity, np.sqrt(scales.eta) * lengths
+        prior = prior * np.outer(*[np.repeat(stretch, len(structure.coef))] * 2)
+
+    if polished.tangent is None:
+        expansion = Expansion.of_blocks(sensing, structure, known)
+    else:
+        expansion = Expansion.of_tangent(polished.tangent.stretched(stretch, structure.types))
+    variance = sensing.variance(polished.residuals.weighted_sum(sensor), best.n_parameters)
+
+    def refit(train: Sensor, agents: Ints) -> Structure:
+        """Edges, types, weights and kernels are all free again, starting from the full fit."""
+        own = replace(objective, sensing=sense(train, sensing.candidates, agents))
+        found = best.structure
+        if len(agents) < len(found.types):
+            # A few agents may lack a type, and say little of kernels that all of them share.
+            own = replace(own, known=replace(known, coef=found.coef))
+        return descend(own, found.types, found.coef, best.unit).structure
+
+    inflated = variance * objective.correlation
+    return Solution(
+        sensing,
+        sensor,
+        structure,
+        known,
+        polished.residuals,
+        best.n_parameters,
+        variance,
+        objective.correlation,
+        *standard_errors(expansion, structure, known, inflated, prior, sensitivity),
+        hold_out(state.view.sensor, refit),
+        turning=fit_turning(sensor),
+        scores=state.scores,
+        doubts=tuple(_doubts(state, n_types, max_types)),
+    )
+
+
+def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
+    if close := count_close_calls(state.objective, state.best):
+        yield (
+            f"The edge or its type is a close call for {close} of the pairs: slightly different "
+            "data could change it, and weaker edges may be missing. More data would settle it."
+        )
+    yield from doubt_types(state, n_types, max_types)
+
+
+def doubt_types(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
+    found = state.best.n_types
+    if state.objective.known.numbers_types:
+        return
+    counts = np.bincount(state.best.structure.types.ravel())[1:]
+    inexact = state.objective.approximate or state.view.sensor.factors is not None
+    if np.any(counts == 1) and inexact:
+        yield "One type rests on a single edge, and may only fit a quirk of that pair's tracks."
+    if n_types is not None:
+        if 0 < found < n_types:
+            yield f"n_types={n_types} was asked for, but the data support edges of only {found}."
+        return
+    if rivals := [q for q, score in state.scores.items() if q != found and score < DECISIVE]:
+        yield f"The number of types is uncertain: {rivals[0]} scores about as well as {found}."
+    if found == max_types > 1:
+        yield f"The search stopped at max_types={max_types}; there may be more types."

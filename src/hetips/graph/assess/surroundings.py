@@ -1,0 +1,60 @@
+"""Whether the surroundings and the other agents can be told apart, and what each explains."""
+
+import numpy as np
+
+from hetips.core.support.arrays import Floats
+from hetips.graph.assess.solution import Solution
+from hetips.posing.own import Terms
+
+_MOST_AGENTS = 12
+# One account can stand in for another if it leaves under this share of it unexplained,
+# or costs under this many units of score.
+_ALIKE, _CLOSE = 0.05, 25.0
+
+
+def explained_shares(solution: Solution) -> tuple[float, float]:
+    """The share of the squared motion that is explained, split between own motion and pairs.
+
+    The two can cancel in part, so the split follows their sums of squares.
+    """
+    observed, own, pairs = solution.residuals.energies.sum(axis=0)
+    if not observed * (own + pairs):
+        return 0.0, 0.0
+    explained = max(1 - solution.residuals.squares.sum() / observed, 0)
+    return float(explained * own / (own + pairs)), float(explained * pairs / (own + pairs))
+
+
+def centre_is_ambiguous(solution: Solution) -> bool:
+    """Whether a trap and a pull towards the group's centre would fit about equally well."""
+    sensor, residuals = solution.sensor, solution.residuals
+    steps, own = sensor.steps, sensor.own
+    if own is None or steps.box is not None or steps.headings is not None:
+        return False
+    present = ~np.isnan(steps.positions).any(axis=-1, keepdims=True)
+    centre = np.sum(steps.positions, axis=1, where=present) / np.maximum(present.sum(axis=1), 1)
+    terms, n_speeds = Terms(1, own.terms.n_speeds), own.terms.n_speeds
+    agents = np.unique(np.linspace(0, steps.n_agents - 1, _MOST_AGENTS).astype(int))
+    products = np.zeros((terms.size(own.arena) + 4,) * 2)
+    for agent in agents:
+        drift = np.zeros(residuals.raw.shape[1:]) + sensor.shared_drift(agent)
+        private = sensor.own_columns(own.private, agent)
+        drift += np.tensordot(residuals.private_coef[agent], private, axes=1)
+        pairs = steps.observed(agent) - drift - residuals.raw[agent]
+        inward = (centre.T - steps.own_state(agent)[0]) / own.arena.half_sides.max()
+        columns = [*sensor.own_columns(terms, agent), inward, pairs, drift, residuals.raw[agent]]
+        rows = sensor.weigh(agent, np.array(columns)).reshape(len(columns), -1)
+        products += rows @ rows.T
+
+    def unexplained(mixture: Floats, columns: list[int]) -> float:
+        moments = products[columns, -3:] @ mixture
+        fitted = np.linalg.lstsq(products[np.ix_(columns, columns)], moments, rcond=1e-10)[0]
+        return float(mixture @ products[-3:, -3:] @ mixture - fitted @ moments)
+
+    trap, pull = list(range(len(products) - 4)), [*range(n_speeds + steps.dimension), -4]
+    if unexplained(np.array([1.0, 0, 0]), trap) < _ALIKE * products[-3, -3]:
+        return True
+    if own.shared.degree < 1:
+        return False
+    loss = unexplained(np.array([0.0, 1, 1]), pull) - products[-1, -1]
+    field = unexplained(np.array([0.0, 1, 0]), pull[:-1])
+    return bool(loss < min(_CLOSE * solution.variance * solution.correlation, field / 2))

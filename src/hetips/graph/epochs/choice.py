@@ -1,0 +1,93 @@
+"""Edges, types and weights for a problem of slots, with the kernels held."""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from hetips.core.equations import loadings_of, restrict_to_edges
+from hetips.core.support.arrays import Floats, Ints
+from hetips.graph.epochs.moves import retype_pairs
+from hetips.graph.epochs.rows import Slots
+from hetips.graph.epochs.weights import Prior
+from hetips.graph.search.moves import select_edges
+from hetips.posing.scores import NEGLIGIBLE
+
+# Among fixed weights, small moves are soon stuck. So the weights are drawn together by degrees.
+_NARROWING = 0.5, 0.15, 0.05
+# An inexact model's edges that are lighter than this share of their type only patch its errors.
+_SLIGHT = 0.01
+
+# Weights and types (A, S), and each problem's score.
+Found = tuple[Floats, Ints, Floats]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The search in ``slots``, whose columns have ``costs`` (A, S·Q) and weights a ``prior``."""
+
+    slots: Slots
+    prior: Prior
+    costs: Floats
+
+    def search(self, *starts: Ints) -> Found:
+        """The best of staying near each of ``starts``, and of searching afresh."""
+        fresh = np.zeros_like(starts[0])
+        # Among sources that move alike, a weight held near its mean cannot stand in for another.
+        for spread in _NARROWING if self.prior.alike.any() else _NARROWING[:1]:
+            fresh = self._select(fresh, spread)[1]
+        return reduce(_better, map(self._descend, [*starts, fresh]))
+
+    def relax(self) -> Ints:
+        """A start from the convex problem in which a slot may have every type at once."""
+        slots, costs = self.slots, np.where(np.isfinite(self.costs), NEGLIGIBLE, np.inf)
+        weights = select_edges(slots.gram, slots.moments, costs, np.zeros(costs.shape, np.int64))
+        shares = weights.reshape(*slots.sources.shape, -1) / self.prior.means
+        return np.where(shares.any(axis=2), shares.argmax(axis=2) + 1, 0)
+
+    def run(self, starts: list[Ints], inexact: bool) -> tuple[Floats, Ints]:
+        """Weights and types (A, S)."""
+        weights, types, _ = self.search(*starts)
+        slight = (types > 0) & (weights < _SLIGHT * self.prior.means[types - 1])
+        if inexact and slight.any():
+            costs = np.where(np.repeat(slight, self.slots.n_types, axis=1), np.inf, self.costs)
+            weights, types, _ = replace(self, costs=costs)._select(types)
+        return weights, types
+
+    def _descend(self, start: Ints) -> Found:
+        weights, types, _ = found = self._select(start)
+        if not self.prior.alike.any():
+            return found
+        slots, moved = self.slots, types.copy()
+        alike, means = self._by_column(self.prior.alike), self._by_column(self.prior.means)
+        loadings = loadings_of(weights, types, slots.n_types).reshape(self.costs.shape)
+        costs = np.where(alike | (loadings > 0), self.costs, np.inf)
+        retype_pairs(slots.gram, slots.moments, costs, np.where(alike, means, loadings), moved)
+        return found if np.array_equal(moved, types) else _better(found, self._select(moved))
+
+    def _select(self, start: Ints, spread: float | None = None) -> Found:
+        """The optimum of single moves near ``start``; with every type at a ``spread``, if given."""
+        slots, types = self.slots, start.astype(np.int64)
+        precisions = self._by_column(self.prior.precisions(spread))
+        means = self._by_column(self.prior.means)
+        gram, moments = slots.gram + np.diag(precisions), slots.moments + precisions * means
+        costs = self.costs + precisions * means**2
+        # A weight's freedom about its mean costs the log of how much the data narrow it. Moves
+        # take each weight alone, which overcharges similar sources; the score takes all together.
+        widths = np.sqrt(np.divide(1, precisions, out=0 * precisions, where=precisions > 0))
+        narrowing = slots.gram * np.outer(widths, widths) + np.eye(len(widths))
+        alone = np.log(np.abs(np.einsum("app->ap", narrowing)))
+        weights = select_edges(gram, moments, costs + alone, types)
+        together = restrict_to_edges(narrowing, types)
+        np.einsum("ass->as", together)[types == 0] = 1
+        scores = replace(slots, moments=moments).score(weights, types, costs)
+        return weights, types, scores + np.linalg.slogdet(together)[1]
+
+    def _by_column(self, of_types: Floats) -> Floats:
+        return np.tile(of_types, self.slots.sources.shape[1])
+
+
+def _better(first: Found, second: Found) -> Found:
+    wins = (second[2] < first[2])[:, None]
+    weights, types = np.where(wins, second[0], first[0]), np.where(wins, second[1], first[1])
+    return weights, types, np.minimum(first[2], second[2])

@@ -1,0 +1,77 @@
+"""How far the epochs' graphs can be trusted: held-out steps, and pairs that stay undecided."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import softmax
+
+from hetips.core.structure import Structure
+from hetips.core.support.arrays import Ints
+from hetips.graph.assess.heldout import HeldOut, hold_out
+from hetips.graph.epochs.graphs import Graph, resolution
+from hetips.graph.epochs.loop import EpochFit
+from hetips.graph.epochs.rows import pose_rows, with_kernels
+from hetips.graph.epochs.weights import Prior, log_odds
+from hetips.posing.sensor import Sensor
+
+_HELD_OUT_EPOCHS = 15
+# A pair is decided if its type is this probable, and an epoch unless this share of pairs is not.
+_DECIDED, _MOST_OPEN = 0.9, 0.25
+# Where weights vary, an agent needs so many equations for each of so many sources.
+_EQUATIONS, _SOURCES = 3, 10
+
+
+def hold_out_epochs(fit: EpochFit) -> HeldOut:
+    """The median over some epochs, each with its graph chosen again and the kernels held."""
+
+    def refit(epoch: int, train: Sensor, _: Ints) -> Structure:
+        if not fit.coef.size:
+            return fit.structure(epoch)
+        graph, view = fit.graphs[epoch], fit.view_of(epoch, fit.held_view())
+        rows = pose_rows(replace(view, sensor=with_kernels(train, fit.coef)), fit.candidates[epoch])
+        graph = replace(graph.copy(), rows=rows)
+        graph.choose(fit.prior)
+        return Structure(graph.weights, graph.types, fit.coef)
+
+    epochs = fit.layout.spread(_HELD_OUT_EPOCHS)
+    scores = np.array([astuple(hold_out(fit.view_of(e).sensor, partial(refit, e))) for e in epochs])
+    scores = scores[np.isfinite(scores).all(axis=1)]
+    return HeldOut(*np.median(scores, axis=0).tolist()) if len(scores) else HeldOut()
+
+
+def count_undecided(graph: Graph, prior: Prior) -> int:
+    """The pairs, in both directions, whose edge or type could well be another."""
+    count, spreads = 0, np.hypot(prior.spreads, resolution([graph]))
+    for slots, evidence in graph.evidence(prior):
+        chances = softmax(log_odds(evidence, prior.means, spreads, prior.shares), axis=1)
+        chosen = np.take_along_axis(chances, graph.types[slots.pairs].reshape(-1, 1), axis=1)
+        count += int(np.sum(chosen < _DECIDED))
+    return count * (1 + graph.symmetric)
+
+
+def doubt_epochs(fit: EpochFit) -> Iterator[str]:
+    layout, steps = fit.layout, fit.view.sensor.steps
+    undecided, sizes = np.zeros(len(layout), dtype=int), np.sum(layout.members >= 0, axis=1)
+    if fit.view.known.graph is None:
+        for epoch, graph in fit.graphs.items():
+            undecided[epoch] = count_undecided(graph, fit.prior)
+    needed = _EQUATIONS * np.minimum(sizes - 1, _SOURCES) / (1 + fit.options.symmetric)
+    needed *= not (fit.coef.size and fit.prior.alike.all())
+    short = undecided > np.maximum(_MOST_OPEN * sizes * (sizes - 1), 2)
+    short |= steps.n_components * layout.lengths <= needed
+    if len(layout) > 1 and short.any():
+        first = np.argmax(short)
+        yield (
+            f"{short.sum():,} of the {len(layout):,} epochs {'is' if short.sum() == 1 else 'are'} "
+            f"too short to decide the graph (first: run {layout.run[first]}, frames "
+            f"{layout.start[first]} to {layout.stop[first] - 1}, counting from 0). Edges there "
+            "may be wrong or missing. Use longer epochs."
+        )
+        undecided[short] = 0
+    if undecided.any():
+        yield (
+            f"The edge or its type is a close call for {undecided.sum():,} of the pairs: slightly "
+            "different data could change it. More data would settle it."
+        )

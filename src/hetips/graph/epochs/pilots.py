@@ -1,0 +1,94 @@
+"""Kernels, and how to pose the equations, from the ordinary fit of a few epochs side by side.
+
+An agent in an epoch is one more agent, whose candidate sources are those of its own epoch.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from hetips.core.structure import Known
+from hetips.core.support.arrays import Floats, Ints
+from hetips.graph.epochs.layout import Layout
+from hetips.graph.epochs.unresolved import first_factors, measure_roughness, revise_unresolved
+from hetips.graph.fit.knots import revise_knots
+from hetips.graph.fit.loop import GraphFit
+from hetips.graph.fit.noise import revise_weights
+from hetips.graph.fit.pilots import Revision
+from hetips.graph.fit.state import State, View
+from hetips.posing.steps import Steps
+
+# Pilot epochs are added, within these bounds on their agents, until they have so many equations.
+_AGENTS, _EQUATIONS = (80, 300), 8000
+# Where so many steps are rough, knots must remove this share of the error.
+_OFTEN, _WORTH_KNOTS = 0.2, 0.2
+
+
+def choose_pilot_epochs(steps: Steps, layout: Layout) -> Ints:
+    each = steps.n_components * np.median(layout.lengths[layout.lengths > 0])
+    return layout.spread(int(np.ceil(np.clip(_EQUATIONS / each, *_AGENTS) / steps.n_agents)))
+
+
+def fit_pilots(fit: GraphFit, view: View, layout: Layout, epochs: Ints) -> State:
+    """The ordinary fit of these epochs, with edges one way and weights free."""
+    steps = side_by_side(view.sensor.steps, [layout.span(epoch) for epoch in epochs])
+    parts = [layout.known(view.known, epoch) for epoch in epochs]
+    graph, types = (
+        None
+        if getattr(view.known, name) is None
+        else block_diag(*(getattr(k, name) for k in parts))
+        for name in ("graph", "types")
+    )
+    view = replace(view, known=Known(graph, types, view.known.coef)).sensing(steps=steps)
+    view = view.sensing(factors=first_factors(view.sensor))
+    replaced: dict[Revision, Revision] = {revise_weights: revise_unresolved, revise_knots: _Knots()}
+    return fit.run_from(view, [replaced.get(r, r) for r in fit.revisions(view.sensor)])
+
+
+class _Knots:
+    """Refines the knots, until they only chase steps that the frames do not resolve."""
+
+    spent = False
+
+    def __call__(self, state: State) -> State:
+        trial = state if self.spent else revise_knots(state)
+        rough = np.mean(measure_roughness(state.view.sensor) > 1) > _OFTEN
+        if rough and trial.loose.residual > (1 - _WORTH_KNOTS) * state.loose.residual:
+            self.spent = self.spent or trial is not state
+            return state
+        return trial
+
+
+def side_by_side(steps: Steps, spans: list[Ints]) -> Steps:
+    """Each span of steps as a group of agents. They all start together; the shorter end early."""
+    if len(spans) == 1:
+        return steps.take(spans[0])
+    length = max(map(len, spans))
+
+    def gather(values: Floats, blank: float) -> Floats:
+        gathered = np.full((length, len(spans), *values.shape[1:]), blank)
+        for group, span in enumerate(spans):
+            gathered[: len(span), group] = values[span]
+        return gathered.reshape(length, -1, *values.shape[2:])
+
+    blanks = {"positions": np.nan, "rates": np.nan, "velocities": np.nan, "headings": 0.0}
+    arrays: dict[str, Any] = {
+        name: gather(values, blank)
+        for name, blank in blanks.items()
+        if (values := getattr(steps, name)) is not None
+    }
+    # Groups share one clock, so a group marks a break in its own by leaving out a step.
+    unbroken = steps.continues.copy()
+    unbroken[[span[0] for span in spans]] = True
+    return replace(
+        steps,
+        **arrays,
+        weights=gather(steps.weights * unbroken[:, None], 0.0),
+        durations=np.full(length, np.median(steps.durations)),
+        run=np.zeros(length, dtype=int),
+        frame=np.arange(length),
+        continues=np.arange(length) > 0,
+        n_groups=len(spans),
+    )

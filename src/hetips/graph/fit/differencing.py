@@ -1,0 +1,110 @@
+"""How rates are taken from frames: how much they are smoothed, and where the state is taken."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.graph.fit.state import State
+from hetips.graph.fit.surroundings import refit_held
+from hetips.posing.scores import DECISIVE
+from hetips.posing.sensor import Sensor
+from hetips.posing.smoothing import choose_smoothing
+from hetips.posing.steps import MIDPOINT, Steps
+
+# An error in the forecast reaches the equations only through half a step's motion, so forecasts
+# are renewed only once they have moved by this many units of score.
+_STALE = 1000.0
+# Enough to fix the filter's one parameter.
+_MOST_SAMPLES = 2**15
+
+
+def as_smooth(steps: Steps) -> Steps | None:
+    """Centred steps of first order, if a rate's second difference is typically under a tenth of it.
+
+    Where it is large, as in a close encounter, the frames do not resolve the motion. Such steps
+    lose weight before any model is fitted, so no kernel is bent to explain them.
+    """
+    inner = np.flatnonzero(steps.continues[1:-1] & steps.continues[2:]) + 1
+
+    def bends(at: Ints) -> Floats:
+        return np.linalg.norm(
+            steps.rates[at - 1] - 2 * steps.rates[at] + steps.rates[at + 1], axis=2
+        )
+
+    some = inner[:: len(inner) // 1024 + 1]
+    margins = np.linalg.norm(steps.rates[some], axis=2) - 10 * bends(some)
+    if steps.order == 2 or np.sum(margins > 0) <= np.sum(margins < 0):
+        return None
+    sizes = np.zeros(steps.weights.shape)
+    # The first and last step of a stretch borrow from the step beside them.
+    sizes[inner - 1] = sizes[inner + 1] = sizes[inner] = np.nan_to_num(bends(inner))
+    weights = steps.weights / np.hypot(1, sizes / (np.quantile(sizes, 0.8) or 1))
+    return replace(steps.with_lead(MIDPOINT), weights=weights)
+
+
+def sample_errors(sensor: Sensor, agents: Ints, raw: Floats) -> tuple[Floats, Mask]:
+    """Some agents' errors (A, components, steps) end to end, at one scale, with their links."""
+    steps, values, links = sensor.steps, [], []
+    for agent, errors in zip(agents, raw, strict=True):
+        kept = np.flatnonzero(steps.weights[:, agent] * errors.any(axis=0))
+        kept = kept[: _MOST_SAMPLES // len(agents)]
+        if len(kept):
+            own = errors[:, kept] * steps.weights[kept, agent]
+            values.append(own / np.median(np.linalg.norm(own, axis=0)))
+            links.append(steps.links(agent)[kept] & (np.diff(kept, prepend=-2) == 1))
+    if not values:
+        return np.zeros((raw.shape[1], 0)), np.zeros(0, dtype=bool)
+    return np.hstack(values), np.concatenate(links)
+
+
+def revise_smoothing(state: State) -> State:
+    """Refit through the filter that best whitens the residuals."""
+    sensor = state.view.sensor
+    errors = sample_errors(sensor, state.agents, state.noise.raw)
+    spent = state.loose.n_parameters / max(state.objective.sensing.n_equations, 1)
+    smoothing = choose_smoothing(*errors, sensor.steps.order, sensor.smoothing, spent)
+    if smoothing == sensor.smoothing:
+        return state
+    return state.moved(state.view.sensing(smoothing=smoothing))
+
+
+def revise_lead(state: State) -> State:
+    """Take the state at the start of each step, as an Euler scheme does, or at its centre.
+
+    Real motion asks for the centre. At order 1 it must prove that, as the paper takes the start.
+    """
+    sensor, unit = state.view.sensor, state.best.unit
+    steps, centred = sensor.steps, _centred(state)
+    options = replace(sensor, steps=steps.with_lead(0.0)), centred
+    (own_at_start, at_start), (own_at_centre, at_centre) = (refit_held(o, state) for o in options)
+    if (at_start - at_centre) / unit < (-DECISIVE if steps.lead or steps.order == 2 else DECISIVE):
+        return (
+            state.moved(state.view.sensing(steps=options[0].steps, own=own_at_start))
+            if steps.lead
+            else state
+        )
+    if steps.lead:
+        return revise_forecast(state)
+    return state.moved(state.view.sensing(steps=centred.steps, own=own_at_centre))
+
+
+def revise_forecast(state: State) -> State:
+    """Advance each agent to the centre of its steps by the present fit, if that has changed."""
+    sensor = state.view.sensor
+    if not sensor.steps.lead:
+        return state
+    centred, before = _centred(state), sensor.steps.surprises
+    assert centred.steps.surprises is not None
+    changes = (centred.steps.surprises - (0 if before is None else before)).transpose(1, 2, 0)
+    moved = sum(np.sum(sensor.weigh(agent, changes[agent]) ** 2) for agent in state.agents)
+    stale = moved > _STALE * state.best.unit
+    return state.moved(replace(state.view, sensor=centred)) if stale else state
+
+
+def _centred(state: State) -> Sensor:
+    """The sensor at the centre of each step, where each agent is as the fit foresees."""
+    steps = state.view.sensor.steps
+    surprises = np.zeros(steps.rates.shape)
+    surprises[:, state.agents] = state.noise.raw.transpose(2, 0, 1)
+    return replace(state.view.sensor, steps=steps.with_lead(MIDPOINT, surprises))

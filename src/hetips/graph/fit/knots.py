@@ -1,0 +1,41 @@
+"""The revision of the default basis: finer knots, where they pay."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.core.bases import PlacedSplineBasis
+from hetips.graph.fit.narrowing import narrowed, step_shared
+from hetips.graph.fit.state import State
+from hetips.graph.fit.tangent import held_tangent
+from hetips.posing.coordinates import carry_over, whiten_on
+from hetips.posing.knots import MAX_FUNCTIONS, refine_basis
+
+
+def revise_knots(state: State) -> State:
+    """Refit on finer knots, where the residuals ask for them and the score agrees."""
+    view, best, sensor = state.view, state.loose, state.view.sensor
+    assert isinstance(sensor.basis, PlacedSplineBasis)
+    # A basis that is too coarse is itself a cause of correlation, so allow for only part of it.
+    unit = best.unit * np.sqrt(view.correlation)
+    noise = state.weighted_noise
+    finer = refine_basis(sensor, state.agents, best.structure, noise, unit, 2 * MAX_FUNCTIONS)
+    if finer is None:
+        return state
+    candidates = state.objective.sensing.candidates
+    # Pilots are screened again later, so they need not carry many unused sources along.
+    if len(state.agents) < len(candidates):
+        candidates = best.structure.types > 0
+    whole = replace(sensor, basis=finer, whitening=whiten_on(sensor.steps, finer))
+    added = len(whole.whitening.to_basis) - len(sensor.whitening.to_basis)
+    if finer.n_functions <= MAX_FUNCTIONS:
+        trial = state.moved(replace(view, sensor=whole), candidates=candidates)
+        saved = (best.score(best.unit) - trial.loose.score(best.unit)) * best.unit
+        return trial if saved > 4 * (unit - best.unit) * added else state
+    structure = replace(best.structure, coef=carry_over(best.structure.coef, sensor, whole))
+    tangent = held_tangent(whole, state.agents, structure, view.known)
+    sensor, coef = narrowed(*step_shared(whole, tangent, structure.coef, best.unit)[:2])
+    trial = state.moved(replace(view, sensor=sensor), candidates=candidates, coef=coef)
+    # The score of a narrowed fit leaves out the price of its knots.
+    saved = best.residual - trial.loose.residual
+    return trial if saved > 4 * unit * added * best.n_types else state

@@ -1,0 +1,146 @@
+"""With many agents, the loop runs on a few pilots, and their kernels are carried to the rest."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from hetips.core.structure import Known
+from hetips.core.support.arrays import Ints, Mask
+from hetips.graph.fit.differencing import revise_forecast
+from hetips.graph.fit.narrowing import is_narrowed, narrowed
+from hetips.graph.fit.noise import revise_correlation, revise_weights
+from hetips.graph.fit.state import State, View
+from hetips.graph.fit.surroundings import revise_surroundings
+from hetips.posing.scores import DECISIVE
+from hetips.posing.screening import screen
+from hetips.posing.steps import Steps
+
+Revision = Callable[[State], State]
+
+# Up to this many agents, every pair is a candidate and every agent a pilot.
+FEW_AGENTS = 20
+_PILOTS = 8
+# A level, a slope and a bend, for the pull and for the alignment.
+_SMOOTH_FEATURES = 6
+# Every loop of the fit stops when nothing changes; this bounds one that goes back and forth.
+MAX_ROUNDS = 8
+
+
+class Loop(Protocol):
+    def limited(self, max_types: int) -> "Loop": ...
+
+    def guess(self, state: State) -> State: ...
+
+    def settle(self, state: State, revisions: Sequence[Revision], restarts: bool) -> State: ...
+
+
+def choose_pilots(steps: Steps, known: Known) -> Ints:
+    """Agents spread over the range of speeds, with an edge of every known type among them."""
+    types = known.types
+    few = steps.n_agents <= FEW_AGENTS * steps.n_groups
+    if few or (types is not None and known.support is not None):
+        return np.arange(steps.n_agents)
+    # Where agents come and go, the better covered half are the ones to learn from.
+    counts = np.count_nonzero(steps.weights, axis=0)
+    covered = np.flatnonzero(counts >= max(np.median(counts), 1))
+    pilots = covered[np.linspace(0, len(covered) - 1, _PILOTS).astype(int)]
+    for label in () if types is None else np.setdiff1d(types, types[pilots]):
+        pilots = np.append(pilots, np.argmax(np.sum(types == label, axis=1)))
+    return np.unique(pilots)
+
+
+def shortlist(view: View, agents: Ints, keep: Mask | None = None) -> Mask:
+    """The candidate sources of ``agents``, found with the whole basis unless they are few."""
+    n_agents = view.sensor.steps.n_agents
+    if view.known.support is not None:
+        return view.known.support
+    if keep is None and len(agents) == n_agents:
+        group = agents * view.sensor.steps.n_groups // n_agents
+        return np.equal.outer(group, group)
+    keep = np.zeros((n_agents, n_agents), dtype=bool) if keep is None else keep
+    sensor = view.sensor
+    if sensor.steps.order == 2:
+        # With two parts, the whole basis has so many features that no source stands out.
+        sensor = narrowed(sensor, np.zeros((sensor.whitening.size, 0)), _SMOOTH_FEATURES)[0]
+    return screen(sensor, agents, None, keep, view.correlation)
+
+
+def complete(pilots: State) -> State:
+    """Screen the pilots again with their own kernels, for as long as edges seem to be missing.
+
+    A kernel is one feature where the basis is many, so it finds far weaker edges. Until they are
+    in, their errors would pass for surroundings or for correlated noise.
+    """
+    everyone = len(pilots.agents) == pilots.view.sensor.steps.n_agents
+    for _ in range(0 if everyone or pilots.view.known.support is not None else MAX_ROUNDS):
+        if not pilots.best.n_types or pilots.weighted_noise.correlation_steps() == 1:
+            break
+        before, pilots = pilots, pilots.moved(pilots.view, None, _screened(pilots, pilots.agents))
+        if pilots.best.lead_over(before.best) < DECISIVE:
+            break
+    return pilots
+
+
+def extend(pilots: State, loop: Loop, revisions: Sequence[Revision]) -> State:
+    """Bring in every agent. Any that then fit badly join the pilots, which settle again."""
+    everyone = np.arange(pilots.view.sensor.steps.n_agents)
+    for _ in range(MAX_ROUNDS):
+        sensor = pilots.view.sensor
+        needed: dict[Revision, bool] = {revise_weights: True, revise_correlation: True}
+        needed[revise_surroundings] = sensor.own is not None and sensor.own.terms.degree >= 0
+        lighter = [revise for revise in revisions if needed.get(revise)]
+        lighter += [revise_forecast] * (sensor.steps.headings is None)
+        state, view = (
+            pilots,
+            replace(pilots.view, sensor=narrowed(sensor, pilots.best.structure.coef)[0]),
+        )
+        # Where kernels cannot move freely, a new type would only patch the pilots' errors.
+        wider = loop.limited(max(pilots.best.n_types, 1)) if is_narrowed(view.sensor) else loop
+        for _ in range(MAX_ROUNDS):
+            before, state = state, state.moved(view, everyone, _screened(state, everyone))
+            if state.objective.approximate:
+                state = wider.guess(state)
+            state = wider.settle(state, lighter, restarts=False)
+            view = state.view
+            if (
+                state.best.n_types <= before.best.n_types
+                and state.best.unit > before.best.unit / 1.5
+            ):
+                break
+        # A type that the pilots lack shows as agents that fit worse than they do.
+        suspects = _worst_fitted(state, pilots.agents)
+        if not len(suspects) or view.known.coef is not None:
+            break
+        agents = np.union1d(pilots.agents, suspects)
+        view = state.view.sensing(whitening=sensor.whitening)
+        joined = state.moved(view, agents, shortlist(view, suspects, state.edges))
+        joined = loop.settle(complete(joined), revisions, restarts=True)
+        if joined.best.n_types <= state.best.n_types and joined.view.sensor.basis is sensor.basis:
+            break
+        pilots = joined
+    return state
+
+
+def _screened(state: State, agents: Ints) -> Mask:
+    view = state.view
+    if view.known.support is not None:
+        return view.known.support
+    if not state.best.n_types:
+        return state.edges
+    return screen(view.sensor, agents, state.best.structure.coef, state.edges, view.correlation)
+
+
+def _worst_fitted(state: State, examined: Ints) -> Ints:
+    """A few agents that fit far worse than those ``examined`` with the whole basis."""
+    counts = np.maximum(state.view.sensor.n_equations, 1)
+    variances = state.noise.squares.sum(axis=1) / counts
+    usual = max(np.median(variances[examined]), state.objective.unit(0, 0) / state.view.correlation)
+    # Agents differ by chance, and in how well the basis suits their edges.
+    logs = np.log(np.maximum(variances, 1e-200) / usual)
+    spread = 1.5 * np.median(np.abs(logs - np.median(logs)))
+    deviations = logs / np.maximum(np.sqrt(2 / counts), spread)
+    deviations[examined] = 0
+    worst = np.argsort(-deviations, kind="stable")[:_PILOTS]
+    return worst[deviations[worst] > 5]

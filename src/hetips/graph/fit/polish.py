@@ -1,0 +1,71 @@
+"""A last step with the edges held: kernels in the whole basis, and shared own motion with them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetips.core.structure import Structure
+from hetips.core.support.arrays import Floats
+from hetips.graph.fit.narrowing import is_narrowed, step_shared
+from hetips.graph.fit.state import State
+from hetips.graph.fit.tangent import Tangent, held_tangent
+from hetips.posing.coordinates import carry_over, whiten_on
+from hetips.posing.features import count_parts
+from hetips.posing.residuals import Residuals, find_residuals
+from hetips.posing.scores import DECISIVE
+from hetips.posing.sensor import Sensor
+
+
+@dataclass(frozen=True)
+class Polished:
+    """A structure in the coordinates of ``sensor``, with its kernels' prior precision.
+
+    ``tangent`` is the one that the last step was taken along, if one was.
+    """
+
+    sensor: Sensor
+    structure: Structure
+    prior: Floats
+    residuals: Residuals
+    tangent: Tangent | None = None
+
+
+def polish(state: State) -> Polished:
+    """The state's own sensor and structure, unless the search had to leave something out."""
+    working, best, known = state.view.sensor, state.best, state.objective.known
+    sensor, n_parts = working, count_parts(working.steps, working.basis)
+    if is_narrowed(sensor):
+        sensor = replace(sensor, whitening=whiten_on(sensor.steps, sensor.basis))
+    # Followers' weights are not those of least squares, which a step would bring back.
+    nothing_left_out = sensor is working and n_parts == 1 and not sensor.own
+    if not best.n_types or nothing_left_out or working.steps.headings is not None:
+        return _unpolished(state)
+
+    structure = replace(best.structure, coef=carry_over(best.structure.coef, working, sensor))
+    tangent = held_tangent(sensor, state.agents, structure, known)
+    sensor, coef, prior, change = step_shared(sensor, tangent, structure.coef, best.unit)
+    graph = _follow(structure.graph, tangent, change)
+    structure = Structure(graph, structure.types, coef)
+    residuals = find_residuals(sensor, state.agents, structure)
+    # Where the data hardly fix the kernels, one linear step can overshoot.
+    if (residuals.weighted_sum(sensor) - best.residual) / best.unit > DECISIVE * best.n_parameters:
+        return _unpolished(state)
+    return Polished(sensor, structure, prior, residuals, tangent)
+
+
+def _unpolished(state: State) -> Polished:
+    sensor, best = state.view.sensor, state.best
+    residuals = (
+        state.noise if state.loose is best else find_residuals(sensor, state.agents, best.structure)
+    )
+    return Polished(sensor, best.structure, best.penalty, residuals)
+
+
+def _follow(graph: Floats, tangent: Tangent, change: Floats) -> Floats:
+    """The weights after the shared unknowns have changed. An edge keeps a little of its own."""
+    graph = graph.copy()
+    for each in tangent.eliminations:
+        weights = graph[each.agent, each.sources]
+        moved = weights + each.response @ np.append(change, -1)
+        graph[each.agent, each.sources] = np.maximum(moved, weights / 100)
+    return graph

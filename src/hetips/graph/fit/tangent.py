@@ -1,0 +1,152 @@
+"""The regression linearised about a fit whose edges are held, read straight from the steps.
+
+The search cannot move what all agents share besides the kernels, and it needs a Gram matrix over
+every source and basis function. With the edges held there are far fewer columns: one for each
+edge, for each coefficient of each kernel, and for each term of own motion.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetips.core.equations import loadings_of, regularize
+from hetips.core.structure import Known, Structure
+from hetips.core.support.arrays import Floats, Ints
+from hetips.graph.search.linearization import pin_scales
+from hetips.posing.own import Terms
+from hetips.posing.sensor import Sensor
+
+# Agents are summed in a fixed number of groups, so that sums do not depend on the threads.
+_GROUPS = 4
+
+
+@dataclass(frozen=True)
+class Elimination:
+    """How one agent's weights on ``sources`` follow the C unknowns that all agents share.
+
+    ``inverse`` (S, S) is their inverse normal matrix. ``response`` (S, C + 1) is their change for
+    a change in each unknown, and last for the residual.
+    """
+
+    agent: int
+    sources: Ints
+    inverse: Floats
+    response: Floats
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """Products of the kernels' columns, the own terms' and the residual, in that order.
+
+    Weights and private terms are eliminated. The residual is that of the pair forces alone.
+    """
+
+    matrix: Floats
+    n_kernel: int
+    eliminations: list[Elimination]
+
+    def stretched(self, factors: Floats, types: Ints) -> "Tangent":
+        """The tangent once each type's weights are multiplied, and its kernel divided, by these."""
+        columns = np.ones(len(self.matrix))
+        columns[: self.n_kernel] = np.repeat(factors, self.n_kernel // len(factors))
+        eliminations = []
+        for each in self.eliminations:
+            rows = factors[types[each.agent, each.sources] - 1, None]
+            inverse, response = rows * each.inverse * rows.T, rows * each.response * columns
+            eliminations.append(replace(each, inverse=inverse, response=response))
+        return Tangent(self.matrix * np.outer(columns, columns), self.n_kernel, eliminations)
+
+    def without_kernels(self, penalty: Floats) -> Floats:
+        """The products of own terms and residual, once the kernels have followed too."""
+        n, matrix = self.n_kernel, self.matrix
+        held = regularize(matrix[:n, :n] + penalty[:n, :n])
+        return matrix[n:, n:] - matrix[n:, :n] @ np.linalg.solve(held, matrix[:n, n:])
+
+
+def find_tangents(
+    sensor: Sensor,
+    agents: Ints,
+    structure: Structure,
+    known: Known,
+    terms: Terms,
+    privates: Sequence[Terms],
+) -> list[Tangent]:
+    """One tangent for each choice of private terms, which must lie among ``terms``."""
+    n_kernel = structure.coef.size * (known.coef is None)
+    features = sensor.features(None if n_kernel else structure.coef)
+    n_terms = terms.size(sensor.own.arena) if sensor.own is not None else 0
+    size = n_kernel + n_terms + 1
+    kernels = structure.coef.T if n_kernel else np.eye(structure.n_types)
+
+    def products(agent: int, sources: Ints) -> Floats:
+        types, weights = structure.types[agent, sources], structure.graph[agent, sources]
+        loadings, observed = loadings_of(weights, types, len(kernels)), sensor.steps.observed(agent)
+
+        def columns() -> Iterator[tuple[slice, Floats]]:
+            for chunk in sensor.chunks(len(sources) * features.width + size):
+                pairs = features(agent, sources, chunk)
+                shape = pairs.shape[2:]
+                pairs = pairs.reshape(*pairs.shape[:2], shape[0] * shape[1])
+                edges = (kernels[types - 1, None] @ pairs)[:, 0]
+                summed = np.tensordot(loadings, pairs, axes=(0, 0)).reshape(
+                    len(kernels) * features.width, edges.shape[1]
+                )
+                own = np.vstack([sensor.own_columns(terms, agent, chunk), observed[None, :, chunk]])
+                own = (own * sensor.steps.weights[chunk, agent]).reshape(len(own), -1)
+                own[-1] -= weights @ edges
+                yield chunk, np.vstack([edges, summed[:n_kernel], own]).reshape(-1, *shape)
+
+        gram = np.zeros((len(sources) + size,) * 2)
+        for _, rows in sensor.finish(agent, columns()):
+            flat = rows.reshape(len(rows), -1)
+            gram += flat @ flat.T
+        return gram
+
+    def add_up(group: Ints) -> tuple[Floats, Floats, list[list[Elimination]]]:
+        fixed, free = np.zeros((n_kernel, n_kernel)), np.zeros((len(privates), size, size))
+        eliminations: list[list[Elimination]] = [[] for _ in privates]
+        for agent in group:
+            sources = np.flatnonzero(structure.types[agent])
+            gram, first = products(agent, sources), len(sources)
+            fixed += gram[first : first + n_kernel, first : first + n_kernel]
+            count = first * (known.graph is None)
+            for choice, private in enumerate(privates):
+                own = private.within(terms, sensor.own.arena) if sensor.own is not None else ()
+                gone = np.concatenate([np.arange(count), first + n_kernel + np.array(own, int)])
+                inverse = _invert(gram[np.ix_(gone, gone)])
+                response = -inverse @ gram[gone, first:]
+                free[choice] += gram[first:, first:] + gram[first:, gone] @ response
+                kept = sources[:count], inverse[:count, :count], response[:count]
+                eliminations[choice].append(Elimination(agent, *kept))
+        return fixed, free, eliminations
+
+    fixeds, frees, lists = zip(
+        *sensor.workers.map(add_up, np.array_split(agents, _GROUPS)), strict=True
+    )
+    tangents = []
+    for choice, matrix in enumerate(np.sum(frees, axis=0)):
+        if n_kernel and known.graph is None:
+            kernel_part = matrix[:n_kernel, :n_kernel]
+            kernel_part[:] = pin_scales(kernel_part, np.sum(fixeds, axis=0), structure.coef)
+        eliminations = [each for group in lists for each in group[choice]]
+        tangents.append(Tangent((matrix + matrix.T) / 2, n_kernel, eliminations))
+    return tangents
+
+
+def _invert(gram: Floats) -> Floats:
+    """The inverse of products of columns in any units, which may be dependent."""
+    sizes = np.sqrt(np.diag(gram))
+    scales = np.outer(*[np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)] * 2)
+    return np.linalg.inv(regularize(gram * scales, 1e-11)) * scales
+
+
+def held_tangent(sensor: Sensor, agents: Ints, structure: Structure, known: Known) -> Tangent:
+    """The tangent with the sensor's own terms: only those that are shared and free remain."""
+    own = sensor.own
+    terms, private = (own.terms, own.private) if own else (Terms(), Terms())
+    [whole] = find_tangents(sensor, agents, structure, known, terms, [private])
+    n, free = whole.n_kernel, own.free_columns if own else np.zeros(0, dtype=int)
+    kept = np.concatenate([np.arange(n), n + free, [-1]])
+    eliminations = [replace(each, response=each.response[:, kept]) for each in whole.eliminations]
+    return Tangent(whole.matrix[np.ix_(kept, kept)], n, eliminations)

@@ -1,1 +1,0 @@
-"""The joint method: edges, types and kernels chosen together, with no thresholds."""

@@ -1,0 +1,334 @@
+"""``InteractionLearner``: checks the input and runs a method."""
+
+import warnings
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, clone
+from sklearn.exceptions import ConvergenceWarning
+
+from hetips.core.bases import Basis
+from hetips.core.sensing.measure import Whitening
+from hetips.core.sensing.problem import sense
+from hetips.core.structure import Known
+from hetips.core.support.arrays import Ints
+from hetips.core.support.workers import Progress, Workers, start_workers, thread_count
+from hetips.core.three_stage import Stages, fit_three_stage
+from hetips.core.thresholds import Thresholds
+from hetips.data.diagnostics import ReliabilityWarning
+from hetips.data.trajectories import Trajectories
+from hetips.graph.assess import joint, three_stage
+from hetips.graph.assess.crowding import CROWD, CROWD_REMEDY
+from hetips.graph.assess.extrapolation import fade_kernels
+from hetips.graph.assess.summary import summarize
+from hetips.graph.epochs.layout import seat_agents
+from hetips.graph.epochs.method import fit_tied
+from hetips.graph.fit.inertia import doubt_inertia, shows_inertia
+from hetips.graph.fit.loop import GraphFit, canonical_order
+from hetips.graph.result import FitResult
+from hetips.graph.search.method import Search
+from hetips.learners.arguments import (
+    as_trajectories,
+    check_choice,
+    check_count,
+    check_jobs,
+    check_known,
+    check_motion,
+    check_positions,
+    check_positive,
+    check_symmetry,
+    check_ties,
+    pad_runs,
+)
+from hetips.learners.fitted import FittedGraph
+from hetips.learners.memory import check_memory
+from hetips.learners.storage import write_result
+from hetips.posing.knots import place_basis
+from hetips.posing.sensor import Sensor
+from hetips.posing.steps import MIDPOINT, Steps, finite_differences
+
+_DEFAULT_FUNCTIONS = 13
+
+
+class InteractionLearner(FittedGraph, BaseEstimator):
+    """Learn a weighted graph, a few kernels and each pair's type from trajectories.
+
+    The model is dXⁱ = [own motion + Σⱼ aᵢⱼ Φ_κᵢⱼ(Xʲ − Xⁱ)] dt + σ dWⁱ. At order 2 the same sum sets
+    the change of velocity, and each kernel also has a part that matches the source's velocity.
+
+    Parameters
+    ----------
+    basis : Basis, optional
+        The functions that kernels are made of. By default, splines placed from the data.
+    n_types : int, optional
+        The number of kernels. By default it is found from the data, up to ``max_types``.
+    method : {"joint", "three_stage"}
+        "three_stage" is the paper's method.
+    graph : "complete" or (N, N) array, optional
+    types : (N, N) int array, optional
+    coef : (K, Q) array, optional
+        Parts of the system that are known. Given ``types`` or ``coef``, results keep your
+        numbering. Zeros in ``types`` fix the edges; without any, edges are still to be found.
+        At order 2, ``coef`` holds the pulls, with any alignments stacked below them: (2K, Q).
+    random_state : int, Generator or None
+    order : {1, 2}
+        Whether forces set velocities, or accelerations.
+    own_motion : "auto" or False
+        Whether to look for drift, traps, flows, homes, friction and self-propulsion. The
+        three-stage method never does.
+    epochs : None, "runs", "auto" or int
+        Let the graph change, while the kernels stay: with each run, whenever the data show a
+        change, or every so many frames. With "runs", runs may have different agents.
+    symmetric : bool
+        Whether i and j share an edge, its weight and its type.
+    window : "auto" or int
+        Frames averaged before differencing, against noise in the positions. "auto" lets the
+        joint method choose, and means 1 for the three-stage method.
+    n_jobs : int or None
+        Threads, as in scikit-learn; -1 stops at ``OMP_NUM_THREADS`` if that is set. Results do
+        not depend on it.
+    progress : callable, optional
+        Called with ``(stage, done, total)`` as the fit goes on.
+    z0, min_separation, max_spread : float, optional
+        Three-stage only: the paper's z₀, θ₀ and Θ₀, by default derived from the estimate.
+    solver : {"als", "least_squares"}
+    tol, max_iter
+        Three-stage only: how Z is estimated, and when Algorithms 1 and 5 stop.
+
+    Attributes
+    ----------
+    graph_, graph_se_, strength_ : (N, N) arrays
+        The weight of j's influence on i at ``[i, j]``, its standard error, and the root mean
+        square velocity (at order 2, acceleration) that it contributes.
+    types_ : (N, N) int array
+        0 is no edge; 1 to Q in order of first appearance.
+    epochs_ : list of Epoch
+        In order of run and time; empty without ``epochs``. With epochs, the four arrays above
+        and ``roles_`` are those of the last, whose graph ``predict`` and ``simulate`` use too.
+    n_types_, coef_, basis_
+        Q, and the (K, Q) coefficients of ``kernels`` in the basis used.
+    roles_ : (N,) int array or None
+        Groups of agents that explain the types; -1 for an agent without edges.
+    diagnostics_ : Diagnostics
+    agents_, dt_
+    stages_, whitening_
+        Each stage's result, and the coordinates that they are in; None for the joint method.
+    """
+
+    stages_: Stages | None
+    whitening_: Whitening | None
+
+    def __init__(
+        self,
+        basis: Basis | None = None,
+        n_types: int | None = None,
+        method: str = "joint",
+        graph: str | ArrayLike | None = None,
+        types: ArrayLike | None = None,
+        coef: ArrayLike | None = None,
+        random_state: int | np.random.Generator | None = 0,
+        *,
+        order: int = 1,
+        own_motion: str | bool = "auto",
+        epochs: str | int | None = None,
+        symmetric: bool = False,
+        max_types: int = 8,
+        window: int | str = "auto",
+        n_jobs: int | None = -1,
+        progress: Progress | None = None,
+        z0: float | None = None,
+        min_separation: float | None = None,
+        max_spread: float | None = None,
+        solver: str = "als",
+        tol: float = 1e-6,
+        max_iter: int = 500,
+    ) -> None:
+        self.basis = basis
+        self.n_types = n_types
+        self.method = method
+        self.graph = graph
+        self.types = types
+        self.coef = coef
+        self.random_state = random_state
+        self.order = order
+        self.own_motion = own_motion
+        self.epochs = epochs
+        self.symmetric = symmetric
+        self.max_types = max_types
+        self.window = window
+        self.n_jobs = n_jobs
+        self.progress = progress
+        self.z0 = z0
+        self.min_separation = min_separation
+        self.max_spread = max_spread
+        self.solver = solver
+        self.tol = tol
+        self.max_iter = max_iter
+
+    def fit(self, X: Any, y: None = None, *, dt: float | None = None) -> Self:
+        """Fit to positions ``dt`` apart in time.
+
+        ``X`` is (runs, frames, N, d), (frames, N, d), a list of runs, or ``Trajectories``, which
+        bring their own ``dt``. Every doubt about the result is a ``ReliabilityWarning``.
+        """
+        if y is not None:
+            raise ValueError("There is no y to fit. Pass the time step by name: fit(X, dt=0.1).")
+        self._check_parameters()
+        X = X if self.epochs is None else pad_runs(X, dt)
+        data = as_trajectories(X, dt)
+        self._check_size(data if self.epochs is None else seat_agents(data)[0])
+        data = check_positions(data, gaps_allowed=isinstance(X, Trajectories))
+        n_agents = len(data.agents)
+        known = check_known(
+            self.graph, self.types, self.coef, self.basis, n_agents, self.n_types, self.order
+        )
+        if self.symmetric:
+            check_symmetry(known)
+        rng = np.random.default_rng(self.random_state)
+
+        stages = whitening = None
+        with start_workers(self.n_jobs, self.progress) as workers:
+            if self.method == "joint":
+                result = self._fit_joint(data, known, rng, workers)
+            else:
+                result, stages, whitening = self._fit_three_stage(data, known, rng, workers)
+        self.result_, self.stages_, self.whitening_ = result, stages, whitening
+        for doubt in result.diagnostics.warnings:
+            warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+        return self
+
+    def _check_parameters(self) -> None:
+        check_choice("method", self.method, ("joint", "three_stage"))
+        check_motion(self.order, self.own_motion)
+        if self.order == 2 and self.method == "three_stage":
+            raise ValueError(
+                "The three-stage method is the paper's, and has no second order. For order=2, "
+                'use method="joint".'
+            )
+        check_ties(self.epochs, self.symmetric, self.method)
+        check_choice("solver", self.solver, ("als", "least_squares"))
+        if self.basis is not None and not isinstance(self.basis, Basis):
+            raise ValueError(
+                "basis must be a BSplineBasis, FourierBasis or FunctionBasis (which wraps your "
+                f"own functions), or None; got {self.basis!r}."
+            )
+        check_count("max_types", self.max_types)
+        check_count("max_iter", self.max_iter)
+        if self.n_types is not None:
+            check_count("n_types", self.n_types)
+        if self.window != "auto":
+            check_count('window, if not "auto",', self.window)
+        if self.tol != 0:
+            check_positive("tol", self.tol)
+        for name in ("z0", "min_separation", "max_spread"):
+            if getattr(self, name) not in (None, 0):
+                check_positive(name, getattr(self, name))
+        check_jobs(self.n_jobs)
+
+    def _check_size(self, data: Trajectories) -> None:
+        size = _DEFAULT_FUNCTIONS if self.basis is None else self.basis.n_functions
+        width = size if self.solver == "least_squares" else self.n_types or self.max_types
+        shape = sum(map(len, data.runs)), len(data.agents), data.runs[0].shape[2]
+        check_memory(shape, size, width * (self.method != "joint"), thread_count(self.n_jobs))
+
+    def _fit_joint(
+        self, data: Trajectories, known: Known, rng: np.random.Generator, workers: Workers
+    ) -> FitResult:
+        search = Search(self.n_types, self.max_types, rng)
+        window = 1 if self.window == "auto" else int(self.window)
+        # Second differences are correlated even where positions are exact.
+        smooth = self.window != 1 or self.order == 2
+        fit = GraphFit(self.basis, known, bool(self.own_motion), smooth, search, workers)
+        if self.epochs is None and not self.symmetric:
+            result = self._fit_one_graph(fit, data, window)
+        else:
+            difference = partial(_differences, window=window)
+            result = fit_tied(fit, data, difference, self.order, self.epochs, bool(self.symmetric))
+        return fade_kernels(result) if self.basis is None else result
+
+    def _fit_one_graph(self, fit: GraphFit, data: Trajectories, window: int) -> FitResult:
+        ranking = canonical_order(_differences(data, 1))
+        fit = replace(fit, known=fit.known.reordered(ranking))
+        state = fit.run(_differences(data, window, ranking, self.order))
+        solution = joint.conclude(state, self.n_types, self.max_types)
+        if self.order == 2 and not shows_inertia(state):
+            doubts = doubt_inertia(fit, _differences(data, window, ranking))
+            solution = replace(solution, doubts=doubts + solution.doubts)
+        return summarize(solution, data, ranking, fit.known.coef)
+
+    def _fit_three_stage(
+        self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
+    ) -> tuple[FitResult, Stages, Whitening]:
+        window = 1 if self.window == "auto" else int(self.window)
+        # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
+        steps = _differences(data, window).with_lead(MIDPOINT * (window > 1))
+        sensor = Sensor.of(steps, self.basis or place_basis(steps), workers)
+        sensing, known = sense(sensor, given.support), given.whitened(sensor.whitening.from_basis)
+        stages = fit_three_stage(
+            sensing,
+            rng,
+            n_types=self.n_types,
+            max_types=self.max_types,
+            known=known,
+            thresholds=Thresholds(self.z0, self.min_separation, self.max_spread),
+            solver=self.solver,
+            tol=self.tol,
+            max_iter=self.max_iter,
+        )
+        for name, stage in (("sensing", stages.low_rank), ("refinement", stages.refinement)):
+            if stage is not None and not stage.converged:
+                message = f"The {name} stage did not converge; raise max_iter or tol, or add data."
+                warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        solution = three_stage.conclude(sensor, sensing, stages, known)
+        return summarize(solution, data, sensing.agents, given.coef), stages, sensor.whitening
+
+    def score(self, X: Any, y: None = None, *, dt: float | None = None) -> float:
+        """R² of ``predict`` for the frame-to-frame differences of ``X``, against zero.
+
+        With epochs, the graphs of ``X`` are found first, so the score is that of the kernels.
+        """
+        X = X if self._result.timeline is None else pad_runs(X, self.dt_ if dt is None else dt)
+        has_dt = isinstance(X, Trajectories)
+        data = as_trajectories(X, self.dt_ if dt is None and not has_dt else dt)
+        data = check_positions(data, gaps_allowed=has_dt)
+        steps = _differences(data, 1, order=self._result.order)
+        if self._result.timeline is None:
+            self._check_positions(steps.positions)
+        result = self._result if self._result.timeline is None else self._fit_graphs(data)
+        predict = partial(result.predict_at, steps.run, steps.frame, steps.positions)
+        predicted = predict(steps.velocities)
+        if steps.velocities is not None:
+            ahead = self.diagnostics_.lead * steps.durations[:, None, None] * predicted
+            predicted = predict(steps.velocities + ahead)
+        error, energy = np.nansum((steps.rates - predicted) ** 2), np.nansum(steps.rates**2)
+        return float(1 - error / energy) if energy else float(error == 0)
+
+    def _fit_graphs(self, data: Trajectories) -> FitResult:
+        """A fit to other data with these kernels held."""
+        parts = [coef for coef in (self.coef_, self._result.alignment) if coef is not None]
+        held = {"basis": self.basis_, "coef": np.vstack(parts), "n_types": None}
+        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
+            return clone(self).set_params(**held if self.n_types_ else {}).fit(data).result_
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the fitted model to one file, which ``hetips.load`` reads."""
+        write_result(path, self.get_params(deep=False), self._result)
+
+
+def _differences(
+    data: Trajectories, window: int, ranking: Ints | None = None, order: int = 1
+) -> Steps:
+    steps = finite_differences(data, window, ranking=ranking, order=order)
+    if not len(steps):
+        remedy = "treat agents in gaps as absent, or keep only the well-covered agents"
+        raise ValueError(
+            f"No step is usable: no run has {(order + 1) * window} consecutive frames with every "
+            f"agent. {'Use a smaller window' if window > 1 else 'When reading, ' + remedy}."
+            + f" {CROWD_REMEDY}"
+            * (len(data.agents) >= CROWD)
+        )
+    return steps

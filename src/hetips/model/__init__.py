@@ -1,1 +1,0 @@
-"""Bases, systems and simulation. Nothing here knows of fitting."""

@@ -1,0 +1,51 @@
+"""The whitened coordinates of a sensor's kernels: making them, and passing between them."""
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from hetips.core.bases import Basis, SplineBasis
+from hetips.core.sensing.measure import Whitening, exploration_measure, whiten
+from hetips.core.support.arrays import Floats
+from hetips.posing.features import count_parts
+from hetips.posing.sensor import Sensor
+from hetips.posing.steps import Steps
+
+
+def whiten_on(steps: Steps, basis: Basis) -> Whitening:
+    """Whiten under ρ. Splines keep every direction, so that smoothness can bridge gaps in ρ."""
+    sample = exploration_measure(steps.by_group(steps.positions), steps.box)
+    if isinstance(basis, SplineBasis):
+        sample = np.concatenate([sample, basis.probes[:, None] * np.eye(steps.dimension)[0]])
+    pull = whiten(basis, sample)
+    if count_parts(steps, basis) == 1:
+        return pull
+    differences = exploration_measure(steps.by_group(steps.matched.transpose(2, 0, 1)))
+    speed = np.sqrt(np.sum(differences**2) / max(len(differences), 1)) or 1.0
+    return Whitening(
+        block_diag(pull.to_basis, pull.to_basis / speed),
+        block_diag(pull.from_basis, pull.from_basis * speed),
+    )
+
+
+def roughness(sensor: Sensor) -> Floats | None:
+    """The matrix of the smoothness penalty in whitened coordinates, for a spline basis."""
+    if (differences := sensor.basis.differences) is None:
+        return None
+    whitening, size = sensor.whitening, sensor.basis.n_functions
+    # Each part is measured in its own whitened units, so that the units of time do not matter.
+    scales = np.linalg.norm(whitening.from_basis.reshape(whitening.size, -1, size), axis=(0, 2))
+    whitened = block_diag(*(differences * s / scales[0] for s in scales)) @ whitening.to_basis
+    return whitened.T @ whitened
+
+
+def carry_over(coef: Floats, old: Sensor, new: Sensor) -> Floats:
+    """The same kernels in another sensor's coordinates."""
+    if new.whitening is old.whitening:
+        return coef
+    raw = old.whitening.to_basis @ coef
+    if new.basis is not old.basis:
+        assert isinstance(new.basis, SplineBasis)
+        r = new.basis.probes
+        insertion = np.linalg.lstsq(new.basis(r), old.basis(r), rcond=None)[0]
+        raw = np.vstack([insertion @ part for part in np.split(raw, old.steps.order)])
+    return new.whitening.from_basis @ raw

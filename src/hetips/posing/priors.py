@@ -1,0 +1,67 @@
+"""Gaussian priors on the kernels, whose strength is chosen by the evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from hetips.core.support.arrays import Floats
+
+_SMOOTHNESS_GRID = np.logspace(-3, 5, 65)
+
+
+@dataclass(frozen=True)
+class KernelPrior:
+    """The precision (Q·K, Q·K) of all coefficients, with what it implies for one fit.
+
+    ``cost`` is minus twice the log evidence of the kernels beyond their residual, and
+    ``freedom`` their effective number of parameters.
+    """
+
+    precision: Floats
+    cost: float
+    freedom: float
+
+
+def choose_prior(
+    information: Floats,
+    pull: Floats,
+    coef: Floats,
+    roughness: Floats | None,
+    least: Floats | float = 1e-100,
+) -> KernelPrior:
+    """The prior under which the data are most probable, for each kernel with the others fixed.
+
+    ``information`` is the precision that the data give the coefficients and ``pull`` the
+    gradient of the log likelihood at ``coef``. Every whitened coordinate may be as large as the
+    whole kernel; splines are also smooth, by an amount found on a grid. ``least`` is added to
+    each kernel's squared norm.
+    """
+    size, n_types = coef.shape
+    norms = np.sum(coef**2, axis=0) + least
+    index = np.arange(n_types)
+    own = information.reshape(n_types, size, n_types, size)[index, :, index] * norms[:, None, None]
+    directions = coef.T / np.sqrt(norms)[:, None]
+    precisions = np.tile(np.eye(size), (n_types, 1, 1))
+    if roughness is not None:
+        moments = pull.reshape(n_types, size) * np.sqrt(norms)[:, None]
+        moments += (own @ directions[..., None])[..., 0]
+        precisions += _best_smoothness(own, moments, roughness)[:, None, None] * roughness
+    posterior = own + precisions
+    cost = np.linalg.slogdet(posterior)[1] - np.linalg.slogdet(precisions)[1]
+    cost += np.einsum("qk,qkl,ql->q", directions, precisions, directions)
+    freedom = np.einsum("qkk->", np.linalg.solve(posterior, own))
+    return KernelPrior(block_diag(*precisions / norms[:, None, None]), cost.sum(), float(freedom))
+
+
+def _best_smoothness(information: Floats, moments: Floats, roughness: Floats) -> Floats:
+    """One joint diagonalisation makes the evidence cheap at every point of the grid."""
+    bumps = np.maximum(np.linalg.eigvalsh(roughness), 0)
+    variances, axes = np.linalg.eigh(information)
+    root = axes / np.sqrt(np.maximum(variances, 0) + 1)[:, None, :]
+    relative, turn = np.linalg.eigh(root.swapaxes(1, 2) @ roughness @ root)
+    squares = (moments[:, None] @ root @ turn) ** 2
+    penalties = _SMOOTHNESS_GRID[:, None] * np.maximum(relative, 0)[:, None]
+    costs = np.sum(np.log1p(penalties) + squares * penalties / (1 + penalties), axis=2)
+    costs -= np.log1p(_SMOOTHNESS_GRID[:, None] * bumps).sum(axis=1)
+    return _SMOOTHNESS_GRID[costs.argmin(axis=1)]

@@ -1,0 +1,4 @@
+"""The scale on which every engine compares models: minus twice a log probability."""
+
+# A gain in score of 10 is odds of about 150 to 1, and one of 1 could not alter any decision.
+DECISIVE, NEGLIGIBLE = 10.0, 1.0

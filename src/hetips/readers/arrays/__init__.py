@@ -1,0 +1,1 @@
+"""Grids of positions: which array and axis hold what. It may import the rest of ``readers``."""

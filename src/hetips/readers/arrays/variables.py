@@ -1,0 +1,207 @@
+"""Find the positions among the named arrays of a NumPy, MATLAB or HDF5 file."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from math import prod
+
+import numpy as np
+import pandas as pd
+
+from hetips.core.support.arrays import Floats
+from hetips.readers.arrays.axes import find_axes
+from hetips.readers.arrays.grids import Grid, read_grid
+from hetips.readers.notes import Notes, listing, option
+from hetips.readers.options import Options, check_shape
+from hetips.readers.recording import Pace, Recording
+from hetips.readers.tables.names import coordinate
+from hetips.readers.tables.table import from_dataframe
+from hetips.readers.tables.tracks import read_recordings
+
+_RATES = ("fps", "framerate", "frame_rate", "frames_per_second")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An array whose shape is known before it is loaded."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], Floats]
+
+    @property
+    def length(self) -> int:
+        """That of a vector, which MATLAB stores as a row or a column; 0 for anything else."""
+        return prod(self.shape) if prod(self.shape) == max(self.shape, default=0) > 1 else 0
+
+
+# A field of a struct is "data.pos". A list is a cell or struct array: runs, or agents.
+Variables = dict[str, "Variable | list[Variables]"]
+
+
+@contextmanager
+def explained(source: str, kind: str) -> Iterator[None]:
+    """The parsers of binary formats meet damage with exceptions of a dozen kinds."""
+    try:
+        yield
+    except Exception as error:
+        if str(error).startswith(source) or isinstance(error, MemoryError):
+            raise
+        if "allow_pickle" in str(error):
+            raise ValueError(
+                f"{source}: holds pickled Python objects, which could run code and are never "
+                "loaded. Save the positions alone, as a numeric array or as CSV. idtracker.ai "
+                "writes a trajectories.h5, which can be read."
+            ) from None
+        raise ValueError(f"{source}: damaged, or not {kind} ({error}). Export it again.") from None
+
+
+@dataclass(frozen=True)
+class Store:
+    """The variables of one source, and the choices that a reading of them needs."""
+
+    source: str
+    format: str
+    variables: Variables
+    options: Options
+    notes: Notes
+
+    def read(self) -> list[Recording]:
+        """One array of positions, a list of them, arrays named x and y, or a table's columns."""
+        wanted = self.options.variable and self.options.variable.strip("/").replace("/", ".")
+        inside = {n: v for n, v in self.variables.items() if f"{n}.".startswith(f"{wanted}.")}
+        if wanted and not inside:
+            raise self._question(f"no variable {self.options.variable!r}.")
+        among = inside if wanted else self.variables
+        lists = [name for name, v in among.items() if isinstance(v, list)]
+        arrays = {name: v for name, v in among.items() if isinstance(v, Variable)}
+        axes = sorted(
+            (name for name in arrays if _axis(name) and max(arrays[name].shape, default=0) > 1),
+            key=_axis,
+        )
+        blocks = [name for name, v in arrays.items() if len(v.shape) > 2]
+        whole = [name for name in blocks if min(arrays[name].shape) <= 3 and name not in axes]
+        if len(axes) > 1 and not whole and not arrays[axes[0]].length:
+            return self._stacked(axes)
+        candidates = blocks or lists
+        if not candidates and (len(axes) > 1 or any("#" in name for name in arrays)):
+            return self._columns(arrays)
+        flat = [name for name, v in arrays.items() if prod(v.shape) > 1 and not v.length]
+        candidates = list(among) if len(among) == 1 else candidates or flat
+        if len(candidates) != 1:
+            raise self._question("which variable holds the positions?")
+        return self._list(candidates[0]) if candidates[0] in lists else self._array(candidates[0])
+
+    def _question(self, problem: str) -> ValueError:
+        shapes = {
+            n: (len(v),) if isinstance(v, list) else v.shape for n, v in self.variables.items()
+        }
+        contents = listing((f"{name} {shape}" for name, shape in shapes.items()), 20) or "nothing"
+        return ValueError(
+            f"{self.source}: {problem} It holds {contents}; use {option('variable', 'NAME')}."
+        )
+
+    def _load(self, name: str) -> Floats:
+        variable = self.variables[name]
+        assert isinstance(variable, Variable)
+        check_shape(self.source, variable.shape)
+        with explained(self.source, f"a {self.format} file"):
+            return np.asarray(variable.load())
+
+    def _numbers(self, name: str) -> Floats:
+        array = self._load(name)
+        if array.dtype.kind not in "fiu":
+            raise ValueError(
+                f"{self.source}: {name!r} holds {array.dtype.name}, and not real numbers. Save the "
+                "positions as a numeric array, with NaN for gaps, or as CSV."
+            )
+        return array.astype(float)
+
+    def _list(self, name: str) -> list[Recording]:
+        items = self.variables[name]
+        assert isinstance(items, list)
+        options = replace(
+            self.options, variable=None, several=self.options.several or bool(items[1:])
+        )
+        pace, recordings = self._pace(), []
+        for number, item in enumerate(items, start=1):
+            inner = Store(f"{self.source}[{number}]", self.format, item, options, self.notes)
+            recordings += [replace(each, pace=each.pace or pace) for each in inner.read()]
+        return recordings
+
+    def _array(self, name: str) -> list[Recording]:
+        array = self._load(name)
+        if array.dtype.names:
+            fields = [field for field in array.dtype.names if not array.dtype[field].shape]
+            return self._table({field: array[field].ravel() for field in fields})
+        array, axes = self._numbers(name), self.options.axes
+        if (array.ndim < 2 and not axes) or not array.size:
+            raise ValueError(
+                f"{self.source}: an array of shape {array.shape} cannot hold tracks. Save them "
+                "with an axis each for frames, agents and coordinates."
+            )
+        if array.ndim == 2 and self.options.columns and not axes:
+            return self._table({str(n): column for n, column in enumerate(array.T, start=1)})
+        if not axes and self.options.several and array.ndim == 2 and array.shape[1] == 2:
+            axes = "frame,coord"
+        return self._grid(array, axes or find_axes(self.source, array, self.notes))
+
+    def _stacked(self, names: list[str]) -> list[Recording]:
+        arrays = [self._numbers(name) for name in names]
+        if len({array.shape for array in arrays}) > 1 or len(set(map(_axis, names))) < len(names):
+            raise self._question("which variable holds the positions?")
+        array, axes = np.stack(arrays, axis=-1), self.options.axes
+        self.notes.add(f"The coordinates are the variables {listing(names)}.")
+        found = f"{axes},coord" if axes else find_axes(self.source, array, self.notes, stacked=True)
+        return self._grid(array, found)
+
+    def _grid(self, array: Floats, axes: str) -> list[Recording]:
+        clocks = [name for name in self._sized(lambda v: v.length) if _last(name) in ("t", "time")]
+        times = self._load(clocks[0]).ravel() if clocks else None
+        if times is not None and not (times.dtype.kind in "fiu" and np.all(times[1:] > times[:-1])):
+            times = None
+        pace = self._pace()
+        grid = Grid(self.source, self.format, array, axes, pace=pace)
+        if times is not None and not pace:
+            grid = replace(grid, times=times.astype(float))
+        return read_grid(grid, self.options, self.notes)
+
+    def _columns(self, arrays: dict[str, Variable]) -> list[Recording]:
+        length = next(v.length for n, v in arrays.items() if _axis(n) or "#" in n)
+        names = [name for name, variable in arrays.items() if variable.length == length]
+        return self._table({name.rpartition(".")[2]: self._load(name).ravel() for name in names})
+
+    def _table(self, columns: dict[str, Floats]) -> list[Recording]:
+        cells = {n: c.astype(str) if c.dtype.kind == "S" else c for n, c in columns.items()}
+        table = replace(from_dataframe(pd.DataFrame(cells), self.source), pace=self._pace())
+        return read_recordings(table, self.options, self.notes)
+
+    def _sized(self, fits: Callable[[Variable], object]) -> list[str]:
+        return [name for name, v in self.variables.items() if isinstance(v, Variable) and fits(v)]
+
+    def _pace(self) -> Pace | None:
+        """From a scalar named dt, or a frame rate."""
+        scalars = {_last(name): name for name in self._sized(lambda v: prod(v.shape) == 1)}
+        word = next((word for word in ("dt", *_RATES) if word in scalars), None)
+        if word is None or self.options.dt is not None:
+            return None
+        value = self._load(scalars[word]).item()
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{self.source}: {scalars[word]} is {value!r}, which is not a number. Give the "
+                f"time between frames, as in {option('dt', 0.04)}."
+            ) from None
+        if not 0 < number < np.inf:
+            return None
+        return Pace(number, "") if word == "dt" else Pace(1 / number)
+
+
+def _axis(name: str) -> str:
+    """The coordinate that a variable such as x or pos_y is named for, or ""."""
+    found = coordinate(_last(name))
+    return found.axis if found and not found.owner else ""
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2].lower()

@@ -1,0 +1,1 @@
+"""Rows under a header: which column holds what. It may import the rest of ``readers``."""

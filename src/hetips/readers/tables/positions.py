@@ -1,0 +1,136 @@
+"""From coordinate columns to one position for each agent in each row."""
+
+import numpy as np
+import pandas as pd
+
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.readers.notes import Notes, column_option, count, listing
+from hetips.readers.options import Options, check_shape
+from hetips.readers.recording import DEGREES
+from hetips.readers.tables import bodies, values
+from hetips.readers.tables.layouts import Layout
+from hetips.readers.tables.owners import Axes
+from hetips.readers.tables.table import Table
+from hetips.readers.tables.untracked import without_marks
+
+
+def read_positions(
+    table: Table, layout: Layout, options: Options, notes: Notes
+) -> tuple[Ints, Ints, list[str], Floats]:
+    """Each observation's row and agent, the agents' labels, and the positions (observations, d)."""
+    if "agent" in layout.roles:
+        rows, agents, labels, positions = _long(table, layout, options, notes)
+    else:
+        labels, n_rows = list(layout.bodies), len(table.cells)
+        each = [
+            _centroids(table, layout, agent, np.zeros(n_rows, dtype=int), options, notes)
+            for agent in labels
+        ]
+        positions = np.concatenate([centroids for _, centroids in each])
+        rows = np.concatenate([rows for rows, _ in each])
+        agents = np.repeat(np.arange(len(labels)), [len(rows) for rows, _ in each])
+        labels = labels if len(labels) > 1 else [table.subject]
+    if layout.geographic:
+        _check_degrees(table, rows, positions)
+    return rows, agents, labels, _without_partial_z(table, positions, agents, notes)
+
+
+def length_unit(table: Table, layout: Layout) -> str:
+    """The unit that the coordinate columns share, or ""."""
+    if layout.geographic:
+        return DEGREES
+    units = {table.unit(column) for axes in layout.points for column in axes.values()} - {""}
+    if len(units) > 1:
+        raise table.error(
+            f"the coordinates are in different units, {listing(sorted(units))}. Convert them."
+        )
+    return max(units, default="")
+
+
+def _long(
+    table: Table, layout: Layout, options: Options, notes: Notes
+) -> tuple[Ints, Ints, list[str], Floats]:
+    agents, labels = values.labels(table, layout.roles["agent"])
+    rows, positions = _centroids(table, layout, "", agents, options, notes)
+    when = table.cells.iloc[rows][layout.when].groupby(layout.when, dropna=False).ngroup()
+    agents, labels = without_marks(agents[rows], labels, when.to_numpy(), positions)
+    if not labels:
+        raise table.error(
+            f"column {table.names[layout.roles['agent']]!r} names no agent. Link the "
+            f"detections into tracks first, or choose a column with {column_option('agent')}."
+        )
+    if (untracked := (agents < 0) & np.isfinite(positions).any(axis=1)).any():
+        notes.add(
+            f"Left out {count(untracked.sum(), 'row')} with no agent or marked as in no track, "
+            f"the first on {table.place(int(rows[untracked.argmax()]))}.",
+            serious=True,
+        )
+    return rows[agents >= 0], agents[agents >= 0], labels, positions[agents >= 0]
+
+
+def _centroids(
+    table: Table, layout: Layout, body: str, agents: Ints, options: Options, notes: Notes
+) -> tuple[Ints, Floats]:
+    """A row and a position for each sighting of a body."""
+    parts = layout.bodies[body]
+    points = np.stack([_point(table, layout, axes, options, notes) for axes in parts.values()], 1)
+    rows, names = np.arange(len(points)), list(parts)
+    if "part" in layout.roles:
+        rows, names, points = _gather_parts(table, layout, points[:, 0], agents, options)
+    return rows, bodies.centroids(points, names, agents[rows], notes)
+
+
+def _point(table: Table, layout: Layout, axes: Axes, options: Options, notes: Notes) -> Floats:
+    columns = [axes[axis] for axis in sorted(axes)]
+    point = np.column_stack([values.numbers(table, column, finite=False) for column in columns])
+    point = bodies.without_infinite(point, notes)
+    for column, infinite in zip(columns, np.isinf(point).T, strict=True):
+        values.refuse(table, column, infinite, values.NOT_FINITE)
+    score = layout.scores.get(axes["x"], layout.roles.get("confidence"))
+    if options.min_confidence is None and (score is None or table.cells[score].dtype.kind != "f"):
+        return point
+    scores = None if score is None else values.numbers(table, score)
+    return bodies.confident(table.source, point, scores, options.min_confidence, notes)
+
+
+def _gather_parts(
+    table: Table, layout: Layout, points: Floats, agents: Ints, options: Options
+) -> tuple[Ints, list[str], Floats]:
+    """From a row for each body part: each body's first row, the parts, and (bodies, parts, d)."""
+    parts, names = values.labels(table, layout.roles["part"])
+    if options.bodypart:
+        bodies.check_bodypart(table.source, names, options.bodypart)
+        rows = np.flatnonzero(parts == names.index(options.bodypart))
+        return rows, [options.bodypart], points[rows, None]
+    # A second row for one part starts a second body, which is then reported as a duplicate.
+    keys = table.cells[layout.when].assign(agent=agents)
+    keys["again"] = keys.assign(part=parts).groupby([*keys, "part"], dropna=False).cumcount()
+    body = keys.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
+    shape = body.max() + 1, len(names), points.shape[1]
+    check_shape(table.source, shape)
+    gathered = np.full(shape, np.nan)
+    gathered[body[parts >= 0], parts[parts >= 0]] = points[parts >= 0]
+    return np.unique(body, return_index=True)[1], names, gathered
+
+
+def _check_degrees(table: Table, rows: Ints, positions: Floats) -> None:
+    beyond = (np.abs(positions[:, :2]) > [360, 90]).any(axis=1)
+    beyond &= positions[:, 0] != positions[:, 1]  # A code for a lost fix is dealt with later.
+    if beyond.any():
+        raise table.error(
+            "the longitude or latitude is out of range. Convert them to decimal degrees or, if "
+            "they are lengths, rename the columns to x and y.",
+            rows[beyond.argmax()],
+        )
+
+
+def _without_partial_z(table: Table, positions: Floats, agents: Ints, notes: Notes) -> Floats:
+    known: Mask = pd.DataFrame(np.isfinite(positions)).groupby(agents).any().to_numpy()
+    for axis, present in zip("xy", known.T, strict=False):
+        if not present.any():
+            raise table.error(f"no row has a usable {axis}. Check the export.")
+    if positions.shape[1] < 3 or known[known[:, 0], 2].all():
+        return positions
+    if known[:, 2].any():
+        notes.add("Only some agents have a z, so it was left out and all move in a plane.")
+    return positions[:, :2]

@@ -1,0 +1,86 @@
+"""The one path from a table of any layout to its recordings."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hetips.readers.formats.dialects import recognise
+from hetips.readers.notes import Notes, listing
+from hetips.readers.options import Options
+from hetips.readers.recording import Recording, groups
+from hetips.readers.tables import values
+from hetips.readers.tables.layouts import Layout, find_layout
+from hetips.readers.tables.moments import read_stamps
+from hetips.readers.tables.names import find_column
+from hetips.readers.tables.positions import length_unit, read_positions
+from hetips.readers.tables.table import Table
+
+
+def read_recordings(table: Table, options: Options, notes: Notes) -> list[Recording]:
+    """The runs in a table, in the order of their names."""
+    table = recognise(table, options, notes)
+    layout = find_layout(table, options, notes)
+    _note_columns(table, layout, notes)
+    stamps = read_stamps(table, layout, options, notes)
+    rows, agents, labels, positions = read_positions(table, layout, options, notes)
+    whole = Recording(
+        table.source,
+        labels,
+        agents,
+        positions,
+        rows,
+        table.place,
+        frames=None if stamps.frames is None else stamps.frames[rows],
+        times=None if stamps.times is None else stamps.times[rows],
+        time_unit=stamps.unit,
+        calendar=stamps.calendar,
+        pace=table.pace,
+        length_unit=length_unit(table, layout),
+        box=table.box,
+    )
+    if options.species_column:
+        whole = replace(whole, kinds=_kinds(table, whole, options.species_column))
+
+    run, trials = np.zeros(len(rows), dtype=int), [table.trial]
+    if "run" in layout.roles:
+        numbers, names = values.labels(table, layout.roles["run"])
+        if names:  # An empty column divides nothing.
+            run, trials = numbers[rows], names
+    unplaced = np.isnan(whole.stamps) | (run < 0)
+    if (lost := unplaced & np.isfinite(positions).any(axis=1)).any():
+        entry = int(lost.argmax())
+        lacking = "run" if run[entry] < 0 else "time" if stamps.frames is None else "frame"
+        raise whole.error(f"a position has no {lacking}. Fill it in, or delete the row.", entry)
+    whole, run = whole.take(~unplaced), run[~unplaced]
+    return [replace(whole.take(entries), trial=trials[run[entries[0]]]) for entries in groups(run)]
+
+
+def _note_columns(table: Table, layout: Layout, notes: Notes) -> None:
+    """Say which columns were taken for what, unless their names already do."""
+    columns = layout.roles | (layout.points[0] if len(layout.points) == 1 else {})
+    taken = {role: repr(table.names[column]) for role, column in columns.items()}
+    taken.pop("confidence", None)
+    surprising = [
+        f"{role} from {name}"
+        for role, name in taken.items()
+        if not name[1:].lower().startswith((role, "coords"))
+    ]
+    if surprising and table.has_header:
+        notes.add(f"Read {', '.join(surprising)}.")
+    if len(layout.points) > 1:
+        for axis in layout.points[0]:
+            taken[axis] = listing((table.names[axes[axis]] for axes in layout.points), 3)
+    shape = "long" if "agent" in layout.roles else "wide" if len(layout.bodies) > 1 else "one-agent"
+    notes.layouts[table.source] = table.format or f"{shape} table", taken
+
+
+def _kinds(table: Table, recording: Recording, name: str) -> dict[str, str]:
+    """Each agent's most frequent value in a column, since a classifier may waver."""
+    column = find_column(table.names, name)
+    if column is None:
+        raise table.error(f"no column is named {name!r}. It has {listing(table.names, 20)}.")
+    codes, names = values.labels(table, column)
+    pairs = pd.DataFrame({"agent": recording.agents, "kind": codes[recording.rows]})
+    usual = pairs[pairs["kind"] >= 0].value_counts().reset_index().drop_duplicates("agent")
+    return {recording.labels[agent]: names[kind] for agent, kind, _ in usual.to_numpy()}

@@ -1,1 +1,0 @@
-"""Trajectories to whitened regression problems, one for each agent."""

@@ -1,1 +1,0 @@
-"""The algorithms of the paper, one file each, as functions of arrays."""

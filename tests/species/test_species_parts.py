@@ -1,0 +1,116 @@
+"""The parts of a crowd's fit, against slow and plain formulas."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from benchmarks.crowds import Crowd, cored, match
+from hetips import Trajectories
+from hetips.core.support.workers import SERIAL
+from hetips.core.systems import wrap
+from hetips.data.observations import Observations
+from hetips.posing.smoothing import Smoothing
+from hetips.species.domains import align_domains
+from hetips.species.evidence import gain
+from hetips.species.film import make_film
+from hetips.species.given import Given
+from hetips.species.labels import merge_closest, settle
+from hetips.species.neighbours import find_neighbours
+from hetips.species.reach import Reaches
+from hetips.species.search import CrowdFit
+
+PAIR = Crowd(cored([[0.3, 1.0], [-1.0, -0.3]]), (0.5, 0.5), n_agents=12, n_frames=30)
+
+
+def labelled(crowd, reach):
+    """A state with the true labels, which are free to change."""
+    data, species = crowd.record(0)
+    film, rng = make_film(Observations.of(data), crowd.order), np.random.default_rng(0)
+    fit = CrowdFit(np.full(len(species), -1), None, Reaches.of(film, reach), True, rng, SERIAL)
+    return fit.start(film).regrouped(species, species.max() + 1)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("periodic", [False, True])
+def test_neighbours_are_the_pairs_within_reach(dimension, periodic):
+    rng, box = np.random.default_rng(0), np.arange(3.0, 3 + dimension) if periodic else None
+    points, moment = rng.uniform(-4, 4, (300, dimension)), rng.integers(0, 5, 300)
+    points[0] = -1e-30
+    near = np.linalg.norm(wrap(points - points[:, None], box), axis=-1) <= 1.2
+    near &= (moment == moment[:, None]) & ~np.eye(300, dtype=bool)
+    found = find_neighbours(points.T, moment, 1.2, box)
+    assert_array_equal(np.diff(found.starts), near.sum(axis=1))
+    assert_array_equal(found.sources, np.nonzero(near)[1])
+    rows = np.flatnonzero(moment < 2)
+    assert_array_equal(found.take(rows).sources, np.nonzero(near[np.ix_(rows, rows)])[1])
+
+
+def test_no_step_spans_a_gap_a_run_or_two_agents():
+    times = [np.array([0, 1, 3, 4, 5, 7.0]), np.array([0, 2, 3.0])]
+    runs = [np.stack([t**2, 50 - t**2], axis=1)[..., None] for t in times]
+    runs[0][3, 1] = np.nan
+    film = make_film(Observations.of(Trajectories(runs, 1.0, ["a", "b"], times)), order=2)
+    assert_array_equal(film.n_steps, [5, 2])
+    assert_allclose(film.rates[0, film.used], [2] * 5 + [-2] * 2)
+
+
+@pytest.mark.parametrize(("order", "smoothing"), [(1, Smoothing()), (2, Smoothing.of(2, 3.0))])
+def test_the_cost_of_another_label_is_what_a_recount_gives(order, smoothing):
+    # No pair leaves this reach, where the filter's memory of it would be cut short.
+    state = labelled(PAIR.but(order=order, periodic=False), reach=50.0)
+    state = state.posed(replace(state.equations, smoothing=smoothing))
+    equations, film = state.equations, state.equations.film
+
+    def squares(labels):
+        near = equations.geometry.neighbours
+        drift = state.law.drift_among(near, film.positions, film.velocities, labels[film.agent])
+        return np.sum((smoothing.apply(film.rates - drift, film.links) * equations.weights) ** 2)
+
+    assert squares(state.labels) == pytest.approx(state.regression.residual, rel=1e-3)
+    for agent, label in enumerate(state.labels):
+        change = squares(state.labels ^ (np.arange(12) == agent)) - squares(state.labels)
+        assert state.changes[agent, 1 - label] == pytest.approx(change, rel=1e-3)
+
+
+def test_the_two_halves_of_one_species_are_the_ones_merged():
+    state = labelled(PAIR.but(n_agents=40, n_frames=60), reach=1.6)
+    cut = np.where((state.labels == 0) & (np.arange(40) % 2 == 0), 2, state.labels)
+    assert_array_equal(merge_closest(state.regrouped(cut, 3)).labels, state.labels)
+
+
+def test_a_species_that_leaves_next_to_no_error_pays():
+    table = np.array([[0.3, 1.0], [-1.0, -0.3]])
+    exact = PAIR.but(pull=lambda r, a, b: (table[a, b] * r - 0.5) * (1.5 - r) ** 2, sigma=0.0)
+    state = labelled(exact.but(n_agents=50, n_frames=80), reach=1.5)
+    assert state.persistence > 2 and gain(state, merge_closest(state)) > 0
+
+
+def test_a_region_with_rotated_names_is_mended_only_by_aligning():
+    state, rng = (
+        labelled(Crowd(n_agents=150, n_frames=60, density=2), 1.6),
+        np.random.default_rng(0),
+    )
+    x, truth = state.equations.film.positions[0, ::60], state.labels
+    stuck = settle(replace(state, labels=(truth + (x > np.median(x))) % 3), rng)
+    assert match(stuck.labels, truth)[0] < 0.9
+    for _ in range(2):
+        stuck = settle(align_domains(stuck, rng), rng)
+    assert match(stuck.labels, truth)[0] > 0.98
+
+
+@pytest.mark.parametrize(
+    ("species", "codes", "order", "names"),
+    [
+        ([2, -1, 2], [0, -1, 0], [2, 1, 0], ["0", "1", "2"]),
+        ([1.0, np.nan, 0.0], [1, -1, 0], [0, 1, 2], ["0", "1", "2"]),
+        (["10", "", "9"], [1, -1, 0], [0, 1, 2], ["9", "10", "new 2"]),
+        ({"c": "wolf"}, [-1, -1, 0], [0, 2, 1], ["wolf", "new 1", "new 2"]),
+        (None, [-1, -1, -1], [2, 1, 0], ["0", "1", "2"]),
+    ],
+)
+def test_given_labels_keep_their_numbers_or_names(species, codes, order, names):
+    given = Given.of(species, ["a", "b", "c"])
+    ranking, called = given.numbering(np.array([1, 5, 9]))
+    assert (list(given.codes), list(ranking), called) == (codes, order, names)
