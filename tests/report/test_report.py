@@ -72,7 +72,7 @@ def test_a_second_run_gives_the_same_bytes_and_a_failed_one_changes_nothing(out,
     before = contents(out)
     fit_files([out / "tracks.csv"], out, {"dt": 0.01}, FIT)
     assert contents(out) == before
-    monkeypatch.setattr("hetips.report.page.render", lambda *_: 1 / 0)
+    monkeypatch.setattr("hetips.report.html.render", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         fit_files([out / "tracks.csv"], out, {"dt": 5}, FIT)
     assert contents(out) == before

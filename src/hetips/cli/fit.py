@@ -60,8 +60,9 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace, console: Console) -> str:
     from hetips.report import fit_files
+    from hetips.report.graph import in_words
     from hetips.report.summary import as_text
 
     fitting = given(options, "fitting") | {"progress": console.show}
     summary = fit_files(options.files, options.out, given(options, "reading"), fitting)
-    return f"{as_text(summary)}\nReport: {options.out / 'report.html'}"
+    return f"{as_text(summary, *in_words(summary))}\nReport: {options.out / 'report.html'}"

@@ -33,9 +33,10 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace, console: Console) -> str:
     from hetips.report import fit_species_files
-    from hetips.report.species import as_text
+    from hetips.report.species import in_words
+    from hetips.report.summary import as_text
 
     fitting = given(options, "fitting") | {"progress": console.show}
     reading = given(options, "reading") | {"species_column": fitting.pop("species_column", None)}
     summary = fit_species_files(options.files, options.out, reading, fitting)
-    return f"{as_text(summary)}\nReport: {options.out / 'report.html'}"
+    return f"{as_text(summary, *in_words(summary))}\nReport: {options.out / 'report.html'}"

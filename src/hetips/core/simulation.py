@@ -1,5 +1,6 @@
 """Runs of a system: the paper's equation 1.1, by Euler-Maruyama steps."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -28,21 +29,34 @@ def simulate(
     added to every recorded coordinate. The same integer ``random_state`` and the same shapes
     replay the same forcing, whatever the system.
     """
-    state = check_simulation(starts, n_steps, dt, sigma, observation_noise)
+    if not observation_noise >= 0:
+        raise ValueError("observation_noise must not be negative.")
     rng = np.random.default_rng(random_state)
-    runs = np.empty((*state.shape[:-2], n_steps + 1, *state.shape[-2:]))
-    runs[..., 0, :, :] = state
-    for step in range(1, n_steps + 1):
-        forcing = sigma * np.sqrt(dt) * rng.standard_normal(state.shape)
-        state = runs[..., step, :, :] = state + dt * system.drift(state) + forcing
+    runs = integrate(system.drift, starts, n_steps, dt, sigma, rng)
     if observation_noise:
         runs += observation_noise * rng.standard_normal(runs.shape)
     return runs
 
 
-def check_simulation(
-    starts: ArrayLike, n_steps: int, dt: float, sigma: float, observation_noise: float = 0.0
+def integrate(
+    drift: Callable[[Floats], Floats],
+    starts: ArrayLike,
+    n_steps: int,
+    dt: float,
+    sigma: float,
+    random_state: int | np.random.Generator | None,
 ) -> Floats:
+    """The steps X ← X + drift(X) Δt + σ √Δt ξ."""
+    state, rng = check_simulation(starts, n_steps, dt, sigma), np.random.default_rng(random_state)
+    runs = np.empty((*state.shape[:-2], n_steps + 1, *state.shape[-2:]))
+    runs[..., 0, :, :] = state
+    for step in range(1, n_steps + 1):
+        forcing = sigma * np.sqrt(dt) * rng.standard_normal(state.shape)
+        state = runs[..., step, :, :] = state + dt * drift(state) + forcing
+    return runs
+
+
+def check_simulation(starts: ArrayLike, n_steps: int, dt: float, sigma: float) -> Floats:
     """The starting positions as an array, if a simulation can be run from them."""
     state = np.asarray(starts, dtype=float)
     if state.ndim < 2 or not np.isfinite(state).all():
@@ -51,6 +65,6 @@ def check_simulation(
         raise ValueError(f"dt must be a positive number, got {dt!r}.")
     if not isinstance(n_steps, int | np.integer) or n_steps < 0:
         raise ValueError(f"n_steps must be a non-negative integer, got {n_steps!r}.")
-    if not (sigma >= 0 and observation_noise >= 0):
-        raise ValueError("sigma and observation_noise must not be negative.")
+    if not sigma >= 0:
+        raise ValueError("sigma must not be negative.")
     return state

@@ -1,9 +1,9 @@
 """What a fit leaves behind: plain arrays and numbers, in the user's units and agent order."""
 
 from dataclasses import dataclass, replace
-from numbers import Integral
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.systems import EmbeddedSystem, System
@@ -72,14 +72,7 @@ class FitResult:
 
     def during(self, epoch: int) -> "FitResult":
         """This result with one epoch's graph. Without epochs, the whole fit is the only one."""
-        count = 1 if self.timeline is None else len(self.timeline)
-        if (
-            isinstance(epoch, bool)
-            or not isinstance(epoch, Integral)
-            or not -count <= epoch < count
-        ):
-            raise ValueError(f"epoch must be an index among the {count} epochs, got {epoch!r}.")
-        if self.timeline is None or epoch % count == count - 1:
+        if self.timeline is None or epoch in (-1, len(self.timeline) - 1):
             return self
         chosen = self.timeline.epochs[epoch]
         return replace(
@@ -89,6 +82,28 @@ class FitResult:
             strength=chosen.strength,
             own=self.own and replace(self.own, private_coef=self.timeline.private_of(epoch)),
         )
+
+    def kernels(self, r: ArrayLike, part: int = 0) -> Floats:
+        """The pulls (..., Q) at distances, or as ``part`` 1 the alignments."""
+        basis = self.system.basis
+        if not part:
+            return self.system.kernels(r)
+        if self.alignment is None:
+            return np.zeros((*np.shape(r)[: None if basis.radial else -1], self.system.n_types))
+        return basis(r) @ self.alignment
+
+    def standard_errors(self, r: ArrayLike, part: int = 0) -> Floats:
+        basis, covariance = self.system.basis, self.alignment_cov if part else self.coef_cov
+        if covariance is None:
+            return self.kernels(r, part)
+        rows = basis(r) if basis.radial else basis.vectors(np.asarray(r, float)).swapaxes(-1, -2)
+        variances = np.einsum("...k,qkl,...l->...q", rows, covariance, rows, optimize=True)
+        errors = np.sqrt(np.maximum(variances, 0))
+        return errors if basis.radial else errors.swapaxes(-1, -2)
+
+    @property
+    def box(self) -> Floats | None:
+        return self.system.box
 
     @property
     def has_field(self) -> bool:

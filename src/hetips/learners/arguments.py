@@ -1,6 +1,5 @@
-"""Checks on what users pass in. Every error names its cause and a remedy."""
+"""Checks on the estimators' arguments. Every error names its cause and a remedy."""
 
-from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,108 +9,6 @@ from hetips.core.bases import Basis
 from hetips.core.examples import complete_graph
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats
-from hetips.data.observations import Observations
-from hetips.data.trajectories import Trajectories
-
-_SHAPES = "(runs, frames, N, d), (frames, N, d), or a list of (frames, N, d) runs"
-
-
-def as_trajectories(X: Any, dt: float | None) -> Trajectories:
-    """Check shapes and the time step without reading or copying any positions."""
-    data = X if isinstance(X, Trajectories) else None
-    runs = _as_runs(X.runs if data else X)
-    if data:
-        _check_same_step(dt, data.dt)
-    if dt is None and not data:
-        raise ValueError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
-    dt = check_positive("dt", data.dt if data else dt)
-    n_agents = runs[0].shape[1]
-    if not data:
-        return Trajectories(runs, dt, [str(agent) for agent in range(n_agents)])
-    if len(data.agents) != n_agents:
-        raise ValueError(f"There are {len(data.agents)} agent labels for {n_agents} agents.")
-    if data.missing not in ("skip", "absent"):
-        raise ValueError(f'missing must be "skip" or "absent", got {data.missing!r}.')
-    times = None if data.times is None else [np.asarray(t, dtype=float) for t in data.times]
-    if times is not None and (
-        [t.shape for t in times] != [run.shape[:1] for run in runs]
-        or not all(np.all(np.diff(t) > 0) for t in times)
-    ):
-        raise ValueError("times must hold one increasing time for each frame of each run.")
-    box = None if data.box is None else np.asarray(data.box, dtype=float)
-    if box is not None and (
-        box.shape != runs[0].shape[2:] or not np.all(np.isfinite(box) & (box > 0))
-    ):
-        raise ValueError(f"box must hold one positive length for each coordinate, got {data.box}.")
-    return replace(data, runs=runs, dt=dt, times=times, box=box)
-
-
-def as_observations(X: Any, dt: float | None) -> Observations:
-    """Checked tracks in flat form. NaN marks an absent agent, in a bare array too."""
-    if not isinstance(X, Observations):
-        return Observations.of(check_positions(as_trajectories(X, dt), gaps_allowed=True))
-    _check_same_step(dt, X.dt)
-    if not np.isfinite(X.positions).all():
-        raise ValueError("Observations must be finite; leave out the row of an absent agent.")
-    return X
-
-
-def _check_same_step(dt: float | None, own: float) -> None:
-    if dt is not None and not np.isclose(check_positive("dt", dt), own):
-        raise ValueError(
-            f"dt={dt} contradicts the trajectories' own dt={own}. Leave dt out here, or pass "
-            "it to read_trajectories."
-        )
-
-
-def _as_runs(X: Any) -> list[Floats]:
-    try:
-        if isinstance(X, list | tuple) and len(X) and np.ndim(X[0]) == 3:
-            runs = [np.asarray(run) for run in X]
-        else:
-            array = np.asarray(X)
-            nested = array.ndim == 4 or (array.dtype == object and array.ndim == 1)
-            runs = [np.asarray(run) for run in array] if nested else [array]
-    except ValueError as error:
-        raise ValueError(f"X must be {_SHAPES}; its parts have unequal shapes.") from error
-    if not runs:
-        raise ValueError("X holds no runs.")
-    for number, run in enumerate(runs):
-        if run.dtype.kind not in "fiu":
-            raise ValueError(
-                f"X must hold real numbers, got {run.dtype}. For a table or a file, use "
-                "hetips.read_trajectories."
-            )
-        if run.ndim != 3 or run.shape[2] == 0:
-            raise ValueError(f"X must be {_SHAPES}; got a run of shape {run.shape}.")
-        if run.shape[1:] != runs[0].shape[1:]:
-            raise ValueError(
-                f"Every run needs the same agents and dimension, but run 0 has (N, d) = "
-                f"{runs[0].shape[1:]} and run {number} has {run.shape[1:]}."
-            )
-    if runs[0].shape[1] < 2:
-        raise ValueError(
-            f"Interactions need at least two agents, got {runs[0].shape[1]}. X must be {_SHAPES}."
-        )
-    if max(len(run) for run in runs) < 2:
-        raise ValueError(f"A velocity needs at least two frames in a run. X must be {_SHAPES}.")
-    return runs
-
-
-def check_positions(data: Trajectories, gaps_allowed: bool) -> Trajectories:
-    """The same trajectories in double precision, refused if they are not finite."""
-    runs = [np.asarray(run, dtype=float) for run in data.runs]
-    for number, run in enumerate(runs):
-        bad = np.isinf(run) if gaps_allowed else ~np.isfinite(run)
-        if bad.any():
-            frame, agent, axis = np.argwhere(bad)[0]
-            kind = "NaN" if np.isnan(run[frame, agent, axis]) else "an infinite value"
-            raise ValueError(
-                f"X has {kind} in run {number}, frame {frame}, agent {data.agents[agent]}. "
-                "Positions must be finite; for tracks with gaps, use hetips.read_trajectories "
-                "or pass a hetips.Trajectories."
-            )
-    return replace(data, runs=runs)
 
 
 def check_positive(name: str, value: Any) -> float:
@@ -145,18 +42,6 @@ def check_motion(order: Any, own_motion: Any) -> None:
         isinstance(own_motion, str) and own_motion == "auto"
     ):
         raise ValueError(f'own_motion must be "auto" or False, got {own_motion!r}.')
-
-
-def check_velocities(velocities: Any, shape: tuple[int, ...], order: int) -> Floats | None:
-    """Velocities in the ``shape`` of the positions: None at order 1, and zero if not given."""
-    if order == 1:
-        return None
-    array = np.asarray(0 if velocities is None else velocities, dtype=float)
-    if array.shape != shape[len(shape) - array.ndim :] or np.isinf(array).any():
-        raise ValueError(
-            f"velocities must be finite and have the positions' shape {shape}, got {array.shape}."
-        )
-    return np.broadcast_to(array, shape)
 
 
 def check_known(
@@ -245,17 +130,11 @@ def check_symmetry(known: Known) -> None:
             raise ValueError(f"With symmetric=True, {name} must equal its transpose.")
 
 
-def pad_runs(X: Any, dt: float | None) -> Any:
-    """Runs of different numbers of agents, with the spare ones absent; other input as it is."""
-    if not isinstance(X, list | tuple) or not all(isinstance(run, np.ndarray) for run in X):
-        return X
-    if any(run.ndim != 3 or run.dtype.kind not in "fiu" for run in X):
-        return X
-    counts = [run.shape[1] for run in X]
-    if len(set(counts)) < 2:
-        return X
-    if dt is None:
-        raise ValueError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
-    spare = [((0, 0), (0, max(counts) - count), (0, 0)) for count in counts]
-    runs = [np.pad(1.0 * run, s, constant_values=np.nan) for run, s in zip(X, spare, strict=True)]
-    return Trajectories(runs, dt, [str(agent) for agent in range(max(counts))])
+def check_epoch(epoch: Any, count: int) -> int:
+    if (
+        isinstance(epoch, bool)
+        or not isinstance(epoch, Integral)
+        or not -count <= int(epoch) < count
+    ):
+        raise ValueError(f"epoch must be an index among the {count} epochs, got {epoch!r}.")
+    return int(epoch)

@@ -3,23 +3,23 @@
 import warnings
 from dataclasses import replace
 from functools import partial
-from os import PathLike
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from hetips.core.bases import Basis
 from hetips.core.sensing.measure import Whitening
 from hetips.core.sensing.problem import sense
 from hetips.core.structure import Known
-from hetips.core.support.arrays import Ints
-from hetips.core.support.workers import Progress, Workers, start_workers, thread_count
+from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.workers import Progress, Workers, thread_count
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
 from hetips.data.diagnostics import ReliabilityWarning
+from hetips.data.timeline import Epoch
 from hetips.data.trajectories import Trajectories
 from hetips.graph.assess import joint, three_stage
 from hetips.graph.assess.crowding import CROWD, CROWD_REMEDY
@@ -27,26 +27,27 @@ from hetips.graph.assess.extrapolation import fade_kernels
 from hetips.graph.assess.summary import summarize
 from hetips.graph.epochs.layout import seat_agents
 from hetips.graph.epochs.method import fit_tied
-from hetips.graph.fit.inertia import doubt_inertia, shows_inertia
 from hetips.graph.fit.loop import GraphFit, canonical_order
 from hetips.graph.result import FitResult
 from hetips.graph.search.method import Search
 from hetips.learners.arguments import (
-    as_trajectories,
     check_choice,
     check_count,
-    check_jobs,
+    check_epoch,
     check_known,
-    check_motion,
-    check_positions,
     check_positive,
     check_symmetry,
     check_ties,
+)
+from hetips.learners.base import Drift, Exam, Learner
+from hetips.learners.memory import check_memory
+from hetips.learners.positions import (
+    as_trajectories,
+    check_positions,
+    check_state,
+    check_velocities,
     pad_runs,
 )
-from hetips.learners.fitted import FittedGraph
-from hetips.learners.memory import check_memory
-from hetips.learners.storage import write_result
 from hetips.posing.knots import place_basis
 from hetips.posing.sensor import Sensor
 from hetips.posing.steps import MIDPOINT, Steps, finite_differences
@@ -54,7 +55,7 @@ from hetips.posing.steps import MIDPOINT, Steps, finite_differences
 _DEFAULT_FUNCTIONS = 13
 
 
-class InteractionLearner(FittedGraph, BaseEstimator):
+class InteractionLearner(Learner[FitResult]):
     """Learn a weighted graph, a few kernels and each pair's type from trajectories.
 
     The model is dXⁱ = [own motion + Σⱼ aᵢⱼ Φ_κᵢⱼ(Xʲ − Xⁱ)] dt + σ dWⁱ. At order 2 the same sum sets
@@ -169,41 +170,9 @@ class InteractionLearner(FittedGraph, BaseEstimator):
         self.tol = tol
         self.max_iter = max_iter
 
-    def fit(self, X: Any, y: None = None, *, dt: float | None = None) -> Self:
-        """Fit to positions ``dt`` apart in time.
-
-        ``X`` is (runs, frames, N, d), (frames, N, d), a list of runs, or ``Trajectories``, which
-        bring their own ``dt``. Every doubt about the result is a ``ReliabilityWarning``.
-        """
-        if y is not None:
-            raise ValueError("There is no y to fit. Pass the time step by name: fit(X, dt=0.1).")
-        self._check_parameters()
-        X = X if self.epochs is None else pad_runs(X, dt)
-        data = as_trajectories(X, dt)
-        self._check_size(data if self.epochs is None else seat_agents(data)[0])
-        data = check_positions(data, gaps_allowed=isinstance(X, Trajectories))
-        n_agents = len(data.agents)
-        known = check_known(
-            self.graph, self.types, self.coef, self.basis, n_agents, self.n_types, self.order
-        )
-        if self.symmetric:
-            check_symmetry(known)
-        rng = np.random.default_rng(self.random_state)
-
-        stages = whitening = None
-        with start_workers(self.n_jobs, self.progress) as workers:
-            if self.method == "joint":
-                result = self._fit_joint(data, known, rng, workers)
-            else:
-                result, stages, whitening = self._fit_three_stage(data, known, rng, workers)
-        self.result_, self.stages_, self.whitening_ = result, stages, whitening
-        for doubt in result.diagnostics.warnings:
-            warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
-        return self
-
     def _check_parameters(self) -> None:
+        super()._check_parameters()
         check_choice("method", self.method, ("joint", "three_stage"))
-        check_motion(self.order, self.own_motion)
         if self.order == 2 and self.method == "three_stage":
             raise ValueError(
                 "The three-stage method is the paper's, and has no second order. For order=2, "
@@ -227,7 +196,12 @@ class InteractionLearner(FittedGraph, BaseEstimator):
         for name in ("z0", "min_separation", "max_spread"):
             if getattr(self, name) not in (None, 0):
                 check_positive(name, getattr(self, name))
-        check_jobs(self.n_jobs)
+
+    def _tracks(self, X: Any, dt: float | None) -> Trajectories:
+        X = X if self.epochs is None else pad_runs(X, dt)
+        data = as_trajectories(X, dt)
+        self._check_size(data if self.epochs is None else seat_agents(data)[0])
+        return check_positions(data, gaps_allowed=isinstance(X, Trajectories))
 
     def _check_size(self, data: Trajectories) -> None:
         size = _DEFAULT_FUNCTIONS if self.basis is None else self.basis.n_functions
@@ -235,37 +209,45 @@ class InteractionLearner(FittedGraph, BaseEstimator):
         shape = sum(map(len, data.runs)), len(data.agents), data.runs[0].shape[2]
         check_memory(shape, size, width * (self.method != "joint"), thread_count(self.n_jobs))
 
-    def _fit_joint(
-        self, data: Trajectories, known: Known, rng: np.random.Generator, workers: Workers
-    ) -> FitResult:
-        search = Search(self.n_types, self.max_types, rng)
-        window = 1 if self.window == "auto" else int(self.window)
-        # Second differences are correlated even where positions are exact.
-        smooth = self.window != 1 or self.order == 2
-        fit = GraphFit(self.basis, known, bool(self.own_motion), smooth, search, workers)
+    def _fit(self, data: Trajectories, rng: np.random.Generator, workers: Workers) -> FitResult:
+        parts = self.graph, self.types, self.coef
+        known = check_known(*parts, self.basis, len(data.agents), self.n_types, self.order)
+        if self.symmetric:
+            check_symmetry(known)
+        if self.method == "three_stage":
+            return self._fit_three_stage(data, known, rng, workers)
+        fit = self._joint(known, rng, workers)
         if self.epochs is None and not self.symmetric:
-            result = self._fit_one_graph(fit, data, window)
+            result = self._fit_one_graph(fit, data)
         else:
-            difference = partial(_differences, window=window)
-            result = fit_tied(fit, data, difference, self.order, self.epochs, bool(self.symmetric))
+            result = fit_tied(fit, data, self._steps, self.order, self.epochs, bool(self.symmetric))
+        self.stages_ = self.whitening_ = None
         return fade_kernels(result) if self.basis is None else result
 
-    def _fit_one_graph(self, fit: GraphFit, data: Trajectories, window: int) -> FitResult:
+    def _joint(self, known: Known, rng: np.random.Generator, workers: Workers) -> GraphFit:
+        # Second differences are correlated even where positions are exact.
+        smooth = self.window != 1 or self.order == 2
+        search = Search(self.n_types, self.max_types, rng)
+        return GraphFit(self.basis, known, bool(self.own_motion), smooth, search, workers)
+
+    def _steps(self, data: Trajectories, order: int = 1, ranking: Ints | None = None) -> Steps:
+        return _differences(data, 1 if self.window == "auto" else int(self.window), ranking, order)
+
+    def _fit_one_graph(self, fit: GraphFit, data: Trajectories) -> FitResult:
         ranking = canonical_order(_differences(data, 1))
         fit = replace(fit, known=fit.known.reordered(ranking))
-        state = fit.run(_differences(data, window, ranking, self.order))
+        view = fit.first_view(self._steps(data, self.order, ranking), fit.known)
+        state = fit.run(view, fit.revisions(view.sensor))
         solution = joint.conclude(state, self.n_types, self.max_types)
-        if self.order == 2 and not shows_inertia(state):
-            doubts = doubt_inertia(fit, _differences(data, window, ranking))
-            solution = replace(solution, doubts=doubts + solution.doubts)
-        return summarize(solution, data, ranking, fit.known.coef)
+        doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking)) + solution.doubts
+        return summarize(replace(solution, doubts=doubts), data, ranking, fit.known.coef)
 
     def _fit_three_stage(
         self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
-    ) -> tuple[FitResult, Stages, Whitening]:
-        window = 1 if self.window == "auto" else int(self.window)
+    ) -> FitResult:
+        steps = self._steps(data)
         # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
-        steps = _differences(data, window).with_lead(MIDPOINT * (window > 1))
+        steps = steps.with_lead(MIDPOINT * (steps.window > 1))
         sensor = Sensor.of(steps, self.basis or place_basis(steps), workers)
         sensing, known = sense(sensor, given.support), given.whitened(sensor.whitening.from_basis)
         stages = fit_three_stage(
@@ -282,30 +264,33 @@ class InteractionLearner(FittedGraph, BaseEstimator):
         for name, stage in (("sensing", stages.low_rank), ("refinement", stages.refinement)):
             if stage is not None and not stage.converged:
                 message = f"The {name} stage did not converge; raise max_iter or tol, or add data."
-                warnings.warn(message, ConvergenceWarning, stacklevel=3)
+                warnings.warn(message, ConvergenceWarning, stacklevel=4)
         solution = three_stage.conclude(sensor, sensing, stages, known)
-        return summarize(solution, data, sensing.agents, given.coef), stages, sensor.whitening
+        result = summarize(solution, data, sensing.agents, given.coef)
+        self.stages_, self.whitening_ = stages, sensor.whitening
+        return result
 
-    def score(self, X: Any, y: None = None, *, dt: float | None = None) -> float:
-        """R² of ``predict`` for the frame-to-frame differences of ``X``, against zero.
+    def own_drift(
+        self, positions: ArrayLike, velocities: ArrayLike | None = None, *, epoch: int = -1
+    ) -> Floats:
+        """The part of ``predict`` that no other agent causes."""
+        positions = self._drift(positions, epoch, None)[1]
+        moving = check_velocities(velocities, positions.shape, self._result.order)
+        return self._result.during(epoch).dynamics.own_drift(positions, moving)
 
-        With epochs, the graphs of ``X`` are found first, so the score is that of the kernels.
-        """
-        X = X if self._result.timeline is None else pad_runs(X, self.dt_ if dt is None else dt)
-        has_dt = isinstance(X, Trajectories)
-        data = as_trajectories(X, self.dt_ if dt is None and not has_dt else dt)
-        data = check_positions(data, gaps_allowed=has_dt)
+    def _drift(self, positions: ArrayLike, epoch: int, species: Any) -> tuple[Drift, Floats]:
+        _refuse_species(species)
+        result = self._result.during(check_epoch(epoch, len(self.epochs_) or 1))
+        return result.dynamics.drift, check_state(positions, len(self.agents_), result.dimension)
+
+    def _exam(self, data: Trajectories, named: bool, species: Any) -> Exam:
+        _refuse_species(species)
         steps = _differences(data, 1, order=self._result.order)
         if self._result.timeline is None:
-            self._check_positions(steps.positions)
+            check_state(steps.positions, len(self.agents_), self._result.dimension)
         result = self._result if self._result.timeline is None else self._fit_graphs(data)
         predict = partial(result.predict_at, steps.run, steps.frame, steps.positions)
-        predicted = predict(steps.velocities)
-        if steps.velocities is not None:
-            ahead = self.diagnostics_.lead * steps.durations[:, None, None] * predicted
-            predicted = predict(steps.velocities + ahead)
-        error, energy = np.nansum((steps.rates - predicted) ** 2), np.nansum(steps.rates**2)
-        return float(1 - error / energy) if energy else float(error == 0)
+        return Exam(steps.rates, steps.velocities, steps.durations[:, None, None], predict)
 
     def _fit_graphs(self, data: Trajectories) -> FitResult:
         """A fit to other data with these kernels held."""
@@ -314,9 +299,46 @@ class InteractionLearner(FittedGraph, BaseEstimator):
         with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
             return clone(self).set_params(**held if self.n_types_ else {}).fit(data).result_
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the fitted model to one file, which ``hetips.load`` reads."""
-        write_result(path, self.get_params(deep=False), self._result)
+    @property
+    def graph_(self) -> Floats:
+        return self._result.system.graph
+
+    @property
+    def types_(self) -> Ints:
+        return self._result.system.types
+
+    @property
+    def epochs_(self) -> list[Epoch]:
+        return [] if self._result.timeline is None else self._result.timeline.epochs
+
+    @property
+    def n_types_(self) -> int:
+        return self._result.system.n_types
+
+    @property
+    def coef_(self) -> Floats:
+        return self._result.system.coef
+
+    @property
+    def basis_(self) -> Basis:
+        return self._result.system.basis
+
+    @property
+    def graph_se_(self) -> Floats:
+        return self._result.graph_se
+
+    @property
+    def strength_(self) -> Floats:
+        return self._result.strength
+
+    @property
+    def roles_(self) -> Ints | None:
+        return self._result.roles
+
+
+def _refuse_species(species: Any) -> None:
+    if species is not None:
+        raise ValueError("A graph has no species. Leave species out, or use SpeciesLearner.")
 
 
 def _differences(

@@ -1,13 +1,30 @@
 """From a saved model back to the estimator that wrote it."""
 
+import json
 import os
+from collections.abc import Sequence
 from typing import Any
 
-from hetips.core.bases import Basis
+import numpy as np
+
+from hetips import __version__
+from hetips.core.bases import Basis, PlacedSplineBasis
+from hetips.core.support.arrays import Floats
+from hetips.core.systems import EmbeddedSystem, System
+from hetips.data.diagnostics import Diagnostics
+from hetips.graph.result import FitResult
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
-from hetips.learners.species_storage import KIND, read_crowd
-from hetips.learners.storage import opened, read_result
+from hetips.learners.storage import (
+    BASES,
+    CROWD_ARRAYS,
+    FORMAT_VERSION,
+    GRAPH_ARRAYS,
+    RECORDS,
+    Content,
+)
+from hetips.species.law import Law
+from hetips.species.result import CrowdResult
 
 
 def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:
@@ -15,11 +32,125 @@ def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:
 
     A file holds no code, so a model fitted with a ``FunctionBasis`` needs that ``basis`` again.
     """
-    with opened(path, basis) as saved:
-        if saved.kind == KIND:
-            crowd = SpeciesLearner(**saved.parameters)
-            crowd.result_ = read_crowd(saved)
-            return crowd
-        model = InteractionLearner(**saved.parameters)
-        model.result_ = read_result(saved)
+    with open(path, "rb") as file:
+        try:
+            with np.load(file, allow_pickle=False) as archive:
+                _check_version(int(archive["format_version"]))
+                return _rebuild(dict(archive), basis)
+        except _Mismatch as error:
+            raise ValueError(f"{path} {error}") from None
+        # The parsers of zip, of NumPy's headers and of JSON meet damage in a dozen ways.
+        except Exception as error:
+            raise ValueError(
+                f"{path} is damaged, or is not a hetips model. Copy it again, or fit again."
+            ) from error
+
+
+def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | SpeciesLearner:
+    description = json.loads(str(arrays["description"]))
+    basis, parameters = _rebuild_basis(description["basis"], given), description["parameters"]
+    parts = {name: _unpack(part, arrays) for name, part in description.get("parts", {}).items()}
+    common = {name: description[name] for name in ("agents", "dt")}
+    common["diagnostics"] = _diagnostics(description["diagnostics"])
+    if description.get("kind") == "species":
+        assert isinstance(basis, PlacedSplineBasis)
+        crowd, law = (
+            SpeciesLearner(**parameters),
+            Law(basis, arrays["coef"], parts["own"], arrays.get("box")),
+        )
+        crowd.result_ = _crowd(law, arrays, common | {"names": description["names"]})
+        return crowd
+    parameters["basis"] = basis if parameters["basis"] else None
+    if arrays["format_version"] == 1:
+        parameters["own_motion"] = False
+    model = InteractionLearner(**parameters)
+    model.result_ = _graph(basis, arrays, common | parts | {"dimension": description["dimension"]})
     return model
+
+
+def _graph(basis: Basis, arrays: Content, rest: Content) -> FitResult:
+    box, pairs, (size, n_types) = (
+        arrays.get("box"),
+        (len(rest["agents"]),) * 2,
+        arrays["coef"].shape,
+    )
+    expected = [pairs, pairs, pairs, (n_types, size, size), (n_types, 101)]
+    _check_shapes(arrays, ("graph", *GRAPH_ARRAYS), expected)
+    return FitResult(
+        system=System(arrays["graph"], arrays["types"], arrays["coef"], basis, box),
+        fallback=EmbeddedSystem(arrays["embedding"], basis, box) if "embedding" in arrays else None,
+        roles=arrays.get("roles"),
+        **{name: arrays[name] for name in GRAPH_ARRAYS} | rest,
+    )
+
+
+def _crowd(law: Law, arrays: Content, rest: Content) -> CrowdResult:
+    n, count, size = len(rest["agents"]), len(rest["names"]), law.basis.n_functions
+    table = count, count, law.coef.shape[2], size
+    expected = [table, (*table, size), (n,), (n, count), (n,), (count,), (count, count, 101)]
+    _check_shapes(arrays, ("coef", *CROWD_ARRAYS), expected)
+    return CrowdResult(law, **{name: arrays[name] for name in CROWD_ARRAYS} | rest)
+
+
+def _check_shapes(arrays: Content, names: Sequence[str], expected: Sequence[object]) -> None:
+    if (shapes := [arrays[name].shape for name in names]) != expected:
+        raise ValueError(f"The arrays' shapes {shapes} do not fit together.")
+
+
+def _diagnostics(entries: Content) -> Diagnostics:
+    entries["scores"] = {int(q): score for q, score in entries["scores"].items()}
+    entries |= {name: tuple(value) for name, value in entries.items() if isinstance(value, list)}
+    return Diagnostics(**entries)
+
+
+class _Mismatch(Exception):
+    """The file is sound, but this release or this call cannot use it."""
+
+
+def _check_version(version: int) -> None:
+    if version < 1:
+        raise ValueError(f"There is no format version {version}.")
+    if version > FORMAT_VERSION:
+        raise _Mismatch(
+            f"has format version {version}, newer than the {FORMAT_VERSION} that hetips "
+            f"{__version__} reads. Upgrade hetips."
+        )
+
+
+def _unpack(value: Any, arrays: dict[str, Any]) -> Any:
+    if isinstance(value, dict) and "array" in value:
+        return arrays[value["array"]]
+    if isinstance(value, dict) and "record" in value:
+        content = {n: _unpack(entry, arrays) for n, entry in value.items() if n != "record"}
+        return RECORDS[value["record"]](**content)
+    return value
+
+
+def _rebuild_basis(description: dict[str, Any], given: Basis | None) -> Basis:
+    entries = {name: value for name, value in description.items() if name != "kind"}
+    if description["kind"] != "functions":
+        arguments = {name: tuple(v) if isinstance(v, list) else v for name, v in entries.items()}
+        stored: Basis = BASES[description["kind"]](**arguments)
+        if given is not None and given != stored:
+            raise _Mismatch("holds its own basis, which differs from the one given. Give none.")
+        return stored
+    if not isinstance(given, Basis):
+        raise _Mismatch(
+            "was fitted with a FunctionBasis, whose functions a file cannot hold. "
+            "Pass them again: hetips.load(path, basis=FunctionBasis([...]))."
+        )
+    if not _reproduces(given, np.array(entries["probes"]), np.array(entries["values"])):
+        raise _Mismatch(
+            "was fitted with functions that differ from the ones given. "
+            "Pass the same functions in the same order."
+        )
+    return given
+
+
+def _reproduces(basis: Basis, probes: Floats, expected: Floats) -> bool:
+    try:
+        values = basis.vectors(probes)
+    except ValueError:
+        return False
+    tolerance = 1e-9 * np.abs(expected).max(axis=(0, 2), keepdims=True)
+    return values.shape == expected.shape and bool(np.all(np.abs(values - expected) <= tolerance))

@@ -1,29 +1,35 @@
-"""A quick sign, in the errors alone, that tracks fitted with inertia have none."""
+"""Whether tracks that were fitted with inertia have none.
+
+Inertia always shows in a fit of first order, as errors that last from one step to the next. Each
+engine makes that rough fit in its own way, and it is judged here.
+"""
 
 from collections.abc import Callable
-from functools import partial
 
-import numpy as np
-from scipy.optimize import minimize_scalar
+from hetips.core.support.arrays import Floats, Ints
+from hetips.posing.residuals import correlation_steps
+from hetips.posing.scores import APPROXIMATE
 
-from hetips.core.support.arrays import Floats, Mask
-from hetips.posing.smoothing import Smoothing, misfit
+# Errors correlated over fewer steps than this count as independent.
+_BRIEF = 1.2
+# A share of the motion too small to ask for another kind of model.
+_NOTHING_LEFT = 1e-3
 
-# The lead in log likelihood, for each equation, that is too large for chance or rough kernels.
-_CLEAR = 0.01
+
+def is_adequate(correlation: float, unexplained: float) -> bool:
+    """Whether a fit leaves no lasting errors, or hardly any share of the motion at all."""
+    return correlation < _BRIEF or unexplained < _NOTHING_LEFT
 
 
-def moves_positions(values: Floats, links: Mask) -> bool:
-    """Whether the noise acts on positions directly.
-
-    Noise that moves positions has the spectrum s in a second difference, between the 1 of noise
-    that changes velocities and the s² of errors of measurement.
-    """
-    if not links.any():
-        return False
-
-    def best(family: Callable[[float], Smoothing]) -> float:
-        search = minimize_scalar(lambda x: misfit(family(np.exp(x)), values, links), None, (-4, 16))
-        return float(search.fun)
-
-    return best(partial(Smoothing.of, 2)) - best(Smoothing) > _CLEAR * values.size
+def doubt_inertia(
+    accelerations: Floats, run: Ints, correlation: float, first_order_will_do: Callable[[], bool]
+) -> tuple[str, ...]:
+    """A warning or none, for a fit to ``accelerations`` whose errors have this ``correlation``."""
+    # Where accelerations last and their errors do not, the rough fit can be spared.
+    beyond_doubt = correlation <= APPROXIMATE < correlation_steps(accelerations, run) / 2
+    if beyond_doubt or not first_order_will_do():
+        return ()
+    return (
+        "The tracks show no inertia: a model in which positions set velocities leaves no lasting "
+        "errors. Fit them with order=1 (--order 1).",
+    )

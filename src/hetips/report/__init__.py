@@ -6,13 +6,12 @@ It may import everything but ``cli``.
 import json
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from types import ModuleType
+from typing import Any
 
-import pandas as pd
-
-from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 from hetips.readers import read_observations, read_trajectories
 from hetips.report import folder
@@ -20,7 +19,6 @@ from hetips.report import folder
 __all__ = ["fit_files", "fit_species_files"]
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]]
-Data = TypeVar("Data", Trajectories, Observations)
 
 
 def fit_files(
@@ -37,18 +35,11 @@ def fit_files(
     """
     # Imported here, so that `hetips inspect` does not wait for scikit-learn and Numba.
     from hetips.learners.interaction import InteractionLearner
-    from hetips.report import page, tables
-    from hetips.report.summary import summarise
+    from hetips.report import graph
 
-    folder.check_writable(Path(out))
     model = InteractionLearner(**fit_options or {})
     reader = read_trajectories if model.epochs is None else _read_casts
-    data, names, doubts = _read(reader, files, read_options or {})
-    model.fit(data)
-    summary = summarise(model, data, names, doubts)
-    sheets = {"edges.csv": tables.edge_table(model), "kernels.csv": tables.kernel_table(model)}
-    _write(Path(out), sheets, summary, model.save, page.render(model, data, summary))
-    return summary
+    return _fit_files(files, Path(out), partial(reader, **read_options or {}), model, graph)
 
 
 def fit_species_files(
@@ -62,45 +53,42 @@ def fit_species_files(
     The folder gets species.csv in place of edges.csv.
     """
     from hetips.learners.species import SpeciesLearner
-    from hetips.report.species import kernel_table, render, species_table, summarise
+    from hetips.report import species
 
-    folder.check_writable(Path(out))
-    data, names, doubts = _read(read_observations, files, read_options or {})
-    model = SpeciesLearner(**fit_options or {}).fit(data)
-    summary = summarise(model, data, names, doubts)
-    sheets = {"species.csv": species_table(model), "kernels.csv": kernel_table(model)}
-    _write(Path(out), sheets, summary, model.save, render(model, data, summary))
-    return summary
+    model, read = (
+        SpeciesLearner(**fit_options or {}),
+        partial(read_observations, **read_options or {}),
+    )
+    return _fit_files(files, Path(out), read, model, species)
 
 
-def _read(
-    reader: Callable[..., Data], files: Files, options: Mapping[str, Any]
-) -> tuple[Data, list[str], list[str]]:
-    """The data, the files' names, and the serious notes, which are still issued as warnings."""
+def _fit_files(
+    files: Files, out: Path, read: Callable[[list[Path]], Any], model: Any, kind: ModuleType
+) -> dict[str, Any]:
+    """``kind`` is the module that describes such a model, and puts its summary in words."""
+    from hetips.report.html import render
+    from hetips.report.summary import summarise
+    from hetips.report.tables import write_csv
+
     paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
+    folder.check_writable(out)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        data = reader(paths, **options)
+        data = read(paths)
     for warning in caught or []:
         warnings.warn(warning.message, stacklevel=3)
     issued = {str(warning.message) for warning in caught or []}
-    return data, [path.name for path in paths], [note for note in data.notes if note in issued]
+    doubts = [note for note in data.notes if note in issued]
 
-
-def _write(
-    out: Path,
-    sheets: Mapping[str, pd.DataFrame],
-    summary: dict[str, Any],
-    save: Callable[[Path], None],
-    page: str,
-) -> None:
-    from hetips.report.tables import write_csv
-
+    findings = kind.describe(model.fit(data), data)
+    summary = summarise(model, data, [path.name for path in paths], doubts, findings)
+    page = render(summary, findings, kind.in_words(summary)[0])
     with folder.staged(out) as draft:
-        for name, sheet in sheets.items():
-            write_csv(sheet, draft / name)
+        for name, table in findings.tables.items():
+            write_csv(table, draft / name)
         (draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
-        save(draft / "model.npz")
+        model.save(draft / "model.npz")
         (draft / "report.html").write_text(page, "utf-8", "replace")
+    return summary
 
 
 def _read_casts(paths: list[Path], **options: Any) -> Trajectories:

@@ -3,18 +3,20 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 import matplotlib.style
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from hetips.report.summary import Findings, Summary, causes, overview
+
 # Text is left to the browser, which has fonts for every script. The salt makes bytes repeat.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "hetips", "savefig.dpi": 200}
 
 
-def fill(template: str, summary: Mapping[str, Any], **more: Any) -> str:
+def render(summary: Summary, findings: Findings, found: str) -> str:
+    """The page of a fit, which opens with what was ``found``."""
     templates = Environment(
         loader=PackageLoader("hetips.report", "."),
         autoescape=True,
@@ -22,10 +24,16 @@ def fill(template: str, summary: Mapping[str, Any], **more: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return templates.get_template(template).render(summary, **more)
+    return templates.get_template(findings.template).render(
+        summary | findings.details,
+        overview=overview(summary, found),
+        causes=causes(summary),
+        rate="acceleration" if summary["order"] == 2 else "velocity",
+        figures={name: _picture(*plot) for name, plot in findings.plots.items()},
+    )
 
 
-def picture(plot: Callable[..., object], size: tuple[float, float]) -> str:
+def _picture(plot: Callable[..., object], size: tuple[float, float]) -> str:
     """A plot as a data URL, whatever the user's own Matplotlib settings."""
     svg = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():

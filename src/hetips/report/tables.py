@@ -8,6 +8,7 @@ import pandas as pd
 
 from hetips.data.timeline import Timeline
 from hetips.learners.interaction import InteractionLearner
+from hetips.learners.species import SpeciesLearner
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)\s*[=+\-@]")
@@ -42,17 +43,32 @@ def _timeline_table(timeline: Timeline, names: list[str]) -> pd.DataFrame:
     return table.iloc[np.lexsort([timeline.target, timeline.source, timeline.epoch])]
 
 
-def kernel_table(model: InteractionLearner) -> pd.DataFrame:
-    """Each kernel at each percentile of the distances seen along its edges."""
-    quantiles = model.result_.distance_quantiles if model.basis_.radial else np.empty((0, 101))
-    columns, percentiles = np.indices(quantiles.shape).reshape(2, -1)
-    r = quantiles.ravel()
-    own = np.arange(len(r)), columns
+def species_table(model: SpeciesLearner) -> pd.DataFrame:
+    """One row for each agent. ``probability`` is that of its likeliest species."""
+    each = {f"probability_{k}": column for k, column in enumerate(model.species_probability_.T)}
+    return pd.DataFrame(
+        {
+            "agent": model.agents_,
+            "species": model.species_,
+            "name": np.array([*model.species_names_, ""], dtype=object)[model.species_],
+            "probability": model.species_probability_.max(axis=1),
+            "n_steps": model.result_.n_steps,
+            **each,
+        }
+    )
+
+
+def kernel_table(model: InteractionLearner | SpeciesLearner) -> pd.DataFrame:
+    """Each kernel at each percentile of the distances at which it was seen to act."""
+    quantiles, crowd = model.result_.distance_quantiles, isinstance(model, SpeciesLearner)
+    *kernel, percentile = seen = np.nonzero(np.isfinite(quantiles) & (crowd or model.basis_.radial))
+    names = {"source": kernel[1], "target": kernel[0]} if crowd else {"type": kernel[0] + 1}
+    r, own = quantiles[seen], (np.arange(len(percentile)), *kernel)
     curves = {"value": model.kernels, "value_se": model.kernel_se}
     if model.result_.order == 2:
         curves |= {"alignment": model.alignment, "alignment_se": model.alignment_se}
     values = {name: curve(r)[own] if len(r) else r for name, curve in curves.items()}
-    return pd.DataFrame({"type": columns + 1, "percentile": percentiles, "distance": r, **values})
+    return pd.DataFrame({**names, "percentile": percentile, "distance": r, **values})
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

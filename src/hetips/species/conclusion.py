@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
-from hetips.core.support.arrays import Floats, Ints
-from hetips.data.checks import check_tracks
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.data.diagnostics import Diagnostics
 from hetips.data.observations import Observations
+from hetips.posing.heldout import HeldOut, cross_validate
 from hetips.posing.steps import MIDPOINT
 from hetips.species.doubts import find_doubts
 from hetips.species.given import Given
@@ -58,9 +58,9 @@ def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> C
         distance_quantiles=_distance_quantiles(state)[table],
         agents=list(data.agents),
         dt=data.dt,
-        diagnostics=_diagnose(state, fit, has_forces),
+        diagnostics=_diagnose(state, fit, data, has_forces),
     )
-    warnings = (*check_tracks(data), *find_doubts(result, state, fit, coarseness))
+    warnings = (*fit.doubt_order(state, data), *find_doubts(result, state, fit, coarseness))
     return replace(result, diagnostics=replace(result.diagnostics, warnings=warnings))
 
 
@@ -103,7 +103,7 @@ def _distance_quantiles(state: State) -> Floats:
     return quantiles.reshape(count, count, 101)
 
 
-def _diagnose(state: State, fit: CrowdFit, has_forces: bool) -> Diagnostics:
+def _diagnose(state: State, fit: CrowdFit, data: Observations, has_forces: bool) -> Diagnostics:
     equations, film = state.equations, state.equations.film
 
     def squares(values: Floats) -> Floats:
@@ -117,7 +117,7 @@ def _diagnose(state: State, fit: CrowdFit, has_forces: bool) -> Diagnostics:
     scores = np.cumsum([0.0, *(-fit.gains[count] for count in sorted(fit.gains))])
     first = min(fit.gains, default=state.n_species + 1) - 1
     return Diagnostics(
-        heldout_r2=_held_out_r2(state, observed),
+        heldout_r2=_hold_out(state, data.n_frames).r2,
         noise=float(np.sqrt(np.sum(state.motion.raw**2) / equations.n_equations)),
         correlation_steps=state.correlation,
         window=equations.smoothing.memory,
@@ -131,17 +131,17 @@ def _diagnose(state: State, fit: CrowdFit, has_forces: bool) -> Diagnostics:
     )
 
 
-def _held_out_r2(state: State, observed: Floats) -> float:
-    """On the middle fifth of the frames, with the kernels refitted on the rest. Labels are kept."""
+def _hold_out(state: State, n_frames: Ints) -> HeldOut:
+    """Kernels and private terms are refitted. Labels are kept."""
     equations, film = state.equations, state.equations.film
-    low, high = np.quantile(film.moment[film.used], [0.4, 0.6])
-    held = (film.moment >= low) & (film.moment <= high)
-    if not (observed[held].any() and observed[~held].any()):
-        return float("nan")
-    test = replace(equations, factors=equations.factors * held).products(
-        state.labels, state.n_species
-    )
-    rest = replace(equations, factors=equations.factors * ~held)
-    coef = regress(rest, state.regression.products - test, state.correlation).coef
-    coef = np.c_[coef, -np.ones(len(coef))]
-    return float(1 - np.einsum("ak,akl,al->", coef, test, coef) / observed[held].sum())
+    moments = np.unique(film.moment[film.used])
+    run = np.searchsorted(np.cumsum(n_frames), moments, side="right")
+    step = np.minimum(np.searchsorted(moments, film.moment), len(moments) - 1)
+
+    def errors_without(test: Mask) -> Floats:
+        train = state.posed(replace(equations, factors=equations.factors * ~test[step]))
+        return np.sum((train.motion.smoothed * film.weights) ** 2, axis=0)
+
+    rates = equations.smoothing.apply(equations.rates, film.links) * film.weights
+    observed, n_equations = np.sum(rates**2, axis=0), film.dimension * film.used
+    return cross_validate(run, step, observed, equations.factors**2, n_equations, errors_without)

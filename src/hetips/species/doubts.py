@@ -6,8 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from hetips.core.support.arrays import Floats
-from hetips.posing.inertia import moves_positions
-from hetips.species.errors import noise_levels, sample_errors
+from hetips.species.errors import noise_levels
 from hetips.species.result import SURE, CrowdResult
 from hetips.species.search import MOST_SPECIES, CrowdFit
 from hetips.species.state import State
@@ -85,11 +84,6 @@ def _about_errors(result: CrowdResult, state: State) -> Iterator[str]:
             f"There is too little data: about {independent:.0f} independent equations, where "
             f"{needed} or more are needed. Species and forces may be wrong or missing. Record for "
             "longer, so that agents change neighbours."
-        )
-    if film.order == 2 and moves_positions(*sample_errors(film, state.motion.raw)):
-        yield (
-            "The tracks show no inertia: velocities do not last from one frame to the next. "
-            "Fit them with order=1 (--order 1)."
         )
     if state.correlation > _SYSTEMATIC_STEPS and not diagnostics.heldout_r2 > _SYSTEMATIC_R2:
         remedy = " If the agents have inertia, try order=2 (--order 2)." * (film.order == 1)

@@ -70,6 +70,11 @@ class Film:
         links[::CHUNK] = False
         return links
 
+    @cached_property
+    def tracks(self) -> Ints:
+        """The unbroken track of each row that gives an equation."""
+        return np.cumsum(~self.follows)[self.used]
+
     def opening(self, n_rows: int) -> Ints:
         """The rows of the first frames: about ``n_rows``, but enough frames for a few steps."""
         last = np.searchsorted(np.cumsum(np.bincount(self.moment)), n_rows)

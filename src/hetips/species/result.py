@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.data.diagnostics import Diagnostics
+from hetips.posing.own import OwnMotion
 from hetips.species.law import Law
 
 # An agent is labelled when one species is at least this probable.
@@ -56,8 +57,22 @@ class CrowdResult:
     def has_forces(self) -> bool:
         return bool(self.law.coef.any())
 
+    @property
+    def box(self) -> Floats | None:
+        return self.law.box
+
+    @property
+    def own(self) -> OwnMotion:
+        return self.law.own
+
+    def kernels(self, r: ArrayLike, part: int = 0) -> Floats:
+        """The pulls (..., S, S) at distances, or as ``part`` 1 the alignments."""
+        return self.law.kernels(r, part) if part < self.order else np.zeros_like(self.kernels(r))
+
     def standard_errors(self, r: ArrayLike, part: int = 0) -> Floats:
         """(..., S, S). Past the reach they keep their last value: such a force would be missed."""
+        if part >= self.order:
+            return self.kernels(r, part)
         rows = self.law.basis(r)
         variances = np.einsum(
             "...k,abkl,...l->...ab", rows, self.covariance[:, :, part], rows, optimize=True

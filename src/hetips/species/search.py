@@ -8,13 +8,15 @@ from scipy.optimize import linear_sum_assignment
 
 from hetips.core.support.arrays import Ints
 from hetips.core.support.workers import Workers
+from hetips.data.observations import Observations
+from hetips.posing.inertia import doubt_inertia, is_adequate
 from hetips.posing.own import OwnMotion, Terms, survey
 from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
 from hetips.species.equations import Equations, Geometry
 from hetips.species.errors import even_out, revise_errors
 from hetips.species.evidence import gain, is_promising
-from hetips.species.film import Film
+from hetips.species.film import Film, make_film
 from hetips.species.labels import merge_closest, settle
 from hetips.species.neighbours import find_neighbours
 from hetips.species.reach import Reaches, extend_reach, first_geometry, refine_knots, trim_reach
@@ -26,6 +28,7 @@ from hetips.species.surroundings import least_private, revise_surroundings
 MOST_SPECIES = 8
 # A large film is searched on its first frames, with about this many pairs.
 _PILOT_PAIRS = 5 * 10**6
+_ROUGH_ROWS = 10_000
 _KNOT_ROUNDS = 3
 _CLEAR = 10.0
 _SETTLED = 0.9
@@ -192,6 +195,24 @@ class CrowdFit:
         renamed = linear_sum_assignment(overlap, maximize=True)[1]
         labels = np.where(known, self.given, renamed[state.labels])
         return State(state.equations, labels, count, known)
+
+    def doubt_order(self, state: State, data: Observations) -> tuple[str, ...]:
+        """A warning, if the fit has inertia and the first frames, as labelled, need none."""
+        equations, film = state.equations, state.equations.film
+        if film.order == 1:
+            return ()
+
+        def first_order_will_do() -> bool:
+            first = make_film(data, order=1)
+            rough = replace(self, given=state.labels, own_motion=True)
+            fitted = rough.revise(rough.start(first.take(first.opening(_ROUGH_ROWS))))
+            left = np.sum(fitted.motion.raw**2) / (np.sum(fitted.equations.rates**2) or 1)
+            return is_adequate(fitted.correlation, left)
+
+        rates = equations.smoothing.apply(film.rates, film.links) * equations.weights
+        return doubt_inertia(
+            rates.compress(film.used, axis=1), film.tracks, state.correlation, first_order_will_do
+        )
 
     def is_better(self, larger: State, smaller: State) -> bool:
         self.gains[larger.n_species] = gain(larger, smaller)

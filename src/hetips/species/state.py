@@ -115,8 +115,7 @@ class State:
 
     def _correlation(self, errors: Floats) -> float:
         film = self.equations.film
-        tracks = np.cumsum(~film.follows)[film.used]
-        return correlation_steps(errors.compress(film.used, axis=1), tracks)
+        return correlation_steps(errors.compress(film.used, axis=1), film.tracks)
 
     @cached_property
     def seen(self) -> Mask:

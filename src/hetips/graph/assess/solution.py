@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from hetips.core.sensing.problem import Sensing
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats
-from hetips.graph.assess.heldout import HeldOut
+from hetips.posing.heldout import HeldOut
 from hetips.posing.own import OwnMotion
 from hetips.posing.residuals import Residuals
 from hetips.posing.sensor import Sensor

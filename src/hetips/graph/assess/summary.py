@@ -6,7 +6,6 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.systems import EmbeddedSystem, System, order_by_first_appearance
-from hetips.data.checks import check_tracks
 from hetips.data.diagnostics import Diagnostics
 from hetips.data.trajectories import Trajectories
 from hetips.graph.assess.doubts import find_doubts
@@ -46,7 +45,7 @@ def summarize(
         agents=list(data.agents),
         dimension=sensor.steps.dimension,
         dt=data.dt,
-        diagnostics=diagnose(solution, data, [data.agents[k] for k in ranking]),
+        diagnostics=diagnose(solution, [data.agents[k] for k in ranking]),
         order=sensor.steps.order,
         alignment=coef[size:] if aligns else None,
         alignment_cov=covariance[:, size:, size:] if aligns else None,
@@ -55,7 +54,7 @@ def summarize(
     )
 
 
-def diagnose(solution: Solution, data: Trajectories, labels: list[str]) -> Diagnostics:
+def diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
     sensing, steps = solution.sensing, solution.sensor.steps
     own_share, pair_share = explained_shares(solution)
     freedom = sensing.freedom(solution.n_parameters)
@@ -68,7 +67,7 @@ def diagnose(solution: Solution, data: Trajectories, labels: list[str]) -> Diagn
         n_steps=len(steps),
         n_skipped=steps.n_skipped,
         scores=solution.scores,
-        warnings=(*check_tracks(data), *find_doubts(solution, labels)),
+        warnings=tuple(find_doubts(solution, labels)),
         own_share=own_share,
         pair_share=pair_share,
         following=steps.headings is not None,

@@ -12,9 +12,10 @@ from hetips.core.sensing.problem import Sensing, sense
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Ints
 from hetips.core.three_stage import Stages
-from hetips.graph.assess.heldout import HeldOut, hold_out
+from hetips.graph.assess.heldout import hold_out
 from hetips.graph.assess.solution import Solution
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
+from hetips.posing.heldout import HeldOut
 from hetips.posing.residuals import find_residuals
 from hetips.posing.sensor import Sensor
 

@@ -41,7 +41,7 @@ def conclude(
     coef = to_basis @ (fit.coef / scales)[:, columns] if known.coef is None else known.coef
     covariance = to_basis @ (solution.coef_cov / scales[:, None, None] ** 2)[columns] @ to_basis.T
     last, aligns = timeline.epochs[-1], len(coef) > size
-    diagnostics = diagnose(solution, data, labels)
+    diagnostics = diagnose(solution, labels)
     equal = 1 + np.flatnonzero(fit.prior.spreads[columns] == 0)
     return FitResult(
         system=System(last.graph, last.types, coef[:size], sensor.basis, data.box),

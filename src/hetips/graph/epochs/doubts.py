@@ -9,11 +9,12 @@ from scipy.special import softmax
 
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Ints
-from hetips.graph.assess.heldout import HeldOut, hold_out
+from hetips.graph.assess.heldout import hold_out
 from hetips.graph.epochs.graphs import Graph, resolution
 from hetips.graph.epochs.loop import EpochFit
 from hetips.graph.epochs.rows import pose_rows, with_kernels
 from hetips.graph.epochs.weights import Prior, log_odds
+from hetips.posing.heldout import HeldOut
 from hetips.posing.sensor import Sensor
 
 _HELD_OUT_EPOCHS = 15

@@ -26,10 +26,10 @@ from hetips.graph.fit.pilots import FEW_AGENTS
 from hetips.graph.fit.state import State, View
 from hetips.graph.fit.tangent import Tangent, find_tangents, held_tangent
 from hetips.graph.search.linearization import pin_scales
-from hetips.graph.search.objective import APPROXIMATE
 from hetips.posing.coordinates import carry_over, whiten_on
 from hetips.posing.own import Terms
 from hetips.posing.residuals import Residuals, find_residuals
+from hetips.posing.scores import APPROXIMATE
 from hetips.posing.screening import screen
 from hetips.posing.sensor import Sensor
 from hetips.posing.surroundings import choose_terms

@@ -16,9 +16,7 @@ from hetips.graph.epochs.loop import EpochFit, Options
 from hetips.graph.epochs.pilots import choose_pilot_epochs, fit_pilots, side_by_side
 from hetips.graph.epochs.rows import with_kernels
 from hetips.graph.epochs.weights import Prior
-from hetips.graph.fit.inertia import doubt_inertia, shows_inertia
 from hetips.graph.fit.loop import GraphFit
-from hetips.graph.fit.pilots import choose_pilots
 from hetips.graph.fit.state import State
 from hetips.graph.result import FitResult
 from hetips.posing.steps import Steps
@@ -43,7 +41,7 @@ def fit_tied(
     """``difference`` makes steps of some ``order``. The last three are the estimator's."""
     seated, members = (data, np.zeros(0, dtype=int)) if epochs is None else seat_agents(data)
     steps, n_frames = difference(seated, order=order), np.array([len(run) for run in data.runs])
-    first = fit.first_view(steps, choose_pilots(steps, NOTHING_KNOWN))
+    first = fit.first_view(steps, NOTHING_KNOWN)
 
     options = Options(symmetric, lasting=epochs == "auto", counted=fit.search.n_types is not None)
 
@@ -70,13 +68,14 @@ def fit_tied(
     doubts = tuple(doubt_types(found, fit.search.n_types, fit.search.max_types)) if scores else ()
     # Short, smooth epochs fit a first order too, given a home for each agent. So inertia is
     # doubted only where it leaves much unexplained.
-    poor = found.best.residual > _POOR * found.objective.sensing.energy
-    if order == 2 and poor and not shows_inertia(found):
-        slopes = difference(seated, order=1)
-        spans = [tied.layout.over(slopes).span(epoch) for epoch in tied.pilots]
-        doubts = doubt_inertia(fit, side_by_side(slopes, spans)) + doubts
+    if found.best.residual > _POOR * found.objective.sensing.energy:
+        doubts = fit.doubt_order(found, lambda: _of_pilots(tied, difference(seated))) + doubts
     result = conclude(tied, data, seated.agents, scores, doubts)
     return replace(result, timeline=None) if epochs is None else result
+
+
+def _of_pilots(fit: EpochFit, steps: Steps) -> Steps:
+    return side_by_side(steps, [fit.layout.over(steps).span(epoch) for epoch in fit.pilots])
 
 
 def _follow_changes(

@@ -14,9 +14,8 @@ from hetips.core.support.arrays import Floats, Ints
 from hetips.graph.epochs.layout import Layout
 from hetips.graph.epochs.unresolved import first_factors, measure_roughness, revise_unresolved
 from hetips.graph.fit.knots import revise_knots
-from hetips.graph.fit.loop import GraphFit
+from hetips.graph.fit.loop import GraphFit, Revision
 from hetips.graph.fit.noise import revise_weights
-from hetips.graph.fit.pilots import Revision
 from hetips.graph.fit.state import State, View
 from hetips.posing.steps import Steps
 
@@ -44,7 +43,7 @@ def fit_pilots(fit: GraphFit, view: View, layout: Layout, epochs: Ints) -> State
     view = replace(view, known=Known(graph, types, view.known.coef)).sensing(steps=steps)
     view = view.sensing(factors=first_factors(view.sensor))
     replaced: dict[Revision, Revision] = {revise_weights: revise_unresolved, revise_knots: _Knots()}
-    return fit.run_from(view, [replaced.get(r, r) for r in fit.revisions(view.sensor)])
+    return fit.run(view, [replaced.get(r, r) for r in fit.revisions(view.sensor)])
 
 
 class _Knots:

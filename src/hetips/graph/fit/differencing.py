@@ -25,6 +25,8 @@ def as_smooth(steps: Steps) -> Steps | None:
     Where it is large, as in a close encounter, the frames do not resolve the motion. Such steps
     lose weight before any model is fitted, so no kernel is bent to explain them.
     """
+    if steps.order == 2:
+        return None
     inner = np.flatnonzero(steps.continues[1:-1] & steps.continues[2:]) + 1
 
     def bends(at: Ints) -> Floats:
@@ -34,7 +36,7 @@ def as_smooth(steps: Steps) -> Steps | None:
 
     some = inner[:: len(inner) // 1024 + 1]
     margins = np.linalg.norm(steps.rates[some], axis=2) - 10 * bends(some)
-    if steps.order == 2 or np.sum(margins > 0) <= np.sum(margins < 0):
+    if np.sum(margins > 0) <= np.sum(margins < 0):
         return None
     sizes = np.zeros(steps.weights.shape)
     # The first and last step of a stretch borrow from the step beside them.
@@ -74,27 +76,27 @@ def revise_lead(state: State) -> State:
 
     Real motion asks for the centre. At order 1 it must prove that, as the paper takes the start.
     """
-    sensor, unit = state.view.sensor, state.best.unit
-    steps, centred = sensor.steps, _centred(state)
-    options = replace(sensor, steps=steps.with_lead(0.0)), centred
-    (own_at_start, at_start), (own_at_centre, at_centre) = (refit_held(o, state) for o in options)
-    if (at_start - at_centre) / unit < (-DECISIVE if steps.lead or steps.order == 2 else DECISIVE):
+    sensor, centred = state.view.sensor, _centred(state)
+    steps, start = sensor.steps, sensor.steps.with_lead(0.0)
+    own_at_start, at_start = refit_held(replace(sensor, steps=start), state)
+    own_at_centre, at_centre = refit_held(centred, state)
+    bar = -DECISIVE if steps.lead or steps.order == 2 else DECISIVE
+    if (at_start - at_centre) / state.best.unit < bar:
         return (
-            state.moved(state.view.sensing(steps=options[0].steps, own=own_at_start))
-            if steps.lead
-            else state
+            state.moved(state.view.sensing(steps=start, own=own_at_start)) if steps.lead else state
         )
     if steps.lead:
-        return revise_forecast(state)
+        return _renew_forecast(state, centred)
     return state.moved(state.view.sensing(steps=centred.steps, own=own_at_centre))
 
 
 def revise_forecast(state: State) -> State:
     """Advance each agent to the centre of its steps by the present fit, if that has changed."""
-    sensor = state.view.sensor
-    if not sensor.steps.lead:
-        return state
-    centred, before = _centred(state), sensor.steps.surprises
+    return _renew_forecast(state, _centred(state)) if state.view.sensor.steps.lead else state
+
+
+def _renew_forecast(state: State, centred: Sensor) -> State:
+    sensor, before = state.view.sensor, state.view.sensor.steps.surprises
     assert centred.steps.surprises is not None
     changes = (centred.steps.surprises - (0 if before is None else before)).transpose(1, 2, 0)
     moved = sum(np.sum(sensor.weigh(agent, changes[agent]) ** 2) for agent in state.agents)

@@ -1,39 +1,20 @@
 """With many agents, the loop runs on a few pilots, and their kernels are carried to the rest."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Protocol
-
 import numpy as np
 
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Ints, Mask
-from hetips.graph.fit.differencing import revise_forecast
-from hetips.graph.fit.narrowing import is_narrowed, narrowed
-from hetips.graph.fit.noise import revise_correlation, revise_weights
-from hetips.graph.fit.state import State, View
-from hetips.graph.fit.surroundings import revise_surroundings
+from hetips.graph.fit.narrowing import narrowed
+from hetips.graph.fit.state import MAX_ROUNDS, State, View
 from hetips.posing.scores import DECISIVE
 from hetips.posing.screening import screen
 from hetips.posing.steps import Steps
-
-Revision = Callable[[State], State]
 
 # Up to this many agents, every pair is a candidate and every agent a pilot.
 FEW_AGENTS = 20
 _PILOTS = 8
 # A level, a slope and a bend, for the pull and for the alignment.
 _SMOOTH_FEATURES = 6
-# Every loop of the fit stops when nothing changes; this bounds one that goes back and forth.
-MAX_ROUNDS = 8
-
-
-class Loop(Protocol):
-    def limited(self, max_types: int) -> "Loop": ...
-
-    def guess(self, state: State) -> State: ...
-
-    def settle(self, state: State, revisions: Sequence[Revision], restarts: bool) -> State: ...
 
 
 def choose_pilots(steps: Steps, known: Known) -> Ints:
@@ -52,7 +33,7 @@ def choose_pilots(steps: Steps, known: Known) -> Ints:
 
 
 def shortlist(view: View, agents: Ints, keep: Mask | None = None) -> Mask:
-    """The candidate sources of ``agents``, found with the whole basis unless they are few."""
+    """The candidate sources of ``agents``, before any kernel is known: all, if they are few."""
     n_agents = view.sensor.steps.n_agents
     if view.known.support is not None:
         return view.known.support
@@ -77,53 +58,13 @@ def complete(pilots: State) -> State:
     for _ in range(0 if everyone or pilots.view.known.support is not None else MAX_ROUNDS):
         if not pilots.best.n_types or pilots.weighted_noise.correlation_steps() == 1:
             break
-        before, pilots = pilots, pilots.moved(pilots.view, None, _screened(pilots, pilots.agents))
+        before, pilots = pilots, pilots.moved(pilots.view, None, screened(pilots, pilots.agents))
         if pilots.best.lead_over(before.best) < DECISIVE:
             break
     return pilots
 
 
-def extend(pilots: State, loop: Loop, revisions: Sequence[Revision]) -> State:
-    """Bring in every agent. Any that then fit badly join the pilots, which settle again."""
-    everyone = np.arange(pilots.view.sensor.steps.n_agents)
-    for _ in range(MAX_ROUNDS):
-        sensor = pilots.view.sensor
-        needed: dict[Revision, bool] = {revise_weights: True, revise_correlation: True}
-        needed[revise_surroundings] = sensor.own is not None and sensor.own.terms.degree >= 0
-        lighter = [revise for revise in revisions if needed.get(revise)]
-        lighter += [revise_forecast] * (sensor.steps.headings is None)
-        state, view = (
-            pilots,
-            replace(pilots.view, sensor=narrowed(sensor, pilots.best.structure.coef)[0]),
-        )
-        # Where kernels cannot move freely, a new type would only patch the pilots' errors.
-        wider = loop.limited(max(pilots.best.n_types, 1)) if is_narrowed(view.sensor) else loop
-        for _ in range(MAX_ROUNDS):
-            before, state = state, state.moved(view, everyone, _screened(state, everyone))
-            if state.objective.approximate:
-                state = wider.guess(state)
-            state = wider.settle(state, lighter, restarts=False)
-            view = state.view
-            if (
-                state.best.n_types <= before.best.n_types
-                and state.best.unit > before.best.unit / 1.5
-            ):
-                break
-        # A type that the pilots lack shows as agents that fit worse than they do.
-        suspects = _worst_fitted(state, pilots.agents)
-        if not len(suspects) or view.known.coef is not None:
-            break
-        agents = np.union1d(pilots.agents, suspects)
-        view = state.view.sensing(whitening=sensor.whitening)
-        joined = state.moved(view, agents, shortlist(view, suspects, state.edges))
-        joined = loop.settle(complete(joined), revisions, restarts=True)
-        if joined.best.n_types <= state.best.n_types and joined.view.sensor.basis is sensor.basis:
-            break
-        pilots = joined
-    return state
-
-
-def _screened(state: State, agents: Ints) -> Mask:
+def screened(state: State, agents: Ints) -> Mask:
     view = state.view
     if view.known.support is not None:
         return view.known.support
@@ -132,7 +73,7 @@ def _screened(state: State, agents: Ints) -> Mask:
     return screen(view.sensor, agents, state.best.structure.coef, state.edges, view.correlation)
 
 
-def _worst_fitted(state: State, examined: Ints) -> Ints:
+def worst_fitted(state: State, examined: Ints) -> Ints:
     """A few agents that fit far worse than those ``examined`` with the whole basis."""
     counts = np.maximum(state.view.sensor.n_equations, 1)
     variances = state.noise.squares.sum(axis=1) / counts

@@ -11,11 +11,11 @@ from hetips.core.sensing.problem import Sensing, sense
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.graph.search.descent import Candidate, descend, evaluate
-from hetips.graph.search.objective import APPROXIMATE, Objective
+from hetips.graph.search.objective import Objective
 from hetips.posing.coordinates import carry_over, roughness
 from hetips.posing.distances import mean_distances
 from hetips.posing.residuals import Residuals, find_residuals
-from hetips.posing.scores import DECISIVE
+from hetips.posing.scores import APPROXIMATE, DECISIVE
 from hetips.posing.sensor import Sensor
 
 # Splines placed from data only approximate a kernel, so one unit of score is at least this
@@ -24,6 +24,8 @@ _SPLINE_RESOLUTION = 1e-8
 # Followers move so much alike that several sources can imitate almost anything between them.
 _FOLLOWER_RESOLUTION = 1 / 200
 _MOST_REMOTENESS = 3.0
+# Every loop of the fit stops when nothing changes; this bounds one that goes back and forth.
+MAX_ROUNDS = 8
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,16 @@ from hetips.core.sensing.blocks import Block
 from hetips.core.sensing.problem import Sensing
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints
-from hetips.posing.scores import DECISIVE
+from hetips.posing.scores import APPROXIMATE, DECISIVE
 
 # An edge costs 2 log(odds · pairs still free), so noise seldom buys one anywhere in the graph.
 _EDGE_ODDS = 100
 # Scores divide differences of sums of squares, which are good to about 1e-15 of the energy.
 _RESOLUTION = 1e-13
-# Residuals correlated over more steps than this show that the model is only approximate. Its
-# errors then repeat rather than average out, so an agent's data count as at most so many
-# equations, unless that would make a unit of score more than this share of what is explained.
-APPROXIMATE, _MOST_EQUATIONS, _MOST_SHARE = 1.5, 200, 1e-3
+# An approximate model's errors repeat rather than average out, so an agent's data count as at most
+# so many equations, unless that would make a unit of score more than this share of what is
+# explained.
+_MOST_EQUATIONS, _MOST_SHARE = 200, 1e-3
 # An inexact model gains a little from splitting any kernel in two, so a type must explain this
 # share of what is explained for one agent. Where hardly any residual is left, halving it is enough.
 _TYPE_SHARE = 2e-3

@@ -1,0 +1,192 @@
+"""What the two estimators share: the way of a fit, and all that a fitted model answers."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+
+from hetips.core.simulation import integrate
+from hetips.core.support.arrays import Floats
+from hetips.core.support.workers import Progress, Workers, start_workers
+from hetips.data.checks import check_tracks
+from hetips.data.diagnostics import Diagnostics, ReliabilityWarning
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
+from hetips.graph.result import FitResult
+from hetips.learners.arguments import check_jobs, check_motion
+from hetips.learners.positions import check_velocities
+from hetips.learners.storage import write_model
+from hetips.posing.dynamics import simulate_inertial
+from hetips.species.result import CrowdResult
+
+Result = TypeVar("Result", bound=FitResult | CrowdResult)
+# The rates at positions, given the velocities at order 2.
+Drift = Callable[[Floats, Floats | None], Floats]
+
+
+@dataclass(frozen=True)
+class Exam:
+    """Rates to be explained, NaN where unknown, and the model's for given ``velocities``."""
+
+    rates: Floats
+    velocities: Floats | None
+    durations: Floats
+    predict: Callable[[Floats | None], Floats]
+
+
+class Learner(BaseEstimator, Generic[Result], ABC):
+    """A subclass reads tracks, runs its engine on them, and says what moves which agents."""
+
+    order: int
+    own_motion: str | bool
+    random_state: int | np.random.Generator | None
+    n_jobs: int | None
+    progress: Progress | None
+    result_: Result
+
+    @abstractmethod
+    def _tracks(self, X: Any, dt: float | None) -> Any:
+        """Checked tracks, in the form that the engine takes."""
+
+    @abstractmethod
+    def _fit(self, data: Any, rng: np.random.Generator, workers: Workers) -> Result: ...
+
+    @abstractmethod
+    def _drift(self, positions: ArrayLike, epoch: int, species: Any) -> tuple[Drift, Floats]:
+        """What moves the agents at these positions, and the checked positions."""
+
+    @abstractmethod
+    def _exam(self, data: Any, named: bool, species: Any) -> Exam: ...
+
+    def _check_parameters(self) -> None:
+        check_motion(self.order, self.own_motion)
+        check_jobs(self.n_jobs)
+
+    def _saved_parameters(self) -> dict[str, Any]:
+        return self.get_params(deep=False)
+
+    def fit(self, X: Any, y: None = None, *, dt: float | None = None) -> Self:
+        """Fit to positions ``dt`` apart in time.
+
+        ``X`` is (runs, frames, N, d), (frames, N, d), a list of runs, or ``Trajectories``, which
+        bring their own ``dt``. A crowd may also be what ``read_observations`` returns, or have NaN
+        for an absent agent. Every doubt about the result is a ``ReliabilityWarning``.
+        """
+        if y is not None:
+            raise ValueError(
+                "There is no y to fit. Pass the time step by name, fit(X, dt=0.1), and whatever "
+                f"is known to {type(self).__name__}(...)."
+            )
+        self._check_parameters()
+        data = self._tracks(X, dt)
+        with start_workers(self.n_jobs, self.progress) as workers:
+            result = self._fit(data, np.random.default_rng(self.random_state), workers)
+        doubts = (*check_tracks(data), *result.diagnostics.warnings)
+        self.result_ = replace(result, diagnostics=replace(result.diagnostics, warnings=doubts))
+        for doubt in doubts:
+            warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+        return self
+
+    def kernels(self, r: ArrayLike) -> Floats:
+        """Kernel values at distances; positive attracts.
+
+        A graph has (len(r), Q); with a non-radial basis, vectors (n, Q, d) at displacements (n, d).
+        A crowd has (len(r), S, S), where ``[:, a, b]`` is the pull of one b on one a.
+        """
+        return self._result.kernels(r)
+
+    def kernel_se(self, r: ArrayLike) -> Floats:
+        """Standard errors of ``kernels(r)``, in the same shape."""
+        return self._result.standard_errors(r)
+
+    def alignment(self, r: ArrayLike) -> Floats:
+        """Rates of matching the source's velocity, laid out like ``kernels``; zero at order 1."""
+        return self._result.kernels(r, part=1)
+
+    def alignment_se(self, r: ArrayLike) -> Floats:
+        """Standard errors of ``alignment(r)``."""
+        return self._result.standard_errors(r, part=1)
+
+    def predict(
+        self,
+        positions: ArrayLike,
+        velocities: ArrayLike | None = None,
+        *,
+        epoch: int = -1,
+        species: Any = None,
+    ) -> Floats:
+        """Velocities at positions (..., N, d); at order 2, accelerations.
+
+        An agent at NaN is absent. At order 2, agents are at rest unless ``velocities`` are given.
+        A graph is that of ``epochs_[epoch]``. A crowd's agents are the fitted ones, each of its
+        likeliest species, unless their ``species`` are given.
+        """
+        drift, positions = self._drift(positions, epoch, species)
+        return drift(positions, check_velocities(velocities, positions.shape, self._result.order))
+
+    def simulate(
+        self,
+        starts: ArrayLike,
+        n_steps: int,
+        dt: float | None = None,
+        velocities: ArrayLike | None = None,
+        *,
+        epoch: int = -1,
+        species: Any = None,
+        sigma: float = 0.0,
+        random_state: int | np.random.Generator | None = 0,
+    ) -> Floats:
+        """Runs (..., n_steps + 1, N, d) of the fitted model, from agents as in ``predict``."""
+        drift, starts = self._drift(starts, epoch, species)
+        moving = check_velocities(velocities, starts.shape, self._result.order)
+        dt = self.dt_ if dt is None else dt
+        if moving is None:
+            return integrate(lambda x: drift(x, None), starts, n_steps, dt, sigma, random_state)
+        return simulate_inertial(
+            drift, starts, moving, n_steps, dt, sigma=sigma, random_state=random_state
+        )
+
+    def score(
+        self, X: Any, y: None = None, *, dt: float | None = None, species: Any = None
+    ) -> float:
+        """R² of ``predict`` for the frame-to-frame differences of ``X``, against zero.
+
+        With epochs, the graphs of ``X`` are found first, so the score is that of the kernels.
+        """
+        named, lead = isinstance(X, Trajectories | Observations), self.diagnostics_.lead
+        data = self._tracks(X, self.dt_ if dt is None and not named else dt)
+        exam = self._exam(data, named, species)
+        predicted = exam.predict(exam.velocities)
+        if exam.velocities is not None and lead:
+            predicted = exam.predict(exam.velocities + lead * exam.durations * predicted)
+        error, energy = np.nansum((exam.rates - predicted) ** 2), np.nansum(exam.rates**2)
+        return float(1 - error / energy) if energy else float(error == 0)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the fitted model to one file, which ``hetips.load`` reads."""
+        write_model(path, self._result, self._saved_parameters())
+
+    @property
+    def _result(self) -> Result:
+        if not hasattr(self, "result_"):
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet; call fit first.")
+        return self.result_
+
+    @property
+    def agents_(self) -> list[str]:
+        return self._result.agents
+
+    @property
+    def dt_(self) -> float:
+        return self._result.dt
+
+    @property
+    def diagnostics_(self) -> Diagnostics:
+        return self._result.diagnostics
