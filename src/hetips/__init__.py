@@ -7,6 +7,7 @@ from hetips.lazy import find
 if TYPE_CHECKING:
     from hetips.core.bases import BSplineBasis, FourierBasis, FunctionBasis
     from hetips.core.simulation import simulate
+    from hetips.core.support.exceptions import InputError
     from hetips.core.systems import System
     from hetips.data.diagnostics import ReliabilityWarning
     from hetips.data.trajectories import Trajectories
@@ -21,6 +22,7 @@ __all__ = [
     "BSplineBasis",
     "FourierBasis",
     "FunctionBasis",
+    "InputError",
     "InteractionLearner",
     "ReliabilityWarning",
     "SpeciesLearner",
@@ -37,6 +39,7 @@ _HOMES = {
     "BSplineBasis": "core.bases",
     "FourierBasis": "core.bases",
     "FunctionBasis": "core.bases",
+    "InputError": "core.support.exceptions",
     "InteractionLearner": "learners.interaction",
     "ReliabilityWarning": "data.diagnostics",
     "SpeciesLearner": "learners.species",

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from hetips import BSplineBasis, FourierBasis, FunctionBasis, System, simulate
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.examples import fourier_system, predator_prey, random_graph
+from hetips.core.support.exceptions import InputError
 from hetips.core.systems import EmbeddedSystem, assignment_matrices, order_by_first_appearance
 
 
@@ -110,7 +111,7 @@ def test_straight_lines_are_not_rough():
     ],
 )
 def test_bad_models_are_refused(build, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         build()
 
 

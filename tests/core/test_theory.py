@@ -11,6 +11,7 @@ from hetips.core.factorization import factorize, row_energies
 from hetips.core.kmeans import kmeans, unit_rows
 from hetips.core.metrics import is_exact
 from hetips.core.structure import Structure
+from hetips.core.support.exceptions import InputError
 from hetips.core.theory.bounds import factorization_bounds, factorization_errors, sensing_bound
 from hetips.core.theory.isometry import isometry_bracket
 from hetips.core.theory.separability import Separability
@@ -56,7 +57,7 @@ def test_epsilon_0_is_the_papers_number_and_closes_the_admissible_range():
     low, high = constants.spread_range(constants.epsilon_0)
     assert low == pytest.approx(high)
     printed = constants.z_min * constants.theta_min / (2 * np.pi)
-    with pytest.raises(ValueError, match="admissible"):
+    with pytest.raises(InputError, match="admissible"):
         constants.thresholds(printed)
 
 

@@ -13,6 +13,7 @@ from benchmarks.changing import DT, count_wrong, draw_systems, run_through, with
 from benchmarks.epochs import fit_particles, share_right
 from hetips import InteractionLearner, Trajectories, simulate
 from hetips.cli import main
+from hetips.core.support.exceptions import InputError
 from tests.paths import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -65,7 +66,7 @@ def test_the_model_is_that_of_the_last_epoch_unless_another_is_named(trials):
     assert np.allclose(model.predict(runs[-1]), systems[-1].drift(runs[-1]), atol=0.05)
     assert np.allclose(model.predict(runs[2], epoch=2), systems[2].drift(runs[2]), atol=0.05)
     assert np.allclose(model.simulate(runs[2][0], 60, epoch=2), runs[2], atol=0.05)
-    with pytest.raises(ValueError, match="among the 8 epochs"):
+    with pytest.raises(InputError, match="among the 8 epochs"):
         model.predict(runs[0], epoch=8)
 
 
@@ -189,7 +190,7 @@ def test_independent_walkers_have_no_edges_in_any_epoch():
     ],
 )
 def test_bad_options_are_refused(trials, options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         InteractionLearner(**options).fit(trials[1], dt=DT)
 
 

@@ -9,6 +9,7 @@ from benchmarks.scenarios import observe
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories
 from hetips.core.examples import complete_graph
 from hetips.core.metrics import is_exact
+from hetips.core.support.exceptions import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 POINTS = 0.5 + 2 * np.random.default_rng(0).random((20, 10, 2))
@@ -95,5 +96,5 @@ def test_a_rigid_formation_is_named_and_gets_no_edges(order):
 
 
 def test_own_motion_is_auto_or_false():
-    with pytest.raises(ValueError, match='"auto" or False'):
+    with pytest.raises(InputError, match='"auto" or False'):
         InteractionLearner(own_motion="yes").fit(POINTS, dt=1)

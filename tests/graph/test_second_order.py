@@ -12,6 +12,7 @@ from benchmarks.motion import INERTIAL, flock, oscillators, platoon, springs
 from benchmarks.scenarios import hunt, repulsion
 from hetips import BSplineBasis, FunctionBasis, InteractionLearner, Trajectories
 from hetips.core.metrics import is_exact
+from hetips.core.support.exceptions import InputError
 from tests.paths import RECORDINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -64,7 +65,7 @@ def test_predictions_and_simulations_follow_the_true_law(birds):
     assert np.std(model.simulate(X, 20, velocities=V) - runs) < 0.02
     assert model.score(runs) > 0.99
     np.testing.assert_array_equal(model.predict(X), model.predict(X, 0 * V))
-    with pytest.raises(ValueError, match="positions' shape"):
+    with pytest.raises(InputError, match="positions' shape"):
         model.predict(X, V[:, :3])
 
 
@@ -124,7 +125,7 @@ def test_each_order_names_the_other_where_it_is_wrong():
 
 
 def test_the_three_stage_method_refuses_a_second_order():
-    with pytest.raises(ValueError, match='use method="joint"'):
+    with pytest.raises(InputError, match='use method="joint"'):
         InteractionLearner(order=2, method="three_stage").fit(X, dt=1)
 
 

@@ -11,6 +11,7 @@ from sklearn.model_selection import GridSearchCV
 from benchmarks.scenarios import fourier, observe
 from hetips import BSplineBasis, FourierBasis, InteractionLearner, ReliabilityWarning, Trajectories
 from hetips.core.metrics import graph_error
+from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import thread_count
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -139,7 +140,7 @@ def spoiled(value):
     ],
 )
 def test_bad_data_are_refused(runs, dt, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         InteractionLearner().fit(runs, dt=dt)
 
 
@@ -163,7 +164,7 @@ def test_bad_data_are_refused(runs, dt, message):
     ],
 )
 def test_bad_options_are_refused(options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         CASE.fit(**options)
 
 

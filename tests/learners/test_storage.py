@@ -12,6 +12,7 @@ from sklearn.exceptions import NotFittedError
 import hetips
 from hetips import BSplineBasis, FourierBasis, FunctionBasis, InteractionLearner, Trajectories
 from hetips.core.examples import fourier_system
+from hetips.core.support.exceptions import InputError
 from tests.paths import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -78,10 +79,10 @@ def test_functions_must_be_given_back(tmp_path):
     model = InteractionLearner(FunctionBasis(SINES), n_types=2).fit(RUNS, dt=0.01)
     model.save(path)
     assert_equal(hetips.load(path, FunctionBasis(SINES)).predict(STARTS), model.predict(STARTS))
-    with pytest.raises(ValueError, match="Pass them again"):
+    with pytest.raises(InputError, match="Pass them again"):
         hetips.load(path)
     for wrong in (SINES[::-1], SINES[:2]):
-        with pytest.raises(ValueError, match="differ"):
+        with pytest.raises(InputError, match="differ"):
             hetips.load(path, FunctionBasis(wrong))
 
 
@@ -98,7 +99,7 @@ def test_newer_and_altered_files(saved, change, message):
     with np.load(saved) as archive:
         arrays = dict(archive)
     np.savez(saved, **arrays | change)
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         hetips.load(saved)
 
 

@@ -10,6 +10,7 @@ import pytest
 
 from hetips import cli, read_trajectories
 from hetips.cli.flags import given
+from hetips.core.support.exceptions import InputError
 
 _rng = np.random.default_rng(3)
 _WANDER = _rng.normal(0.3, 0.1, (30, 4, 2)).cumsum(axis=0)
@@ -37,7 +38,7 @@ def warning(source, words, **options):
 
 
 def refusal(source, words, **options):
-    with pytest.raises(ValueError, match=words) as caught:
+    with pytest.raises(InputError, match=words) as caught:
         read(source, **options)
     return str(caught.value)
 

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 from hetips import ReliabilityWarning, read_trajectories
+from hetips.core.support.exceptions import InputError
 from tests.paths import RECORDINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -148,7 +149,7 @@ def test_body_parts(read, table):
         assert data.agents == NAMES
         assert_allclose(data.runs, [TRUTH])
     assert_allclose(read(table.to_csv(), bodypart="nose").runs, [TRUTH + 1])
-    with pytest.raises(ValueError, match=r"'ear'.*'nose', 'tail'"):
+    with pytest.raises(InputError, match=r"'ear'.*'nose', 'tail'"):
         read(table.to_csv(), bodypart="ear")
 
 
@@ -217,7 +218,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("message", FAULTS)
 def test_faults_are_named_with_their_place(read, message):
-    with pytest.raises(ValueError, match=rf"tracks\.csv.*{message}"):
+    with pytest.raises(InputError, match=rf"tracks\.csv.*{message}"):
         read(FAULTS[message])
 
 
@@ -231,7 +232,7 @@ def test_array_files(tmp_path):
     assert_array_equal(data.runs, [TRUTH, TRUTH + 1])
     data = read_trajectories(tmp_path / "a.mat", variable="clean", axes="coord,agent,frame")
     assert_array_equal(data.runs, [TRUTH])
-    with pytest.raises(ValueError, match=r"which variable.*raw.*clean"):
+    with pytest.raises(InputError, match=r"which variable.*raw.*clean"):
         read_trajectories(tmp_path / "a.mat")
 
 
@@ -241,17 +242,17 @@ def test_array_files(tmp_path):
 )
 def test_an_ambiguous_axis_order_is_a_question(tmp_path, array):
     np.save(tmp_path / "a.npy", array)
-    with pytest.raises(ValueError, match="Which axis is which"):
+    with pytest.raises(InputError, match="Which axis is which"):
         read_trajectories(tmp_path / "a.npy")
 
 
 def test_pickles_and_damaged_arrays_are_refused(tmp_path):
     np.save(tmp_path / "a.npy", np.array({"trajectories": TRUTH}))
-    with pytest.raises(ValueError, match="pickled"):
+    with pytest.raises(InputError, match="pickled"):
         read_trajectories(tmp_path / "a.npy")
     for suffix in ("npy", "npz", "mat"):
         (tmp_path / f"cut.{suffix}").write_bytes((tmp_path / "a.npy").read_bytes()[:20])
-        with pytest.raises(ValueError, match="damaged"):
+        with pytest.raises(InputError, match="damaged"):
             read_trajectories(tmp_path / f"cut.{suffix}")
 
 

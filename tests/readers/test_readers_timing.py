@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from hetips import ReliabilityWarning, read_trajectories
+from hetips.core.support.exceptions import InputError
 from hetips.readers import read_observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -59,7 +60,7 @@ def test_where_the_time_step_comes_from():
     assert read_trajectories(table(walk(), frame=5 * frames), dt=0.04).dt == pytest.approx(0.2)
     assert read_trajectories(table(walk(), frame=frames, time=frames / 4)).dt == 0.25
     assert read_trajectories(table(walk(), time=frames), dt=0.04).dt == 0.04
-    with pytest.raises(ValueError, match="does not advance"):
+    with pytest.raises(InputError, match="does not advance"):
         read_trajectories(table(walk(), frame=frames, time=frames % 7))
 
 
@@ -82,7 +83,7 @@ def test_runs_of_different_lengths_rates_and_agents():
 
 def test_runs_in_different_units_are_refused():
     tables = [table(walk()).rename(columns={"x": f"x/{u}", "y": f"y/{u}"}) for u in ("m", "cm")]
-    with pytest.raises(ValueError, match="different units of length"):
+    with pytest.raises(InputError, match="different units of length"):
         read_trajectories(tables)
 
 
@@ -94,7 +95,7 @@ def test_a_long_pause_starts_a_new_run():
 
 def test_detections_taken_for_agents_are_refused_before_they_fill_memory():
     spots = pd.DataFrame({"id": range(20_000), "frame": range(20_000), "x": 0.5})
-    with pytest.raises(ValueError, match="limit"):
+    with pytest.raises(InputError, match="limit"):
         read_trajectories(spots)
 
 
@@ -152,7 +153,7 @@ def test_a_periodic_box():
     ],
 )
 def test_bad_options_are_named(option):
-    with pytest.raises(ValueError, match=next(iter(option))):
+    with pytest.raises(InputError, match=next(iter(option))):
         read_trajectories(table(walk()), **option)
 
 

@@ -14,6 +14,7 @@ from benchmarks.crowds import cored, match
 from benchmarks.species import ALONE, FREE, PAIR, broken, compare, run_case
 from hetips import SpeciesLearner, cli
 from hetips.cli.species import SPECIES_FLAGS
+from hetips.core.support.exceptions import InputError
 from tests.paths import FIXTURES, RECORDINGS, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -149,7 +150,7 @@ def test_next_to_no_data_gives_a_finite_answer(X, order):
     ],
 )
 def test_bad_input_is_named(parameters, X, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         SpeciesLearner(**parameters).fit(X, dt=DATA.dt)
 
 

@@ -6,16 +6,17 @@ It may import any other part, but only when a command runs, so that ``--help`` i
 import argparse
 import io
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 
 from hetips import __version__
 from hetips.cli import fit, inspect, simulate, species
 from hetips.cli.console import Console
+from hetips.core.support.exceptions import InputError
 
 _COMMANDS = (inspect, fit, species, simulate)
-_BAD_INPUT = 2
-_INTERRUPTED = 130
+_OUR_FAULT, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,13 +32,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         console.say(f"error: {where}{error.strerror or error}.")
-    except ValueError as error:
+    except InputError as error:
         console.say(f"error: {error}")
     except MemoryError:
         console.say("error: out of memory. Fit fewer agents or a shorter recording.")
     except KeyboardInterrupt:
         console.say("interrupted; nothing was written.")
         return _INTERRUPTED
+    except Exception as error:
+        console.clear()
+        traceback.print_exc()
+        console.say(
+            f"internal error: {type(error).__name__}: {error}. The fault is ours, not your "
+            "input's. Please report it, with the lines above."
+        )
+        return _OUR_FAULT
     else:
         console.clear()
         print(outcome)

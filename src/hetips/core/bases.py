@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline, CubicHermiteSpline
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Basis(ABC):
 
 def _check_count(name: str, value: int, least: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-        raise ValueError(f"{name} must be an integer of at least {least}, got {value!r}.")
+        raise InputError(f"{name} must be an integer of at least {least}, got {value!r}.")
 
 
 @dataclass(frozen=True)
@@ -161,7 +162,7 @@ class BSplineBasis(SplineBasis):
         _check_count(f"n_functions at degree {self.degree}", self.n_functions, self.degree + 1)
         ends = np.asarray(self.domain, dtype=float)
         if ends.shape != (2,) or not np.isfinite(ends).all() or ends[0] >= ends[1]:
-            raise ValueError(f"domain must be (low, high) with low < high, got {self.domain!r}.")
+            raise InputError(f"domain must be (low, high) with low < high, got {self.domain!r}.")
         breaks = np.linspace(ends[0], ends[1], self.n_functions - self.degree + 1)
         object.__setattr__(self, "domain", tuple(ends.tolist()))
         object.__setattr__(self, "breaks", tuple(breaks.tolist()))
@@ -177,7 +178,7 @@ class PlacedSplineBasis(SplineBasis):
 
     def __post_init__(self) -> None:
         if len(self.breaks) < 2 or not np.all(np.diff(self.breaks) > 0):
-            raise ValueError("breaks must be two or more increasing distances.")
+            raise InputError("breaks must be two or more increasing distances.")
         object.__setattr__(self, "n_functions", len(self.breaks) + 2)
 
 
@@ -195,13 +196,13 @@ class FunctionBasis(Basis):
     def __post_init__(self) -> None:
         functions = () if callable(self.functions) else tuple(self.functions)
         if not functions or not all(map(callable, functions)):
-            raise ValueError("functions must be a non-empty list of callables.")
+            raise InputError("functions must be a non-empty list of callables.")
         object.__setattr__(self, "functions", functions)
         object.__setattr__(self, "n_functions", len(functions))
 
     def __call__(self, r: ArrayLike) -> Floats:
         if not self.radial:
-            raise ValueError("A non-radial basis has no value at a distance; give displacements.")
+            raise InputError("A non-radial basis has no value at a distance; give displacements.")
         return np.stack(self._evaluate(np.asarray(r, dtype=float)), axis=-1)
 
     def vectors(self, displacements: Floats) -> Floats:
@@ -216,12 +217,12 @@ class FunctionBasis(Basis):
         columns = [np.asarray(function(points), dtype=float) for function in self.functions]
         for number, values in enumerate(columns, start=1):
             if values.ndim and values.shape != points.shape:
-                raise ValueError(
+                raise InputError(
                     f"Basis function {number} returned shape {values.shape} for input of shape "
                     f"{points.shape}; it must return the shape that it is given."
                 )
             if not np.isfinite(values).all():
-                raise ValueError(
+                raise InputError(
                     f"Basis function {number} is not finite at every separation that occurs; "
                     "bound it, for example with numpy.clip."
                 )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from hetips.core.bases import Basis, BSplineBasis, FourierBasis
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 from hetips.core.systems import System, order_by_first_appearance
 
 Seed = int | np.random.Generator
@@ -30,7 +31,7 @@ def complete_graph(n_agents: int) -> Floats:
 def random_graph(n_agents: int, floor: float, rng: np.random.Generator) -> Floats:
     """Uniform rows of unit norm, each losing its lightest edges until none is under ``floor``."""
     if not 0 <= floor <= 1:
-        raise ValueError(f"floor must lie between 0 and 1, got {floor!r}.")
+        raise InputError(f"floor must lie between 0 and 1, got {floor!r}.")
     graph = rng.random((n_agents, n_agents)) * (1 - np.eye(n_agents))
     descending = -np.sort(-graph, axis=1)
     norms = np.sqrt(np.cumsum(descending**2, axis=1))
@@ -43,7 +44,7 @@ def random_types(graph: Floats, n_types: int, rng: np.random.Generator) -> Ints:
     """A uniformly drawn type for each edge, with every type in use."""
     edges = np.flatnonzero(graph)
     if len(edges) < n_types:
-        raise ValueError(f"A graph with {len(edges)} edges cannot use {n_types} types.")
+        raise InputError(f"A graph with {len(edges)} edges cannot use {n_types} types.")
     types = np.zeros(graph.shape, dtype=int)
     types.flat[edges] = rng.integers(1, n_types + 1, len(edges))
     types.flat[rng.choice(edges, n_types, replace=False)] = np.arange(1, n_types + 1)
@@ -117,7 +118,7 @@ def predator_prey(
     redrawn until all four are in use.
     """
     if min(n_predators, n_prey) < 2:
-        raise ValueError("Four types need at least two predators and two prey.")
+        raise InputError("Four types need at least two predators and two prey.")
     rng = np.random.default_rng(random_state)
     is_prey = (np.arange(n_predators + n_prey) >= n_predators).astype(int)
     types = np.array([[4, 1], [3, 2]])[is_prey[:, None], is_prey]
@@ -125,4 +126,4 @@ def predator_prey(
         graph = random_graph(len(types), floor, rng)
         if len(np.unique(types[graph > 0])) == 4:
             return System(graph, types, project_kernels(kernels, basis, basis.domain), basis)
-    raise ValueError(f"No graph with floor {floor} used all four types; lower the floor.")
+    raise InputError(f"No graph with floor {floor} used all four types; lower the floor.")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 
 
 class Drifting(Protocol):
@@ -30,7 +31,7 @@ def simulate(
     replay the same forcing, whatever the system.
     """
     if not observation_noise >= 0:
-        raise ValueError("observation_noise must not be negative.")
+        raise InputError("observation_noise must not be negative.")
     rng = np.random.default_rng(random_state)
     runs = integrate(system.drift, starts, n_steps, dt, sigma, rng)
     if observation_noise:
@@ -60,11 +61,11 @@ def check_simulation(starts: ArrayLike, n_steps: int, dt: float, sigma: float) -
     """The starting positions as an array, if a simulation can be run from them."""
     state = np.asarray(starts, dtype=float)
     if state.ndim < 2 or not np.isfinite(state).all():
-        raise ValueError(f"starts must be finite and of shape (..., N, d), got {state.shape}.")
+        raise InputError(f"starts must be finite and of shape (..., N, d), got {state.shape}.")
     if not (np.isfinite(dt) and dt > 0):
-        raise ValueError(f"dt must be a positive number, got {dt!r}.")
+        raise InputError(f"dt must be a positive number, got {dt!r}.")
     if not isinstance(n_steps, int | np.integer) or n_steps < 0:
-        raise ValueError(f"n_steps must be a non-negative integer, got {n_steps!r}.")
+        raise InputError(f"n_steps must be a non-negative integer, got {n_steps!r}.")
     if not sigma >= 0:
-        raise ValueError("sigma must not be negative.")
+        raise InputError("sigma must not be negative.")
     return state

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from hetips.core.bases import Basis
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 
 # Numbers held at once while summing forces: small enough to stay in cache.
 _CHUNK_SIZE = 2**18
@@ -61,7 +62,7 @@ class _Edges:
     def drift(self, positions: ArrayLike, basis: Basis, box: Floats | None) -> Floats:
         positions = np.asarray(positions, dtype=float)
         if positions.ndim < 2 or positions.shape[-2] != self.n_agents:
-            raise ValueError(
+            raise InputError(
                 f"Positions must have shape (..., {self.n_agents}, d), got {positions.shape}."
             )
         dimension = positions.shape[-1]
@@ -106,15 +107,15 @@ class System:
         graph, coef = np.array(self.graph, dtype=float), np.array(self.coef, dtype=float)
         types = np.asarray(self.types)
         if graph.ndim != 2 or len(graph) != graph.shape[1] or types.shape != graph.shape:
-            raise ValueError(
+            raise InputError(
                 f"graph and types must both be (N, N), got {graph.shape} and {types.shape}."
             )
         if coef.ndim != 2 or len(coef) != self.basis.n_functions:
-            raise ValueError(f"coef must be ({self.basis.n_functions}, Q), got {coef.shape}.")
+            raise InputError(f"coef must be ({self.basis.n_functions}, Q), got {coef.shape}.")
         if not (np.isfinite(graph).all() and np.isfinite(coef).all()) or graph.min() < 0:
-            raise ValueError("graph must be finite and non-negative, and coef finite.")
+            raise InputError("graph must be finite and non-negative, and coef finite.")
         if not np.isin(types, np.arange(coef.shape[1] + 1)).all():
-            raise ValueError(f"types must be integers from 0 to {coef.shape[1]}.")
+            raise InputError(f"types must be integers from 0 to {coef.shape[1]}.")
         edge = (graph > 0) & (types > 0) & ~np.eye(len(graph), dtype=bool)
         object.__setattr__(self, "graph", graph * edge)
         object.__setattr__(self, "types", types.astype(int) * edge)

@@ -9,39 +9,40 @@ from hetips.core.bases import Basis
 from hetips.core.examples import complete_graph
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 
 
 def check_positive(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
-        raise ValueError(f"{name} must be a positive, finite number, got {value!r}.")
+        raise InputError(f"{name} must be a positive, finite number, got {value!r}.")
     return float(value)
 
 
 def check_count(name: str, value: Any) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        raise ValueError(f"{name} must be a positive integer, got {value!r}.")
+        raise InputError(f"{name} must be a positive integer, got {value!r}.")
     return int(value)
 
 
 def check_jobs(n_jobs: Any) -> None:
     if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or not n_jobs):
-        raise ValueError(f"n_jobs must be a non-zero integer or None, got {n_jobs!r}.")
+        raise InputError(f"n_jobs must be a non-zero integer or None, got {n_jobs!r}.")
 
 
 def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
 
 
 def check_motion(order: Any, own_motion: Any) -> None:
     if isinstance(order, bool) or not isinstance(order, Integral) or order not in (1, 2):
-        raise ValueError(
+        raise InputError(
             f"order must be 1 (forces set velocities) or 2 (accelerations), got {order!r}."
         )
     if not isinstance(own_motion, bool | np.bool_) and not (
         isinstance(own_motion, str) and own_motion == "auto"
     ):
-        raise ValueError(f'own_motion must be "auto" or False, got {own_motion!r}.')
+        raise InputError(f'own_motion must be "auto" or False, got {own_motion!r}.')
 
 
 def check_known(
@@ -61,17 +62,17 @@ def check_known(
     counts = {} if n_types is None else {"n_types": n_types}
     if types is not None:
         if np.any(types != np.round(types)) or types.max() > types.size:
-            raise ValueError(
+            raise InputError(
                 "types must hold whole numbers: 0 for no edge, and 1 to Q for kernels."
             )
         types = types.astype(np.int64)
         if graph is not None and np.any((graph > 0) & (types == 0)):
-            raise ValueError("graph has an edge where types is 0; give every edge a type.")
+            raise InputError("graph has an edge where types is 0; give every edge a type.")
         counts["types"] = int(types.max())
     if coef is not None:
         if basis is None:
-            raise ValueError("Known coef needs the basis that it refers to: pass basis too.")
-        coef = np.array(coef, dtype=float)
+            raise InputError("Known coef needs the basis that it refers to: pass basis too.")
+        coef = as_floats("coef", coef)
         size = basis.n_functions * (order if basis.radial else 1)
         if (
             coef.ndim != 2
@@ -79,7 +80,7 @@ def check_known(
             or not coef.size
             or not np.isfinite(coef).all()
         ):
-            raise ValueError(
+            raise InputError(
                 f"coef must be finite and ({basis.n_functions}, Q), got shape {coef.shape}."
             )
         coef = np.pad(coef, ((0, size - len(coef)), (0, 0)))
@@ -88,37 +89,37 @@ def check_known(
         counts["coef"] = coef.shape[1]
     if len(set(counts.values())) > 1:
         said = ", ".join(f"{name} says {count}" for name, count in counts.items())
-        raise ValueError(f"The numbers of types disagree: {said}.")
+        raise InputError(f"The numbers of types disagree: {said}.")
     n_pairs = n_agents * (n_agents - 1) if graph is None else np.count_nonzero(graph)
     if n_types is not None and n_types > n_pairs:
-        raise ValueError(f"n_types={n_types} exceeds the {n_pairs} possible edges; lower it.")
+        raise InputError(f"n_types={n_types} exceeds the {n_pairs} possible edges; lower it.")
     return Known(graph, types, coef)
 
 
 def _check_pairs(name: str, matrix: Any, n_agents: int) -> Floats | None:
     if matrix is None:
         return None
-    array = np.array(matrix, dtype=float)
+    array = as_floats(name, matrix)
     if array.shape != (n_agents, n_agents):
-        raise ValueError(
+        raise InputError(
             f"{name} must be ({n_agents}, {n_agents}) for these agents, got {array.shape}."
         )
     np.fill_diagonal(array, 0)  # Agents do not act on themselves, whatever stands there.
     if not np.isfinite(array).all() or array.min() < 0 or not array.any():
-        raise ValueError(f"{name} must be finite and non-negative, with at least one edge.")
+        raise InputError(f"{name} must be finite and non-negative, with at least one edge.")
     return array
 
 
 def check_ties(epochs: Any, symmetric: Any, method: str) -> None:
     named = isinstance(epochs, str) and epochs in ("runs", "auto")
     if not (epochs is None or named or (isinstance(epochs, Integral) and int(epochs) > 1)):
-        raise ValueError(
+        raise InputError(
             f'epochs must be None, "runs", "auto" or a number of frames above 1, got {epochs!r}.'
         )
     if not isinstance(symmetric, bool | np.bool_):
-        raise ValueError(f"symmetric must be True or False, got {symmetric!r}.")
+        raise InputError(f"symmetric must be True or False, got {symmetric!r}.")
     if method == "three_stage" and (epochs is not None or symmetric):
-        raise ValueError(
+        raise InputError(
             "The three-stage method is the paper's, and has one directed graph. For epochs or "
             'symmetric, use method="joint".'
         )
@@ -127,7 +128,7 @@ def check_ties(epochs: Any, symmetric: Any, method: str) -> None:
 def check_symmetry(known: Known) -> None:
     for name, matrix in (("graph", known.graph), ("types", known.types)):
         if matrix is not None and not np.allclose(matrix, matrix.T):
-            raise ValueError(f"With symmetric=True, {name} must equal its transpose.")
+            raise InputError(f"With symmetric=True, {name} must equal its transpose.")
 
 
 def check_epoch(epoch: Any, count: int) -> int:
@@ -136,5 +137,21 @@ def check_epoch(epoch: Any, count: int) -> int:
         or not isinstance(epoch, Integral)
         or not -count <= int(epoch) < count
     ):
-        raise ValueError(f"epoch must be an index among the {count} epochs, got {epoch!r}.")
+        raise InputError(f"epoch must be an index among the {count} epochs, got {epoch!r}.")
     return int(epoch)
+
+
+def check_seed(seed: Any) -> None:
+    try:
+        np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"random_state must be a whole number from 0, a Generator or None, got {seed!r}."
+        ) from None
+
+
+def as_floats(name: str, values: Any) -> Floats:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers ({error}).") from None

@@ -14,13 +14,14 @@ from sklearn.exceptions import NotFittedError
 
 from hetips.core.simulation import integrate
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers
 from hetips.data.checks import check_tracks
 from hetips.data.diagnostics import Diagnostics, ReliabilityWarning
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 from hetips.graph.result import FitResult
-from hetips.learners.arguments import check_jobs, check_motion
+from hetips.learners.arguments import check_jobs, check_motion, check_seed
 from hetips.learners.positions import check_velocities
 from hetips.learners.storage import write_model
 from hetips.posing.dynamics import simulate_inertial
@@ -68,6 +69,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     def _check_parameters(self) -> None:
         check_motion(self.order, self.own_motion)
         check_jobs(self.n_jobs)
+        check_seed(self.random_state)
 
     def _saved_parameters(self) -> dict[str, Any]:
         return self.get_params(deep=False)
@@ -80,7 +82,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         for an absent agent. Every doubt about the result is a ``ReliabilityWarning``.
         """
         if y is not None:
-            raise ValueError(
+            raise InputError(
                 "There is no y to fit. Pass the time step by name, fit(X, dt=0.1), and whatever "
                 f"is known to {type(self).__name__}(...)."
             )

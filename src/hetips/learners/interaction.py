@@ -15,6 +15,7 @@ from hetips.core.sensing.measure import Whitening
 from hetips.core.sensing.problem import sense
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, thread_count
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
@@ -174,14 +175,14 @@ class InteractionLearner(Learner[FitResult]):
         super()._check_parameters()
         check_choice("method", self.method, ("joint", "three_stage"))
         if self.order == 2 and self.method == "three_stage":
-            raise ValueError(
+            raise InputError(
                 "The three-stage method is the paper's, and has no second order. For order=2, "
                 'use method="joint".'
             )
         check_ties(self.epochs, self.symmetric, self.method)
         check_choice("solver", self.solver, ("als", "least_squares"))
         if self.basis is not None and not isinstance(self.basis, Basis):
-            raise ValueError(
+            raise InputError(
                 "basis must be a BSplineBasis, FourierBasis or FunctionBasis (which wraps your "
                 f"own functions), or None; got {self.basis!r}."
             )
@@ -338,7 +339,7 @@ class InteractionLearner(Learner[FitResult]):
 
 def _refuse_species(species: Any) -> None:
     if species is not None:
-        raise ValueError("A graph has no species. Leave species out, or use SpeciesLearner.")
+        raise InputError("A graph has no species. Leave species out, or use SpeciesLearner.")
 
 
 def _differences(
@@ -347,7 +348,7 @@ def _differences(
     steps = finite_differences(data, window, ranking=ranking, order=order)
     if not len(steps):
         remedy = "treat agents in gaps as absent, or keep only the well-covered agents"
-        raise ValueError(
+        raise InputError(
             f"No step is usable: no run has {(order + 1) * window} consecutive frames with every "
             f"agent. {'Use a smaller window' if window > 1 else 'When reading, ' + remedy}."
             + f" {CROWD_REMEDY}"

@@ -10,6 +10,7 @@ import numpy as np
 from hetips import __version__
 from hetips.core.bases import Basis, PlacedSplineBasis
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.core.systems import EmbeddedSystem, System
 from hetips.data.diagnostics import Diagnostics
 from hetips.graph.result import FitResult
@@ -38,10 +39,10 @@ def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:
                 _check_version(int(archive["format_version"]))
                 return _rebuild(dict(archive), basis)
         except _Mismatch as error:
-            raise ValueError(f"{path} {error}") from None
+            raise InputError(f"{path} {error}") from None
         # The parsers of zip, of NumPy's headers and of JSON meet damage in a dozen ways.
         except Exception as error:
-            raise ValueError(
+            raise InputError(
                 f"{path} is damaged, or is not a hetips model. Copy it again, or fit again."
             ) from error
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hetips.core.sensing.problem import GRAM_BUDGET
+from hetips.core.support.exceptions import InputError
 from hetips.graph.assess.crowding import CROWD, CROWD_REMEDY
 from hetips.posing.screening import HELD_FEATURES
 
@@ -51,7 +52,7 @@ def check_memory(
     working = min(8 * n_agents * per_agent, GRAM_BUDGET + 4 * n_threads * HELD_FEATURES)
     needed, limit = sum(parts.values()) + working, memory_limit()
     if needed > limit:
-        raise ValueError(
+        raise InputError(
             f"Fitting {n_agents:,} agents over {n_frames:,} frames needs about {needed / 1e9:,.1f} "
             f"GB of memory, and this machine allows {limit / 1e9:,.1f} GB. Reduce the number of "
             f"{max(parts, key=lambda part: parts[part])}."

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
-from hetips.learners.arguments import check_positive
+from hetips.learners.arguments import as_floats, check_positive
 
 _SHAPES = "(runs, frames, N, d), (frames, N, d), or a list of (frames, N, d) runs"
 
@@ -21,26 +22,26 @@ def as_trajectories(X: Any, dt: float | None) -> Trajectories:
     if data:
         _check_same_step(dt, data.dt)
     if dt is None and not data:
-        raise ValueError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
+        raise InputError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
     dt = check_positive("dt", data.dt if data else dt)
     n_agents = runs[0].shape[1]
     if not data:
         return Trajectories(runs, dt, [str(agent) for agent in range(n_agents)])
     if len(data.agents) != n_agents:
-        raise ValueError(f"There are {len(data.agents)} agent labels for {n_agents} agents.")
+        raise InputError(f"There are {len(data.agents)} agent labels for {n_agents} agents.")
     if data.missing not in ("skip", "absent"):
-        raise ValueError(f'missing must be "skip" or "absent", got {data.missing!r}.')
+        raise InputError(f'missing must be "skip" or "absent", got {data.missing!r}.')
     times = None if data.times is None else [np.asarray(t, dtype=float) for t in data.times]
     if times is not None and (
         [t.shape for t in times] != [run.shape[:1] for run in runs]
         or not all(np.all(np.diff(t) > 0) for t in times)
     ):
-        raise ValueError("times must hold one increasing time for each frame of each run.")
+        raise InputError("times must hold one increasing time for each frame of each run.")
     box = None if data.box is None else np.asarray(data.box, dtype=float)
     if box is not None and (
         box.shape != runs[0].shape[2:] or not np.all(np.isfinite(box) & (box > 0))
     ):
-        raise ValueError(f"box must hold one positive length for each coordinate, got {data.box}.")
+        raise InputError(f"box must hold one positive length for each coordinate, got {data.box}.")
     return replace(data, runs=runs, dt=dt, times=times, box=box)
 
 
@@ -50,13 +51,13 @@ def as_observations(X: Any, dt: float | None) -> Observations:
         return Observations.of(check_positions(as_trajectories(X, dt), gaps_allowed=True))
     _check_same_step(dt, X.dt)
     if not np.isfinite(X.positions).all():
-        raise ValueError("Observations must be finite; leave out the row of an absent agent.")
+        raise InputError("Observations must be finite; leave out the row of an absent agent.")
     return X
 
 
 def _check_same_step(dt: float | None, own: float) -> None:
     if dt is not None and not np.isclose(check_positive("dt", dt), own):
-        raise ValueError(
+        raise InputError(
             f"dt={dt} contradicts the trajectories' own dt={own}. Leave dt out here, or pass "
             "it to read_trajectories."
         )
@@ -71,28 +72,28 @@ def _as_runs(X: Any) -> list[Floats]:
             nested = array.ndim == 4 or (array.dtype == object and array.ndim == 1)
             runs = [np.asarray(run) for run in array] if nested else [array]
     except ValueError as error:
-        raise ValueError(f"X must be {_SHAPES}; its parts have unequal shapes.") from error
+        raise InputError(f"X must be {_SHAPES}; its parts have unequal shapes.") from error
     if not runs:
-        raise ValueError("X holds no runs.")
+        raise InputError("X holds no runs.")
     for number, run in enumerate(runs):
         if run.dtype.kind not in "fiu":
-            raise ValueError(
+            raise InputError(
                 f"X must hold real numbers, got {run.dtype}. For a table or a file, use "
                 "hetips.read_trajectories."
             )
         if run.ndim != 3 or run.shape[2] == 0:
-            raise ValueError(f"X must be {_SHAPES}; got a run of shape {run.shape}.")
+            raise InputError(f"X must be {_SHAPES}; got a run of shape {run.shape}.")
         if run.shape[1:] != runs[0].shape[1:]:
-            raise ValueError(
+            raise InputError(
                 f"Every run needs the same agents and dimension, but run 0 has (N, d) = "
                 f"{runs[0].shape[1:]} and run {number} has {run.shape[1:]}."
             )
     if runs[0].shape[1] < 2:
-        raise ValueError(
+        raise InputError(
             f"Interactions need at least two agents, got {runs[0].shape[1]}. X must be {_SHAPES}."
         )
     if max(len(run) for run in runs) < 2:
-        raise ValueError(f"A velocity needs at least two frames in a run. X must be {_SHAPES}.")
+        raise InputError(f"A velocity needs at least two frames in a run. X must be {_SHAPES}.")
     return runs
 
 
@@ -106,7 +107,7 @@ def pad_runs(X: Any, dt: float | None) -> Any:
     if len(set(counts)) < 2:
         return X
     if dt is None:
-        raise ValueError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
+        raise InputError("Pass the time between frames, fit(X, dt=0.1); dt=1 counts in frames.")
     spare = [((0, 0), (0, max(counts) - count), (0, 0)) for count in counts]
     runs = [np.pad(1.0 * run, s, constant_values=np.nan) for run, s in zip(X, spare, strict=True)]
     return Trajectories(runs, dt, [str(agent) for agent in range(max(counts))])
@@ -120,7 +121,7 @@ def check_positions(data: Trajectories, gaps_allowed: bool) -> Trajectories:
         if bad.any():
             frame, agent, axis = np.argwhere(bad)[0]
             kind = "NaN" if np.isnan(run[frame, agent, axis]) else "an infinite value"
-            raise ValueError(
+            raise InputError(
                 f"X has {kind} in run {number}, frame {frame}, agent {data.agents[agent]}. "
                 "Positions must be finite; for tracks with gaps, use hetips.read_trajectories "
                 "or pass a hetips.Trajectories."
@@ -134,7 +135,7 @@ def check_velocities(velocities: Any, shape: tuple[int, ...], order: int) -> Flo
         return None
     array = np.asarray(0 if velocities is None else velocities, dtype=float)
     if array.shape != shape[len(shape) - array.ndim :] or np.isinf(array).any():
-        raise ValueError(
+        raise InputError(
             f"velocities must be finite and have the positions' shape {shape}, got {array.shape}."
         )
     return np.broadcast_to(array, shape)
@@ -142,9 +143,9 @@ def check_velocities(velocities: Any, shape: tuple[int, ...], order: int) -> Flo
 
 def check_state(positions: ArrayLike, n_agents: int, dimension: int) -> Floats:
     """Positions (..., N, d) to predict from."""
-    array = np.asarray(positions, dtype=float)
+    array = as_floats("Positions", positions)
     if array.shape[-2:] != (expected := (n_agents, dimension)):
-        raise ValueError(f"Positions must end in shape (N, d) = {expected}, got {array.shape}.")
+        raise InputError(f"Positions must end in shape (N, d) = {expected}, got {array.shape}.")
     if np.isinf(array).any():
-        raise ValueError("Positions must not be infinite; mark an absent agent with NaN.")
+        raise InputError("Positions must not be infinite; mark an absent agent with NaN.")
     return array

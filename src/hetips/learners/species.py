@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers
 from hetips.data.observations import Observations
 from hetips.learners.arguments import check_count, check_epoch, check_positive
@@ -92,7 +93,7 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _check_counts(self, given: Given) -> None:
         n_given, n_unknown = len(given.labels), int(np.sum(given.codes < 0))
         if n_given > _MOST_GIVEN:
-            raise ValueError(
+            raise InputError(
                 f"The labels name {n_given:,} species, and at most {_MOST_GIVEN} can be fitted. "
                 "Check that they give the kind of each agent, not its name or a measurement."
             )
@@ -100,7 +101,7 @@ class SpeciesLearner(Learner[CrowdResult]):
             return
         most = min(n_given + n_unknown, _MOST_GIVEN)
         if not n_given <= check_count("n_species", self.n_species) <= most:
-            raise ValueError(
+            raise InputError(
                 f"n_species must be from {max(n_given, 1)} to {most} for these agents and labels, "
                 f"got {self.n_species}."
             )
@@ -110,7 +111,7 @@ class SpeciesLearner(Learner[CrowdResult]):
             return None
         reach = check_positive("reach", self.reach)
         if box is not None and reach > box.min() / 2:
-            raise ValueError(
+            raise InputError(
                 f"reach={reach:g} is more than half the periodic box's shortest side, "
                 f"{box.min():g}, so an agent would meet another twice. Lower it."
             )
@@ -139,7 +140,7 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _likeliest(self, agents: list[str]) -> list[int]:
         fitted = dict(zip(self.agents_, self.species_probability_.argmax(axis=1), strict=True))
         if strangers := [agent for agent in agents if agent not in fitted]:
-            raise ValueError(
+            raise InputError(
                 f"Agent {strangers[0]!r} was not in the fitted tracks. For other agents, pass "
                 "their species."
             )
@@ -150,7 +151,7 @@ class SpeciesLearner(Learner[CrowdResult]):
             self.species_probability_.argmax(axis=1) if species is None else np.asarray(species)
         )
         if labels.ndim != 1 or not np.isin(labels, np.arange(self.n_species_)).all():
-            raise ValueError(
+            raise InputError(
                 f"species must hold a number from 0 to {self.n_species_ - 1} for each agent."
             )
         return labels.astype(np.int64)
@@ -178,9 +179,9 @@ class SpeciesLearner(Learner[CrowdResult]):
 
 def _film(data: Observations, order: int) -> Film:
     if data.positions.shape[1] > 3:
-        raise ValueError(f"A crowd has 1 to 3 coordinates, got {data.positions.shape[1]}.")
+        raise InputError(f"A crowd has 1 to 3 coordinates, got {data.positions.shape[1]}.")
     if not (len(data.steps) if order == 1 else np.any(np.diff(data.steps) == 1)):
-        raise ValueError(
+        raise InputError(
             f"No step is usable: no agent is seen in {order + 1} consecutive frames. Check that "
             "the agents are linked tracks, not single detections."
         )

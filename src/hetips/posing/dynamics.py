@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from hetips.core.simulation import check_simulation
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.core.systems import EmbeddedSystem, System, wrap
 from hetips.posing.own import OwnMotion
 
@@ -109,7 +110,7 @@ def simulate_inertial(
     """Velocity Verlet runs (..., n_steps + 1, N, d), with noise of size ``sigma`` on velocities."""
     state = check_simulation(starts, n_steps, dt, sigma)
     if not np.isfinite(velocities).all():
-        raise ValueError("The starting velocities must be finite.")
+        raise InputError("The starting velocities must be finite.")
     rng = np.random.default_rng(random_state)
     runs = np.empty((*state.shape[:-2], n_steps + 1, *state.shape[-2:]))
     runs[..., 0, :, :] = state

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 from hetips.core.systems import wrap
 from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
@@ -21,7 +22,7 @@ def keep_covered(data: Observations, min_coverage: float, notes: Notes) -> Obser
         remedy = "Lower min_coverage (--min-coverage)." if min_coverage else "Check the export."
         if len(kept) == 1:
             remedy = "If each agent has a file of its own, pass them all."
-        raise ValueError(
+        raise InputError(
             f"Interactions need two agents or more. The data has {count(len(kept), 'agent')}, "
             f"of which {kept.sum()} can be used. {remedy}"
         )

@@ -8,6 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, column_option, count, listing
 from hetips.readers.recording import Recording
 from hetips.readers.runs import check_alike
@@ -48,7 +49,7 @@ def _on_one_calendar(recordings: list[Recording], notes: Notes) -> list[Recordin
     calendars = [each.calendar for each in recordings if each.calendar]
     dated = {bool(each.calendar and each.calendar.origin) for each in recordings}
     if recordings[0].frames is None and (recordings[0].times is None or len(dated) > 1):
-        raise ValueError(
+        raise InputError(
             f"{listing(each.source for each in recordings)} hold one agent each, but do not tell "
             "time in the same way. Give them all frame numbers, or all times of one kind."
         )
@@ -85,7 +86,7 @@ def _named(recordings: list[Recording], notes: Notes) -> list[Recording]:
         if min(Counter(folders).values()) > 1:
             recordings = [replace(r, trial=f) for r, f in zip(recordings, folders, strict=True)]
     if clash := _clash(recordings):
-        raise ValueError(
+        raise InputError(
             f"{clash[0].source} and {clash[1].source} both hold agent {clash[0].labels[0]!r} at "
             "the same time. If they are different runs, give each run's files their own folder."
         )

@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hetips.core.support.exceptions import InputError
+
 ROLES = ("agent", "frame", "time", "date", "run", "part", "confidence", "x", "y", "z", "lon", "lat")
 
 MAX_FILE_BYTES = 2 * 10**9
@@ -41,28 +43,28 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.dt is not None and not (isinstance(self.dt, Real) and 0 < self.dt < np.inf):
-            raise ValueError(f"dt must be a positive number, got {self.dt!r}.")
+            raise InputError(f"dt must be a positive number, got {self.dt!r}.")
         if not isinstance(self.columns, Mapping) or not set(self.columns) <= set(ROLES):
-            raise ValueError(
+            raise InputError(
                 f"Columns can be named for {', '.join(ROLES)}, but got {self.columns!r}."
             )
         if self.missing not in ("skip", "absent"):
-            raise ValueError(f'missing must be "skip" or "absent", got {self.missing!r}.')
+            raise InputError(f'missing must be "skip" or "absent", got {self.missing!r}.')
         if not isinstance(self.interpolate, Integral) or self.interpolate < 0:
-            raise ValueError(
+            raise InputError(
                 f"interpolate must be a number of frames, 0 or more, got {self.interpolate!r}."
             )
         if not (isinstance(self.min_coverage, Real) and 0 <= self.min_coverage <= 1):
-            raise ValueError(f"min_coverage must be from 0 to 1, got {self.min_coverage!r}.")
+            raise InputError(f"min_coverage must be from 0 to 1, got {self.min_coverage!r}.")
         least = self.min_confidence
         if least is not None and not (isinstance(least, Real) and 0 <= least < np.inf):
-            raise ValueError(f"min_confidence must be a number, 0 or more, got {least!r}.")
+            raise InputError(f"min_confidence must be a number, 0 or more, got {least!r}.")
 
 
 def check_size(source: str, n_frames: int, n_agents: int) -> None:
     """Refuse a recording before it is laid out in memory, if it is past the limit."""
     if n_frames * n_agents > MAX_POSITIONS:
-        raise ValueError(
+        raise InputError(
             f"{source}: {n_frames:,} frames of {n_agents:,} agents are past the limit of "
             f"{MAX_POSITIONS:,} positions. Check that the agents are tracks, not single "
             "detections, or read a part of the recording. `hetips species` takes a film of many "
@@ -73,7 +75,7 @@ def check_size(source: str, n_frames: int, n_agents: int) -> None:
 def check_shape(source: str, shape: tuple[int, ...]) -> None:
     """Refuse an array before it is loaded, if it is past the limit."""
     if prod(shape) > 3 * MAX_POSITIONS:
-        raise ValueError(
+        raise InputError(
             f"{source}: an array of shape {shape} is past the limit of {MAX_POSITIONS:,} "
             "positions. Save a part of the recording."
         )
@@ -82,7 +84,7 @@ def check_shape(source: str, shape: tuple[int, ...]) -> None:
 def check_bytes(source: str, size: int) -> None:
     """Refuse a file that is past the limit, as it lies or once it is unpacked."""
     if size > MAX_FILE_BYTES:
-        raise ValueError(
+        raise InputError(
             f"{source}: past the limit of {MAX_FILE_BYTES / 1e9:g} GB for a file, unpacked. "
             "Split the recording, or export fewer columns."
         )

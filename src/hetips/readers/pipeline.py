@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.readers import gaps, lost
 from hetips.readers.geography import project
@@ -42,7 +43,7 @@ def _recordings(source: object, options: Options, notes: Notes) -> list[Recordin
     single = isinstance(source, str | PathLike | pd.DataFrame) or is_xarray(source)
     sources = list(source) if isinstance(source, Iterable) and not single else [source]
     if not sources:
-        raise ValueError("There is nothing to read: the list of files is empty.")
+        raise InputError("There is nothing to read: the list of files is empty.")
     options = replace(options, several=len(sources) > 1)
     recordings = [
         recording
@@ -68,7 +69,7 @@ def _box_sides(box: ArrayLike, dimension: int) -> Floats:
     sides = np.ravel(box)
     positive = sides.dtype.kind in "fiu" and np.all((sides > 0) & np.isfinite(sides))
     if not positive or len(sides) not in (1, dimension):
-        raise ValueError(
+        raise InputError(
             f"box must be one positive length, or one for each of the {dimension} coordinates; "
             f"got {box!r}."
         )

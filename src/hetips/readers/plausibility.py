@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from hetips.core.support.exceptions import InputError
 from hetips.data.checks import check_rounding
 from hetips.data.observations import Observations
 from hetips.readers import jumps, lost
@@ -25,7 +26,7 @@ def check_plausible(data: Observations, notes: Notes) -> None:
     elif not data.moves.any():
         if not np.ptp(data.positions, axis=0).any():
             point = ", ".join(f"{value:g}" for value in data.positions[0])
-            raise ValueError(
+            raise InputError(
                 f"Every position is ({point}), so these are not the coordinates. Name the right "
                 f"columns with {column_option('x')}, and likewise y."
             )

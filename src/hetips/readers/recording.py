@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.exceptions import InputError
 
 DEGREES = "degrees"
 
@@ -73,9 +74,9 @@ class Recording:
     def where(self, entry: int) -> str:
         return self.place(int(self.rows[entry]))
 
-    def error(self, message: str, entry: int | None = None) -> ValueError:
+    def error(self, message: str, entry: int | None = None) -> InputError:
         where = self.source if entry is None else f"{self.source}, {self.where(entry)}"
-        return ValueError(f"{where}: {message}")
+        return InputError(f"{where}: {message}")
 
 
 _COLUMNS = ("agents", "positions", "rows", "frames", "times")

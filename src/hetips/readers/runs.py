@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, listing, option
 from hetips.readers.options import MAX_FRAMES
@@ -81,13 +82,13 @@ def check_alike(recordings: list[Recording]) -> None:
 def _check_one(name: str, sources: dict[int, str] | dict[str, str]) -> None:
     if len(sources) > 1:
         found = " and ".join(f"{value} in {source}" for value, source in sources.items())
-        raise ValueError(f"The sources have different {name}: {found}. Convert them to match.")
+        raise InputError(f"The sources have different {name}: {found}. Convert them to match.")
 
 
 def _check_time_units(runs: list[Run]) -> None:
     in_frames = {run.recording.source: run.time_unit == "frame" for run in runs}
     if len(set(in_frames.values())) > 1:
-        raise ValueError(
+        raise InputError(
             f"Only some runs have times; {listing(s for s in in_frames if in_frames[s])} count "
             f"frames. Give the time between frames, as in {option('dt', 0.04)}."
         )

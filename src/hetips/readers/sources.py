@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.grids import read_grid
 from hetips.readers.arrays.variables import Store, explained
 from hetips.readers.formats import hdf5, labelled, markup, numpy_files, simulations, spreadsheets
@@ -47,7 +48,7 @@ def read_source(source: object, number: int, options: Options, notes: Notes) -> 
     if is_xarray(source):
         return read_grid(labelled.xarray_grid(name, source, options.variable), options, notes)
     if not isinstance(source, str | PathLike):
-        raise ValueError(
+        raise InputError(
             f"Expected a path, a DataFrame or an xarray dataset, got {type(source).__name__}. "
             "An array of positions goes straight to InteractionLearner.fit."
         )
@@ -61,7 +62,7 @@ def _read_file(path: Path, options: Options, notes: Notes) -> list[Recording]:
         with path.open("rb") as file:
             start = file.read(_MATLAB_HEADER + len(_HDF5))
     if suffix in _ROUTES and (b"\0" in start or suffix != ".xls"):  # Labs name text .xls too.
-        raise ValueError(f"{path}: {_ROUTES[suffix]}")
+        raise InputError(f"{path}: {_ROUTES[suffix]}")
     if start.startswith(_HDF5) or start[_MATLAB_HEADER:] == _HDF5 or suffix in (".h5", ".hdf5"):
         return hdf5.read_hdf5(path, options, notes)
     if suffix in (".xlsx", ".xlsm"):
@@ -92,7 +93,7 @@ def _read_text(path: Path, options: Options, notes: Notes) -> Table:
     if simulations.is_xyz(lines):
         return simulations.read_xyz(source, lines, options, notes)
     if _JSON.match("".join(line[:50] for line in lines[:5])):
-        raise ValueError(
+        raise InputError(
             f"{source}: JSON has no fixed layout for tracks. Make a table of it with a row for "
             "each position, as with pandas.json_normalize, and save that with to_csv."
         )

@@ -8,6 +8,7 @@ import pandas as pd
 from hetips.core.examples import predator_prey
 from hetips.core.simulation import simulate
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.posing.flock import flock, fly
 from hetips.report.folder import staged
 
@@ -38,6 +39,6 @@ def write_example(system: str, path: Path, seed: int) -> None:
     table = pd.DataFrame(runs.reshape(-1, 2), rows, ["x", "y"]).reset_index()
     content = table.round(6).to_csv(index=False, lineterminator="\n").encode()
     if path.is_file() and path.stat().st_size and path.read_bytes() != content:
-        raise ValueError(f"{path} already holds other data. Remove it, or give another --out.")
+        raise InputError(f"{path} already holds other data. Remove it, or give another --out.")
     with staged(path.parent) as draft:
         (draft / path.name).write_bytes(content)

@@ -5,6 +5,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from hetips.core.support.exceptions import InputError
+
 
 def check_writable(folder: Path) -> None:
     """Find out before a long fit, and without creating it, whether a folder can be written."""
@@ -22,7 +24,7 @@ def staged(folder: Path) -> Iterator[Path]:
             for draft in sorted(Path(drafts).iterdir()):
                 target = folder / draft.name
                 if target.is_dir():
-                    raise ValueError(f"{target} is a folder. Move it, or choose another --out.")
+                    raise InputError(f"{target} is a folder. Move it, or choose another --out.")
                 if target.exists():
                     kept = target.replace(Path(earlier) / draft.name)
                     undo.callback(kept.replace, target)
@@ -36,6 +38,6 @@ def _scratch(folder: Path) -> TemporaryDirectory[str]:
     try:
         return TemporaryDirectory(prefix=".hetips-", dir=existing)
     except OSError as error:
-        raise ValueError(
+        raise InputError(
             f"Cannot write in {existing} ({error.strerror}). Choose another --out."
         ) from None

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Ints
+from hetips.core.support.exceptions import InputError
 
 Label = int | str | None
 
@@ -54,7 +55,7 @@ def plain_labels(species: Any) -> list[Label] | dict[str, Label] | None:
     if isinstance(species, Mapping):
         return {str(agent): _plain(label) for agent, label in species.items()}
     if np.ndim(species) != 1:
-        raise ValueError(
+        raise InputError(
             "species must hold one label for each agent, or map agents' names to labels. For a "
             "column of a file, use hetips.read_observations(file, species_column=...)."
         )
@@ -65,11 +66,11 @@ def _for_each(species: Any, agents: list[str]) -> list[Label]:
     labels = plain_labels(species)
     if isinstance(labels, dict):
         if strangers := sorted(labels.keys() - set(agents)):
-            raise ValueError(f"species names {strangers[0]!r}, which is no agent of these tracks.")
+            raise InputError(f"species names {strangers[0]!r}, which is no agent of these tracks.")
         return [labels.get(agent) for agent in agents]
     assert labels is not None
     if len(labels) != len(agents):
-        raise ValueError(
+        raise InputError(
             f"species has {len(labels):,} labels for {len(agents):,} agents. Give -1 or None for "
             "an agent whose species is unknown."
         )

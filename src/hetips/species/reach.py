@@ -7,6 +7,7 @@ from scipy.linalg import solve_triangular
 
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Workers
 from hetips.posing.knots import MAX_FUNCTIONS, PARTS, cuts_for_misfit
 from hetips.species.equations import Equations, Geometry
@@ -45,7 +46,7 @@ class Reaches:
         most = int(np.clip(_MOST_PAIRS // len(film), _FIRST_NEIGHBOURS[-1], _MOST_NEIGHBOURS))
         radii = neighbour_radii(film.positions, film.moment, film.box, most)
         if not len(radii):
-            raise ValueError("No two agents are ever seen in the same frame, at different places.")
+            raise InputError("No two agents are ever seen in the same frame, at different places.")
         if given is not None:
             return cls(radii, given, given, given=True)
         # Beyond half of a box, an agent would meet another twice.

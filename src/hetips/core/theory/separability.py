@@ -6,6 +6,7 @@ import numpy as np
 
 from hetips.core.clustering import separation
 from hetips.core.structure import Structure
+from hetips.core.support.exceptions import InputError
 from hetips.core.thresholds import Thresholds
 
 Interval = tuple[float, float]
@@ -23,7 +24,7 @@ class Separability:
         """The constants of a true system, over the types that it uses."""
         edges = truth.types > 0
         if not edges.any():
-            raise ValueError("A system with no edges has no z_min or θ_min.")
+            raise InputError("A system with no edges has no z_min or θ_min.")
         active = truth.coef[:, np.unique(truth.types[edges]) - 1]
         z_min = np.linalg.norm(truth.embedding[edges], axis=1).min()
         return cls(float(z_min), min(separation(active), np.pi))
@@ -56,7 +57,7 @@ class Separability:
     def thresholds(self, epsilon: float = 0.0) -> Thresholds:
         """The middle of each admissible range."""
         if not 0 <= epsilon < self.epsilon_0:
-            raise ValueError(f"No thresholds are admissible unless 0 ≤ ε < {self.epsilon_0:.3g}.")
+            raise InputError(f"No thresholds are admissible unless 0 ≤ ε < {self.epsilon_0:.3g}.")
         max_spread = sum(self.spread_range(epsilon)) / 2
         min_separation = sum(self.separation_range(epsilon, max_spread)) / 2
         return Thresholds(sum(self.z0_range(epsilon)) / 2, min_separation, max_spread)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, column_options, option
 
 ORDER = ["run", "frame", "agent", "part", "coord"]
@@ -29,7 +30,7 @@ def find_axes(source: str, array: Floats, notes: Notes, stacked: bool = False) -
     names = ["run", "frame", "agent", "coord"][-array.ndim :]
     if not _is_plainly_standard(array, stacked):
         shape = array.shape[:-1] if stacked else array.shape
-        raise ValueError(
+        raise InputError(
             f"{source}: the axis order of an array of shape {shape} is ambiguous. Which axis is "
             f"which? List them in their order, as in {_suggestion(array, stacked)}."
         )
@@ -57,7 +58,7 @@ def to_standard_order(source: str, array: Floats, axes: str) -> Floats:
         elif len(pair) == 2 and width and not length % width:
             shape += [width if word in ("xy", "xyz") else length // width for word in pair]
     if not fits or len(shape) != len(names) or "frame" not in named:
-        raise ValueError(
+        raise InputError(
             f"{source}: axes must name each axis of shape {array.shape} once, as frame and, "
             f"where there is one, agent, coord, part and run; got {axes!r}."
         )
@@ -65,7 +66,7 @@ def to_standard_order(source: str, array: Floats, axes: str) -> Floats:
     array = array.reshape(shape + [1] * (len(ORDER) - len(shape)))
     array = array.transpose([names.index(name) for name in ORDER])
     if array.shape[1] < 2 or array.shape[-1] > 3 or not array.size:
-        raise ValueError(
+        raise InputError(
             f"{source}: (runs, frames, agents, parts, coordinates) came out as {array.shape}, but "
             "it takes two frames or more and one to three coordinates. Check the order of the axes."
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import to_standard_order
 from hetips.readers.notes import Notes, option
 from hetips.readers.options import Options
@@ -75,7 +76,7 @@ def _points(grid: Grid, options: Options, notes: Notes) -> Floats:
     points = to_standard_order(grid.source, np.asarray(grid.array, dtype=float), grid.axes)
     points = bodies.without_infinite(points, notes)
     if np.isinf(points).any():
-        raise ValueError(f"{grid.source}: positions must be finite, with NaN for gaps.")
+        raise InputError(f"{grid.source}: positions must be finite, with NaN for gaps.")
     scores = None
     if grid.scores is not None:
         axes = ",".join(axis for axis in grid.axes.split(",") if axis != "coord")
@@ -87,7 +88,7 @@ def _points(grid: Grid, options: Options, notes: Notes) -> Floats:
 def _names(grid: Grid, what: str, names: list[str], number: int) -> list[str]:
     names = [tidy_label(name) for name in names] or [str(index) for index in range(number)]
     if not len(names) == len(set(names)) == number:
-        raise ValueError(
+        raise InputError(
             f"{grid.source}: its {number} {what} have {len(set(names))} different names. "
             "Give each a name of its own, and export again."
         )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import find_axes
 from hetips.readers.arrays.grids import Grid, read_grid
 from hetips.readers.notes import Notes, listing, option
@@ -47,12 +48,12 @@ def explained(source: str, kind: str) -> Iterator[None]:
         if str(error).startswith(source) or isinstance(error, MemoryError):
             raise
         if "allow_pickle" in str(error):
-            raise ValueError(
+            raise InputError(
                 f"{source}: holds pickled Python objects, which could run code and are never "
                 "loaded. Save the positions alone, as a numeric array or as CSV. idtracker.ai "
                 "writes a trajectories.h5, which can be read."
             ) from None
-        raise ValueError(f"{source}: damaged, or not {kind} ({error}). Export it again.") from None
+        raise InputError(f"{source}: damaged, or not {kind} ({error}). Export it again.") from None
 
 
 @dataclass(frozen=True)
@@ -91,12 +92,12 @@ class Store:
             raise self._question("which variable holds the positions?")
         return self._list(candidates[0]) if candidates[0] in lists else self._array(candidates[0])
 
-    def _question(self, problem: str) -> ValueError:
+    def _question(self, problem: str) -> InputError:
         shapes = {
             n: (len(v),) if isinstance(v, list) else v.shape for n, v in self.variables.items()
         }
         contents = listing((f"{name} {shape}" for name, shape in shapes.items()), 20) or "nothing"
-        return ValueError(
+        return InputError(
             f"{self.source}: {problem} It holds {contents}; use {option('variable', 'NAME')}."
         )
 
@@ -110,7 +111,7 @@ class Store:
     def _numbers(self, name: str) -> Floats:
         array = self._load(name)
         if array.dtype.kind not in "fiu":
-            raise ValueError(
+            raise InputError(
                 f"{self.source}: {name!r} holds {array.dtype.name}, and not real numbers. Save the "
                 "positions as a numeric array, with NaN for gaps, or as CSV."
             )
@@ -135,7 +136,7 @@ class Store:
             return self._table({field: array[field].ravel() for field in fields})
         array, axes = self._numbers(name), self.options.axes
         if (array.ndim < 2 and not axes) or not array.size:
-            raise ValueError(
+            raise InputError(
                 f"{self.source}: an array of shape {array.shape} cannot hold tracks. Save them "
                 "with an axis each for frames, agents and coordinates."
             )
@@ -188,7 +189,7 @@ class Store:
         try:
             number = float(value)
         except (TypeError, ValueError):
-            raise ValueError(
+            raise InputError(
                 f"{self.source}: {scalars[word]} is {value!r}, which is not a number. Give the "
                 f"time between frames, as in {option('dt', 0.04)}."
             ) from None

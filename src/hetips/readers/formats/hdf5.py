@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import axis_name
 from hetips.readers.arrays.grids import Grid, read_grid
 from hetips.readers.arrays.variables import Store, Variable, Variables, explained
@@ -55,7 +56,7 @@ def _members(group: Any) -> dict[str, Any]:
 
 def _refuse_projects(source: str, members: dict[str, Any]) -> None:
     if {"frames", "instances", "videos_json"} <= members.keys():
-        raise ValueError(
+        raise InputError(
             f"{source}: a SLEAP project. In SLEAP, choose File > Export Analysis HDF5."
         )
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import ORDER, axis_name
 from hetips.readers.arrays.grids import Grid
 from hetips.readers.notes import listing, option
@@ -20,7 +21,7 @@ def xarray_grid(source: str, data: Any, variable: str | None) -> Grid:
     """From a Dataset with a variable "position", or from that DataArray itself."""
     arrays = getattr(data, "data_vars", {variable or "position": data})
     if (variable or "position") not in arrays:
-        raise ValueError(
+        raise InputError(
             f"{source}: no variable {variable or 'position'!r}. It holds {listing(arrays)}; use "
             f"{option('variable', 'NAME')}."
         )
@@ -44,7 +45,7 @@ def movement_grid(
     array, dims = position
     axes = list(map(axis_name, dims))
     if not {"frame", "coord"} <= set(axes) <= set(ORDER):
-        raise ValueError(
+        raise InputError(
             f"{source}: its dimensions are {listing(dims)}. Rename them to time, space, "
             "individuals and, for body parts, keypoints."
         )

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.recording import Pace
 from hetips.readers.tables.names import tidy_unit
 from hetips.readers.tables.table import Table, from_dataframe
@@ -19,16 +20,16 @@ def is_xml(lines: list[str]) -> bool:
 def read_xml(source: str, lines: list[str]) -> Table:
     text = "\n".join(lines).strip()
     if "<!ENTITY" in text:
-        raise ValueError(f"{source}: XML that defines entities is not read. Export it as CSV.")
+        raise InputError(f"{source}: XML that defines entities is not read. Export it as CSV.")
     try:
         root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
-        raise ValueError(f"{source}: damaged XML ({error}). Export it again.") from None
+        raise InputError(f"{source}: damaged XML ({error}). Export it again.") from None
     readers = {"Tracks": _tracks, "TrackMate": _session, "gpx": _gpx}
     reader = readers.get(root.tag.rpartition("}")[2])
     table = reader(source, root) if reader else None
     if table is None or table.cells.empty:
-        raise ValueError(
+        raise InputError(
             f"{source}: XML without tracks of TrackMate or GPX. Export the tracks as CSV, with "
             "columns for the agent, the frame, x and y."
         )

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.io import loadmat, whosmat
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.variables import Variable, Variables
 from hetips.readers.options import check_bytes
 
@@ -30,7 +31,7 @@ def find_variables(path: Path) -> Variables:
         elif kind != "opaque" and not name.startswith("__"):
             variables[name] = Variable(shape, partial(_load, path, name))
     if not variables and any(kind == "opaque" for *_, kind in contents):
-        raise ValueError(
+        raise InputError(
             f"{path}: holds a MATLAB table or other object, which only MATLAB can open. Write it "
             "as CSV with writetable, or save its columns with save -struct."
         )

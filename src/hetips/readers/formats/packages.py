@@ -4,11 +4,13 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from hetips.core.support.exceptions import InputError
+
 
 def require(package: str, path: Path) -> ModuleType:
     try:
         return import_module(package)
     except ImportError:
-        raise ValueError(
+        raise InputError(
             f"{path}: reading it takes the package {package}. Install it: pip install {package}"
         ) from None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import listing, option
 from hetips.readers.options import check_bytes
 
@@ -27,7 +28,7 @@ def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.Data
         return None
     key = key or next(iter(groups)) * (len(groups) == 1)
     if key not in groups:
-        raise ValueError(
+        raise InputError(
             f"{source}: which table holds the positions? It has {listing(groups)}; use "
             f"{option('variable', next(iter(groups)))}."
         )
@@ -37,7 +38,7 @@ def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.Data
     names = [name for block_names, _ in blocks for name in block_names]
     levels = {len(name) for name in names}
     if levels not in ({1}, {3}, {4}):
-        raise ValueError(f"{source}: a pandas table of an unknown layout. Save it with to_csv.")
+        raise InputError(f"{source}: a pandas table of an unknown layout. Save it with to_csv.")
     cells = pd.concat([pd.DataFrame(values) for _, values in blocks], axis=1)
     cells = cells.set_axis(np.arange(len(cells)) if index is None else index)
     if levels == {1}:

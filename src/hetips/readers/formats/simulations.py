@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.tables import values
@@ -46,7 +47,7 @@ def read_lammps(source: str, lines: list[str], options: Options, notes: Notes) -
     items = [number for number, line in enumerate(lines) if line.lstrip().startswith("ITEM:")]
     headers = {tuple(lines[n].split()[2:]) for n in items if "ATOMS" in lines[n].split()[:2]}
     if len(headers) != 1 or "id" not in next(iter(headers)):
-        raise ValueError(
+        raise InputError(
             f"{source}: a LAMMPS dump needs the same columns in every frame, with each atom's id. "
             "Write it with: dump 1 all custom 100 tracks.dump id type x y z"
         )
@@ -130,8 +131,8 @@ def _xyz_names(properties: str) -> list[str]:
     return names
 
 
-def _cut_short(source: str, start: int) -> ValueError:
-    return ValueError(
+def _cut_short(source: str, start: int) -> InputError:
+    return InputError(
         f"{source}, line {start + 1}: the frame that this line belongs to is cut short or damaged. "
         "Delete that frame, or write the file again."
     )

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.variables import explained
 from hetips.readers.formats.packages import require
 from hetips.readers.notes import Notes, listing, option
@@ -35,11 +36,11 @@ def read_workbook(path: Path, options: Options, notes: Notes) -> list[Recording]
         try:
             table = read_table(source, sheets[name], options, notes)
             recordings += read_recordings(table, options, notes)
-        except ValueError as error:
+        except InputError as error:
             also = f" The workbook has several sheets; to read fewer, {choice}."
-            raise ValueError(f"{error}{also * (len(wanted) > 1)}") from None
+            raise InputError(f"{error}{also * (len(wanted) > 1)}") from None
     if not recordings:
-        raise ValueError(f"{path}: the workbook is empty. Export the tracks again.")
+        raise InputError(f"{path}: the workbook is empty. Export the tracks again.")
     if len(wanted) > 1 and any(len(each.labels) > 1 for each in recordings):
         notes.add(
             f"The sheets {listing(wanted)} were read as runs. If they are not, {choice}.",
@@ -57,7 +58,7 @@ def _sheets(path: Path, only: str | None) -> dict[str, list[str]]:
         with path.open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             if only is not None and only not in book.sheetnames:
-                raise ValueError(
+                raise InputError(
                     f"{path}: no sheet {only!r}. It has {listing(book.sheetnames, 20)}; use "
                     f"{option('variable', book.sheetnames[0])}."
                 )

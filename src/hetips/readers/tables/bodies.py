@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.exceptions import InputError
 from hetips.readers.lost import at_code
 from hetips.readers.notes import Notes, column_option, listing, option
 
@@ -18,7 +19,7 @@ _RARE = 0.2
 def check_bodypart(source: str, parts: Iterable[str], bodypart: str) -> None:
     if bodypart not in parts:
         known = f"Its parts are {listing(parts, 30)}" if any(parts) else "It has no parts"
-        raise ValueError(
+        raise InputError(
             f"{source}: there is no body part {bodypart!r}. {known}; change or leave out "
             f"{option('bodypart', bodypart)}."
         )
@@ -30,7 +31,7 @@ def confident(
     """Points (..., d), with gaps where their scores (...) are under ``least``."""
     if scores is None:
         if least is not None:
-            raise ValueError(
+            raise InputError(
                 f"{source}: there are no confidences. Leave out {option('min_confidence', least)} "
                 f"or, in a table, name their column with {column_option('confidence')}."
             )

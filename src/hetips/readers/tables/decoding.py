@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, option
 from hetips.readers.options import check_bytes
 
@@ -40,10 +41,10 @@ def read_lines(path: Path, encoding: str | None, notes: Notes) -> list[str]:
     try:
         text = raw.decode(encoding or "utf-8")
     except LookupError:
-        raise ValueError(f"There is no encoding named {encoding!r}; try cp1252.") from None
+        raise InputError(f"There is no encoding named {encoding!r}; try cp1252.") from None
     except UnicodeError:
         if encoding:
-            raise ValueError(
+            raise InputError(
                 f"{path}: not valid {encoding} text. Save it as UTF-8, or name its encoding, "
                 f"as in {option('encoding', 'cp1252')}."
             ) from None
@@ -55,7 +56,7 @@ def read_lines(path: Path, encoding: str | None, notes: Notes) -> list[str]:
         )
     start = text[:4096]
     if _BINARY.match(raw) or len(_CONTROL.findall(start)) > len(start) / 20:
-        raise ValueError(
+        raise InputError(
             f"{path}: not a text table, nor named .xlsx, .h5, .npy, .npz or .mat. "
             "Unpack it, or export the tracks as CSV."
         )
@@ -77,7 +78,7 @@ def _unpacked(path: Path) -> bytes:
                 check_bytes(str(path), size)
                 pieces.append(piece)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise ValueError(f"{path}: damaged or cut short ({error}). Copy it again.") from None
+        raise InputError(f"{path}: damaged or cut short ({error}). Copy it again.") from None
     return b"".join(pieces)
 
 

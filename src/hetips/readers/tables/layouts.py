@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.lost import at_code
 from hetips.readers.notes import Notes, column_option, column_options, listing, option
 from hetips.readers.options import Options
@@ -215,7 +216,7 @@ def _in_degrees(table: Table, layout: Layout) -> bool:
     return all(names) or table.unit(first["x"]).lower() in ("°", "deg", "degree", "degrees")
 
 
-def _missing(table: Table, role: str, meaning: str, also: str = "") -> ValueError:
+def _missing(table: Table, role: str, meaning: str, also: str = "") -> InputError:
     if not table.has_header:
         return table.error(
             f"there is no header, so no column is known to give {meaning}. Add a header such as "

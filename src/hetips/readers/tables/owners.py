@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import column_options
 from hetips.readers.tables import names, values
 from hetips.readers.tables.table import Table
@@ -68,7 +69,7 @@ def _rivals(
     first: int,
     second: int,
     recognise: Callable[[str], names.Coordinate | None],
-) -> ValueError:
+) -> InputError:
     """Two columns for one coordinate, with a choice for each if their names allow it."""
     plain = [(c.axis, name) for name in table.names if (c := recognise(name)) and not c.owner]
     choice = ""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
 from hetips.readers.recording import Pace
 from hetips.readers.tables.names import split_unit
 
@@ -51,9 +52,9 @@ class Table:
         """Where the user finds the row at a position."""
         return f"{'line' if self.separator else 'row'} {self.cells.index[row]}"
 
-    def error(self, message: str, row: int | None = None) -> ValueError:
+    def error(self, message: str, row: int | None = None) -> InputError:
         where = self.source if row is None else f"{self.source}, {self.place(row)}"
-        return ValueError(f"{where}: {message}")
+        return InputError(f"{where}: {message}")
 
 
 def from_dataframe(frame: pd.DataFrame, source: str) -> Table:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.tables.names import count_known, find_column, find_roles, unit_in
@@ -30,7 +31,7 @@ def read_table(source: str, text: list[str], options: Options, notes: Notes) -> 
     """The table in lines of delimited text, without what surrounds it."""
     lines = {n: line for n, line in enumerate(text, start=1) if line.strip() and line[:3] != "```"}
     if not lines:
-        raise ValueError(f"{source}: the file is empty. Export the tracks again.")
+        raise InputError(f"{source}: the file is empty. Export the tracks again.")
     numbers = list(lines)
     sample = list(islice(lines.values(), _preamble_length(lines.values()) + _SAMPLE_LINES))
     separator = max(_SEPARATORS, key=lambda candidate: _separator_score(sample, candidate))
@@ -38,7 +39,7 @@ def read_table(source: str, text: list[str], options: Options, notes: Notes) -> 
     header, start = _find_header(sample, rows, options.columns)
     body = {n: lines[n] for n in numbers[start:] if not _is_comment(lines[n], separator)}
     if not body or start == len(rows):
-        raise ValueError(f"{source}: found no rows of numbers. Check that the export finished.")
+        raise InputError(f"{source}: found no rows of numbers. Check that the export finished.")
     _drop_summary_row(body, notes)
 
     names = rows[header] if header is not None else [str(n + 1) for n in range(len(rows[start]))]
@@ -170,13 +171,13 @@ def _parse(
         unpaired = (number for number, line in body.items() if line.count('"') % 2)
         line = next(unpaired, None)
         cause = f", line {line}: a quotation mark is not closed" if line else f": {error}".strip()
-        raise ValueError(f"{source}{cause}. Correct the row, or export the table again.") from None
+        raise InputError(f"{source}{cause}. Correct the row, or export the table again.") from None
     starts = np.fromiter(body, dtype=int)
     if len(cells) < len(starts):  # A quoted cell runs over several lines.
         open_quote = np.cumsum([line.count('"') for line in body.values()]) % 2
         starts = starts[np.r_[0, open_quote[:-1]] == 0]
     if len(cells) != len(starts):
-        raise ValueError(f"{source}: quotation marks do not pair up. Export the table again.")
+        raise InputError(f"{source}: quotation marks do not pair up. Export the table again.")
     return cells.set_axis(starts)
 
 

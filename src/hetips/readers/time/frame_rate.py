@@ -2,6 +2,7 @@
 
 import re
 
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, option
 from hetips.readers.recording import Pace
 
@@ -20,7 +21,7 @@ def stated_pace(source: str, lines: list[str], notes: Notes) -> Pace | None:
     for pattern, where in ((_LABELLED, prose), (_LABELLED, lines), (_BARE, prose)):
         rates = sorted({_number(rate) for line in where for rate in pattern.findall(line)} - {0})
         if len(rates) > 1:
-            raise ValueError(
+            raise InputError(
                 f"{source}: it states frame rates of {rates[0]:g} and {rates[-1]:g}. Give the time "
                 f"between frames, as in {option('dt', float(f'{1 / rates[0]:.6g}'))}."
             )
