@@ -119,3 +119,8 @@ def test_an_unfitted_model_does_not_overwrite_a_file(saved):
     with pytest.raises(NotFittedError):
         InteractionLearner().save(saved)
     assert hetips.load(saved).n_types_ > 0
+
+
+def test_a_loaded_model_has_no_stages():
+    model = hetips.load(FIXTURES / "model_v1.npz")
+    assert model.stages_ is None and model.whitening_ is None

@@ -78,3 +78,13 @@ def test_tracks_break_at_gaps_and_at_the_walls_of_a_box(ax):
     paths = [path[:, 0].tolist() for path in ax.collections[0].get_segments()]
     assert paths == [[0, 1], [3, 4, 5], [7.5, 8.5, 9.5], [0.5, 1.5, 2.5]]
     assert ax.get_xlabel() == "x (m)"
+
+
+def test_a_crowd_is_drawn_from_a_bare_array_or_by_name():
+    crowd = hetips.load(FIXTURES / "species_v2.npz")
+    run = np.random.default_rng(0).random((3, len(crowd.agents_), 2))
+    backwards = hetips.Trajectories([run[:, ::-1]], crowd.dt_, crowd.agents_[::-1])
+    for data in (run, backwards):
+        drawn = plots.plot_species(crowd, data, Figure().subplots()).collections[0].get_offsets()
+        assert set(drawn[:, 0]) == set(run[-1, crowd.species_ == 0, 0])
+        assert len(plots.plot_species_kernels(crowd, data, Figure().subplots()).axes) == 4

@@ -60,9 +60,11 @@ def integrate(
 def check_simulation(starts: ArrayLike, n_steps: int, dt: float, sigma: float) -> Floats:
     """The starting positions as an array, if a simulation can be run from them."""
     state = np.asarray(starts, dtype=float)
-    if state.ndim < 2 or not np.isfinite(state).all():
-        raise InputError(f"starts must be finite and of shape (..., N, d), got {state.shape}.")
-    if not (np.isfinite(dt) and dt > 0):
+    if state.ndim < 2 or np.isinf(state).any():
+        raise InputError(
+            f"starts must be (..., N, d) and finite, or NaN for an absent agent; got {state.shape}."
+        )
+    if np.ndim(dt) or not (np.isfinite(dt) and dt > 0):
         raise InputError(f"dt must be a positive number, got {dt!r}.")
     if not isinstance(n_steps, int | np.integer) or n_steps < 0:
         raise InputError(f"n_steps must be a non-negative integer, got {n_steps!r}.")

@@ -79,6 +79,13 @@ class Observations:
         frames = f"{frame:,} frame{'' if frame == 1 else 's'}"
         return f"agent {self.agents[self.agent[row]]!r}, {frames} into {within}"
 
+    def count_steps(self, order: int) -> int:
+        """The steps of ``order`` + 1 frames that all agents' tracks would give without gaps."""
+        spans = (
+            self.frame[np.r_[~self.same_track, True]] - self.frame[np.r_[True, ~self.same_track]]
+        )
+        return int(np.maximum(spans + 1 - order, 0).sum())
+
     @cached_property
     def moment(self) -> Ints:
         """Each row's frame, counted through all the runs."""

@@ -63,3 +63,8 @@ class Trajectories:
             return self.runs[chosen]
         times = None if self.times is None else [self.times[run] for run in chosen]
         return replace(self, runs=[self.runs[run] for run in chosen], times=times)
+
+
+def numbered(n_agents: int) -> list[str]:
+    """The names of the agents of a bare array."""
+    return [str(agent) for agent in range(n_agents)]

@@ -1,6 +1,7 @@
 """What a fit leaves behind: plain arrays and numbers, in the user's units and agent order."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,7 +73,7 @@ class FitResult:
 
     def during(self, epoch: int) -> "FitResult":
         """This result with one epoch's graph. Without epochs, the whole fit is the only one."""
-        if self.timeline is None or epoch in (-1, len(self.timeline) - 1):
+        if self.timeline is None:
             return self
         chosen = self.timeline.epochs[epoch]
         return replace(
@@ -81,6 +82,27 @@ class FitResult:
             graph_se=chosen.graph_se,
             strength=chosen.strength,
             own=self.own and replace(self.own, private_coef=self.timeline.private_of(epoch)),
+        )
+
+    def renumbered(self, labels: Ints) -> "FitResult":
+        """With type q called ``labels[q]``. A number that is skipped gets a kernel of zero."""
+        placing = np.eye(labels[-1] + 1)[1:, labels[1:]]
+        system = replace(
+            self.system, types=labels[self.system.types], coef=self.system.coef @ placing.T
+        )
+        equal = tuple(int(labels[q]) for q in self.diagnostics.equal_weights)
+        by_type: dict[str, Any] = {
+            name: np.tensordot(placing, values, axes=1)
+            for name in ("coef_cov", "alignment_cov", "distance_quantiles")
+            if (values := getattr(self, name)) is not None
+        }
+        return replace(
+            self,
+            system=system,
+            alignment=None if self.alignment is None else self.alignment @ placing.T,
+            timeline=self.timeline and replace(self.timeline, type=labels[self.timeline.type]),
+            diagnostics=replace(self.diagnostics, equal_weights=equal),
+            **by_type,
         )
 
     def kernels(self, r: ArrayLike, part: int = 0) -> Floats:

@@ -150,8 +150,8 @@ def check_seed(seed: Any) -> None:
         ) from None
 
 
-def as_floats(name: str, values: Any) -> Floats:
+def as_floats(name: str, values: Any, hint: str = "") -> Floats:
     try:
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of numbers ({error}).") from None
+        raise InputError(f"{name} must be an array of numbers ({error}). {hint}".strip()) from None

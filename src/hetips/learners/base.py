@@ -20,9 +20,10 @@ from hetips.data.checks import check_tracks
 from hetips.data.diagnostics import Diagnostics, ReliabilityWarning
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
+from hetips.data.wild import without_wild
 from hetips.graph.result import FitResult
 from hetips.learners.arguments import check_jobs, check_motion, check_seed
-from hetips.learners.positions import check_velocities
+from hetips.learners.positions import check_velocities, like_fitted
 from hetips.learners.storage import write_model
 from hetips.posing.dynamics import simulate_inertial
 from hetips.species.result import CrowdResult
@@ -51,6 +52,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     n_jobs: int | None
     progress: Progress | None
     result_: Result
+    _was_given_names = False
 
     @abstractmethod
     def _tracks(self, X: Any, dt: float | None) -> Any:
@@ -64,7 +66,8 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         """What moves the agents at these positions, and the checked positions."""
 
     @abstractmethod
-    def _exam(self, data: Any, named: bool, species: Any) -> Exam: ...
+    def _exam(self, data: Any, named: bool, species: Any) -> Exam:
+        """What to score on these tracks, whose agents may have come ``named``."""
 
     def _check_parameters(self) -> None:
         check_motion(self.order, self.own_motion)
@@ -87,11 +90,12 @@ class Learner(BaseEstimator, Generic[Result], ABC):
                 f"is known to {type(self).__name__}(...)."
             )
         self._check_parameters()
-        data = self._tracks(X, dt)
+        data, wild = without_wild(self._tracks(X, dt))
         with start_workers(self.n_jobs, self.progress) as workers:
             result = self._fit(data, np.random.default_rng(self.random_state), workers)
-        doubts = (*check_tracks(data), *result.diagnostics.warnings)
+        doubts = (*wild, *check_tracks(data), *result.diagnostics.warnings)
         self.result_ = replace(result, diagnostics=replace(result.diagnostics, warnings=doubts))
+        self._was_given_names = isinstance(X, Trajectories | Observations)
         for doubt in doubts:
             warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
         return self
@@ -131,7 +135,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         likeliest species, unless their ``species`` are given.
         """
         drift, positions = self._drift(positions, epoch, species)
-        return drift(positions, check_velocities(velocities, positions.shape, self._result.order))
+        return drift(positions, check_velocities(velocities, positions, self._result.order))
 
     def simulate(
         self,
@@ -147,7 +151,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     ) -> Floats:
         """Runs (..., n_steps + 1, N, d) of the fitted model, from agents as in ``predict``."""
         drift, starts = self._drift(starts, epoch, species)
-        moving = check_velocities(velocities, starts.shape, self._result.order)
+        moving = check_velocities(velocities, starts, self._result.order)
         dt = self.dt_ if dt is None else dt
         if moving is None:
             return integrate(lambda x: drift(x, None), starts, n_steps, dt, sigma, random_state)
@@ -160,11 +164,14 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     ) -> float:
         """R² of ``predict`` for the frame-to-frame differences of ``X``, against zero.
 
-        With epochs, the graphs of ``X`` are found first, so the score is that of the kernels.
+        Agents are matched by name. A bare array is taken to have the fit's ``dt``, box and order of
+        agents. With epochs, the graphs of ``X`` are found first, with the rest of the model held.
         """
-        named, lead = isinstance(X, Trajectories | Observations), self.diagnostics_.lead
-        data = self._tracks(X, self.dt_ if dt is None and not named else dt)
-        exam = self._exam(data, named, species)
+        data, wild = without_wild(self._tracks(like_fitted(X, dt, self._result), None))
+        for doubt in wild:
+            warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+        exam = self._exam(data, isinstance(X, Trajectories | Observations), species)
+        lead = self.diagnostics_.lead
         predicted = exam.predict(exam.velocities)
         if exam.velocities is not None and lead:
             predicted = exam.predict(exam.velocities + lead * exam.durations * predicted)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from hetips.core.bases import Basis
@@ -16,12 +15,11 @@ from hetips.core.sensing.problem import sense
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.exceptions import InputError
-from hetips.core.support.workers import Progress, Workers, thread_count
+from hetips.core.support.workers import Progress, Workers, start_workers, thread_count
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
-from hetips.data.diagnostics import ReliabilityWarning
 from hetips.data.timeline import Epoch
-from hetips.data.trajectories import Trajectories
+from hetips.data.trajectories import Trajectories, numbered
 from hetips.graph.assess import joint, three_stage
 from hetips.graph.assess.crowding import CROWD, CROWD_REMEDY
 from hetips.graph.assess.extrapolation import fade_kernels
@@ -47,7 +45,8 @@ from hetips.learners.positions import (
     check_positions,
     check_state,
     check_velocities,
-    pad_runs,
+    in_fitted_order,
+    like_fitted,
 )
 from hetips.posing.knots import place_basis
 from hetips.posing.sensor import Sensor
@@ -199,10 +198,9 @@ class InteractionLearner(Learner[FitResult]):
                 check_positive(name, getattr(self, name))
 
     def _tracks(self, X: Any, dt: float | None) -> Trajectories:
-        X = X if self.epochs is None else pad_runs(X, dt)
-        data = as_trajectories(X, dt)
+        data = as_trajectories(X, dt, ragged=self.epochs is not None)
         self._check_size(data if self.epochs is None else seat_agents(data)[0])
-        return check_positions(data, gaps_allowed=isinstance(X, Trajectories))
+        return check_positions(data, gaps_allowed=isinstance(X, Trajectories) or bool(self.epochs))
 
     def _check_size(self, data: Trajectories) -> None:
         size = _DEFAULT_FUNCTIONS if self.basis is None else self.basis.n_functions
@@ -211,19 +209,28 @@ class InteractionLearner(Learner[FitResult]):
         check_memory(shape, size, width * (self.method != "joint"), thread_count(self.n_jobs))
 
     def _fit(self, data: Trajectories, rng: np.random.Generator, workers: Workers) -> FitResult:
-        parts = self.graph, self.types, self.coef
-        known = check_known(*parts, self.basis, len(data.agents), self.n_types, self.order)
+        known = self._known(data)
         if self.symmetric:
             check_symmetry(known)
         if self.method == "three_stage":
             return self._fit_three_stage(data, known, rng, workers)
+        labels = None
+        if known.types is not None and known.coef is None:
+            # A type that no pair has would have no data to fit, so the search never sees it.
+            labels = np.unique(known.types)
+            known = replace(known, types=np.searchsorted(labels, known.types))
         fit = self._joint(known, rng, workers)
         if self.epochs is None and not self.symmetric:
             result = self._fit_one_graph(fit, data)
         else:
             result = fit_tied(fit, data, self._steps, self.order, self.epochs, bool(self.symmetric))
         self.stages_ = self.whitening_ = None
-        return fade_kernels(result) if self.basis is None else result
+        result = fade_kernels(result) if self.basis is None else result
+        return result if labels is None else result.renumbered(labels)
+
+    def _known(self, data: Trajectories) -> Known:
+        parts = self.graph, self.types, self.coef
+        return check_known(*parts, self.basis, len(data.agents), self.n_types, self.order)
 
     def _joint(self, known: Known, rng: np.random.Generator, workers: Workers) -> GraphFit:
         # Second differences are correlated even where positions are exact.
@@ -276,7 +283,7 @@ class InteractionLearner(Learner[FitResult]):
     ) -> Floats:
         """The part of ``predict`` that no other agent causes."""
         positions = self._drift(positions, epoch, None)[1]
-        moving = check_velocities(velocities, positions.shape, self._result.order)
+        moving = check_velocities(velocities, positions, self._result.order)
         return self._result.during(epoch).dynamics.own_drift(positions, moving)
 
     def _drift(self, positions: ArrayLike, epoch: int, species: Any) -> tuple[Drift, Floats]:
@@ -286,19 +293,32 @@ class InteractionLearner(Learner[FitResult]):
 
     def _exam(self, data: Trajectories, named: bool, species: Any) -> Exam:
         _refuse_species(species)
-        steps = _differences(data, 1, order=self._result.order)
-        if self._result.timeline is None:
-            check_state(steps.positions, len(self.agents_), self._result.dimension)
-        result = self._result if self._result.timeline is None else self._fit_graphs(data)
+        if not self.epochs_ or self.graph is not None or self.types is not None:
+            data = self._in_order(data)
+        result = self._find_graphs(data) if self.epochs_ else self._result
+        steps = _differences(data, 1, order=result.order)
         predict = partial(result.predict_at, steps.run, steps.frame, steps.positions)
         return Exam(steps.rates, steps.velocities, steps.durations[:, None, None], predict)
 
-    def _fit_graphs(self, data: Trajectories) -> FitResult:
-        """A fit to other data with these kernels held."""
-        parts = [coef for coef in (self.coef_, self._result.alignment) if coef is not None]
-        held = {"basis": self.basis_, "coef": np.vstack(parts), "n_types": None}
-        with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
-            return clone(self).set_params(**held if self.n_types_ else {}).fit(data).result_
+    def _in_order(self, X: Any) -> Trajectories:
+        """Tracks of the fitted agents, in the order of the graph's rows."""
+        data, fitted = as_trajectories(like_fitted(X, None, self._result), None), self.agents_
+        # A fit to a bare array has no names to match others' against.
+        nameless = not self._was_given_names and fitted == numbered(len(data.agents))
+        by_place = nameless and set(data.agents) != set(fitted)
+        return replace(data, agents=fitted) if by_place else in_fitted_order(data, fitted)
+
+    def _find_graphs(self, data: Trajectories) -> FitResult:
+        """The model with what belongs to each epoch, its graph and private terms, found anew."""
+        result, held = self._result, self._result.own
+        coef = np.vstack([part for part in (self.coef_, result.alignment) if part is not None])
+        # A model with no types has, in effect, a kernel of zero.
+        known = replace(self._known(data), coef=coef if coef.size else np.zeros((len(coef), 1)))
+        with start_workers(self.n_jobs, self.progress) as workers:
+            fit = self._joint(known, np.random.default_rng(self.random_state), workers)
+            fit = replace(fit, basis=self.basis_, own_motion=False, own=held)
+            found = fit_tied(fit, data, self._steps, self.order, self.epochs, bool(self.symmetric))
+        return replace(found, own=held)
 
     @property
     def graph_(self) -> Floats:

@@ -66,6 +66,7 @@ def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | Speci
         parameters["own_motion"] = False
     model = InteractionLearner(**parameters)
     model.result_ = _graph(basis, arrays, common | parts | {"dimension": description["dimension"]})
+    model.stages_ = model.whitening_ = None
     return model
 
 

@@ -10,12 +10,13 @@ from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers
 from hetips.data.observations import Observations
-from hetips.learners.arguments import check_count, check_epoch, check_positive
+from hetips.data.trajectories import numbered
+from hetips.learners.arguments import as_floats, check_count, check_epoch, check_positive
 from hetips.learners.base import Drift, Exam, Learner
-from hetips.learners.positions import as_observations, check_state
+from hetips.learners.positions import as_observations, check_state, find_places
 from hetips.species.conclusion import conclude
 from hetips.species.film import Film, make_film
-from hetips.species.given import Given, plain_labels
+from hetips.species.given import Given, for_each, plain_labels, species_numbers
 from hetips.species.neighbours import find_neighbours
 from hetips.species.reach import Reaches
 from hetips.species.result import CrowdResult
@@ -35,9 +36,9 @@ class SpeciesLearner(Learner[CrowdResult]):
     ----------
     n_species : int, optional
         By default it is found from the data, up to 8.
-    species : sequence or dict, optional
+    species : sequence, dict or Series, optional
         Known labels, as whole numbers or text: one for each agent, with -1, None or "" where it
-        is unknown; or a dict from some agents' names. By default, those that the data carry.
+        is unknown; or a dict or Series by agents' names. By default, those that the data carry.
     order : {1, 2}
         Whether forces set velocities, or accelerations.
     reach : float, optional
@@ -119,14 +120,14 @@ class SpeciesLearner(Learner[CrowdResult]):
 
     def _drift(self, positions: ArrayLike, epoch: int, species: Any) -> tuple[Drift, Floats]:
         check_epoch(epoch, 1)
-        kinds = self._kinds(species)
+        positions = as_floats("Positions", positions)
+        count = positions.shape[-2] if positions.ndim > 1 else len(self.agents_)
+        kinds = self._kinds(species, count)
         drift = partial(self._result.law.drift, species=kinds)
         return drift, check_state(positions, len(kinds), self._result.dimension)
 
     def _exam(self, data: Observations, named: bool, species: Any) -> Exam:
-        kinds = self._kinds(self._likeliest(data.agents) if named and species is None else species)
-        shape = len(data.agents), data.positions.shape[1]
-        check_state(np.zeros(shape), len(kinds), self._result.dimension)
+        kinds = self._kinds(species, len(data.agents), data.agents if named else None)
         film, law = _film(data, self._result.order), self._result.law
         near = find_neighbours(film.positions, film.moment, law.reach, film.box)
         predict = partial(law.drift_among, near, film.positions, kinds=kinds[film.agent])
@@ -135,26 +136,21 @@ class SpeciesLearner(Learner[CrowdResult]):
         )
 
     def _saved_parameters(self) -> dict[str, Any]:
-        return super()._saved_parameters() | {"species": plain_labels(self.species)}
+        return super()._saved_parameters() | {"species": plain_labels(self.species, self.agents_)}
 
-    def _likeliest(self, agents: list[str]) -> list[int]:
-        fitted = dict(zip(self.agents_, self.species_probability_.argmax(axis=1), strict=True))
-        if strangers := [agent for agent in agents if agent not in fitted]:
-            raise InputError(
-                f"Agent {strangers[0]!r} was not in the fitted tracks. For other agents, pass "
-                "their species."
-            )
-        return [fitted[agent] for agent in agents]
-
-    def _kinds(self, species: Any) -> Ints:
-        labels = (
-            self.species_probability_.argmax(axis=1) if species is None else np.asarray(species)
-        )
-        if labels.ndim != 1 or not np.isin(labels, np.arange(self.n_species_)).all():
-            raise InputError(
-                f"species must hold a number from 0 to {self.n_species_ - 1} for each agent."
-            )
-        return labels.astype(np.int64)
+    def _kinds(self, species: Any, count: int, names: list[str] | None = None) -> Ints:
+        """The species of ``count`` agents: as given, or else the likeliest in the fit."""
+        agents = names or (self.agents_ if count == len(self.agents_) else None)
+        kinds = species_numbers(for_each(species, agents or numbered(count)), self.species_names_)
+        if len(unknown := np.flatnonzero(kinds < 0)):
+            remedy = "For other agents than the fitted ones, pass the species of each."
+            if agents is None:
+                raise InputError(
+                    f"The fit had {len(self.agents_):,} agents, not {count:,}. {remedy}"
+                )
+            places = find_places([agents[k] for k in unknown], self.agents_, remedy)
+            kinds[unknown] = self.species_probability_.argmax(axis=1)[places]
+        return kinds
 
     @property
     def species_(self) -> Ints:

@@ -10,7 +10,19 @@ from hetips.core.support.arrays import Floats
 from hetips.data.trajectories import Trajectories
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
-from hetips.plots.style import INK, prepare, say_empty, type_colour, type_dashes, with_unit
+from hetips.plots.style import (
+    INK,
+    draw_band,
+    limit_bands,
+    matching_label,
+    prepare,
+    rate_label,
+    say_empty,
+    type_colour,
+    type_dashes,
+    units,
+    with_unit,
+)
 from hetips.posing.steps import Steps, finite_differences
 
 _MOST_POSITIONS = 50_000
@@ -23,7 +35,7 @@ def plot_kernels(
 
     ``data`` supplies the units for the labels.
     """
-    label = rate_label("{} toward the source", model, data)
+    label = rate_label("{} toward the source", model.result_.order, data)
     return _plot_curves(model, model.kernels, model.kernel_se, label, data, prepare(ax))
 
 
@@ -33,7 +45,7 @@ def plot_alignment(
     """Each type's rate of matching the source's velocity, drawn as in ``plot_kernels``."""
     if model.result_.alignment is None:
         return say_empty(prepare(ax), "This model has no alignment")
-    label = with_unit("Rate of matching", "", data.time_unit if data else "")
+    label = matching_label(data)
     return _plot_curves(model, model.alignment, model.alignment_se, label, data, prepare(ax))
 
 
@@ -52,32 +64,19 @@ def _plot_curves(
     heights = [0.0]
     for column, quantiles in enumerate(model.result_.distance_quantiles):
         r = np.linspace(quantiles[1], quantiles[99], 200)
-        values, margin = curve(r)[:, column], 2 * error(r)[:, column]
-        colour, dashes = type_colour(column + 1), type_dashes(column + 1)
-        ax.fill_between(r, values - margin, values + margin, color=colour, alpha=0.2, lw=0)
-        ax.plot(r, values, color=colour, linestyle=dashes, label=f"Type {column + 1}")
-        heights += [values.min(), values.max()]
+        style = {"linestyle": type_dashes(column + 1), "label": f"Type {column + 1}"}
+        heights += draw_band(ax, r, curve(r)[:, column], error(r)[:, column], column + 1, **style)
     ax.axhline(0, color=INK, lw=0.6)
-    # One poorly known end of a band must not flatten every curve.
-    (low, high), span = ax.get_ylim(), np.ptp(heights) or 1
-    ax.set_ylim(max(low, min(heights) - span), min(high, max(heights) + span))
-    ax.set_xlabel(with_unit("Distance", data.length_unit if data else ""))
+    limit_bands(ax, heights, room=1)
+    ax.set_xlabel(with_unit("Distance", units(data)[0]))
     ax.set_ylabel(label)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     return ax
 
 
-def rate_label(template: str, model: InteractionLearner, data: Trajectories | None) -> str:
-    """An axis label, with "velocity" or "acceleration" in place of the template's braces."""
-    inertial = model.result_.order == 2
-    quantity = template.format("acceleration" if inertial else "velocity").capitalize()
-    length, time = (data.length_unit, data.time_unit) if data else ("", "")
-    return with_unit(quantity, length, time + "²" * (inertial and bool(time)))
-
-
 def sample_steps(model: InteractionLearner, data: Trajectories) -> Steps:
     """A sample of steps, averaged as much as in the fit."""
-    order, diagnostics = model.result_.order, model.diagnostics_
+    order, diagnostics, data = model.result_.order, model.diagnostics_, model._in_order(data)
     for window in (diagnostics.window, 1):
         steps = finite_differences(data, window, diagnostics.lead, order=order)
         if len(steps):
@@ -112,8 +111,8 @@ def plot_motion(model: InteractionLearner, data: Trajectories, ax: Axes | None =
     ax.axline((0, 0), slope=1, color=INK, lw=0.8, linestyle="dashed")
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.locator_params(nbins=5)
-    ax.set_xlabel(rate_label("Predicted {}", model, data))
-    ax.set_ylabel(rate_label("Observed {}", model, data))
+    ax.set_xlabel(rate_label("Predicted {}", model.result_.order, data))
+    ax.set_ylabel(rate_label("Observed {}", model.result_.order, data))
     return ax
 
 

@@ -7,27 +7,40 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from hetips.data.observations import Observations
-from hetips.data.trajectories import Trajectories
+from hetips.learners.positions import find_places, like_fitted
 from hetips.learners.species import SpeciesLearner
-from hetips.plots.style import INK, as_text, prepare, say_empty, type_colour, with_unit
+from hetips.plots.style import (
+    INK,
+    as_text,
+    draw_band,
+    limit_bands,
+    matching_label,
+    prepare,
+    rate_label,
+    say_empty,
+    type_colour,
+    units,
+    with_unit,
+)
 
 _UNKNOWN = "#bbbbbb"
 # A second cue, for print in grey.
 _MARKERS = "os^DvP<X"
 
 
-def plot_species(
-    model: SpeciesLearner, data: Trajectories | Observations, ax: Axes | None = None
-) -> Axes:
+def plot_species(model: SpeciesLearner, data: Any, ax: Axes | None = None) -> Axes:
     """The last of the fullest frames, coloured by species, with a bar as long as the reach.
 
-    Space is seen from above. Agents on a line are spread out by species.
+    ``data`` is anything that ``fit`` takes. Space is seen from above, and agents on a line are
+    spread out by species.
     """
-    ax, tracks = prepare(ax), Observations.of(data)
+    tracks = Observations.of(like_fitted(data, None, model.result_))
+    places = find_places(tracks.agents, model.agents_, "Draw the tracks that were fitted.")
+    ax = prepare(ax)
     sizes = np.bincount(tracks.moment)
     frame = tracks.take(tracks.moment == np.flatnonzero(sizes == sizes.max())[-1])
     points = frame.positions if frame.box is None else frame.positions % frame.box
-    species, flat = model.species_[frame.agent], points.shape[1] == 1
+    species, flat = model.species_[places[frame.agent]], points.shape[1] == 1
     x, y = points[:, 0], species if flat else points[:, 1]
     style: dict[str, Any] = {
         "s": min(40, max(2, 8000 / len(x))),
@@ -58,7 +71,7 @@ def plot_species(
 
 def plot_species_kernels(
     model: SpeciesLearner,
-    data: Trajectories | Observations | None = None,
+    data: Any = None,
     ax: Axes | None = None,
     *,
     alignment: bool = False,
@@ -87,20 +100,13 @@ def plot_species_kernels(
             panel.text(0.5, 0.7, "never near", ha="center", color=INK, transform=panel.transAxes)
             continue
         r = np.linspace(closest, model.reach_, 200)
-        values, margin, colour = curve(r)[:, a, b], 2 * error(r)[:, a, b], type_colour(b + 1)
-        panel.fill_between(r, values - margin, values + margin, color=colour, alpha=0.25, lw=0)
-        panel.plot(r, values, color=colour)
-        heights += [values.min(), values.max()]
-    # One poorly known end of a band must not flatten every curve.
-    (low, high), span = grid[0, 0].get_ylim(), np.ptp(heights) / 2 or 1
-    grid[0, 0].set_ylim(max(low, min(heights) - span), min(high, max(heights) + span))
-    length, time = (data.length_unit, data.time_unit) if data else ("", "")
-    if alignment:
-        label = with_unit("Rate of matching", "", time)
-    elif model.result_.order == 2:
-        label = with_unit("Acceleration toward the source", length, time + "²" * bool(time))
-    else:
-        label = with_unit("Velocity toward the source", length, time)
-    figure.supxlabel(with_unit("Distance", length), fontsize="medium")
+        heights += draw_band(panel, r, curve(r)[:, a, b], error(r)[:, a, b], b + 1)
+    limit_bands(grid[0, 0], heights, room=0.5)
+    label = (
+        matching_label(data)
+        if alignment
+        else rate_label("{} toward the source", model.result_.order, data)
+    )
+    figure.supxlabel(with_unit("Distance", units(data)[0]), fontsize="medium")
     figure.supylabel(label, fontsize="medium")
     return figure

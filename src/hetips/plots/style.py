@@ -1,6 +1,10 @@
 """What the plots share: colours, labels and axes."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
+
+from hetips.core.support.arrays import Floats
 
 # Okabe and Ito's palette, whose colours stay apart under colour blindness.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
@@ -49,3 +53,36 @@ def say_empty(ax: Axes, message: str) -> Axes:
     ax.text(0.5, 0.5, message, ha="center", va="center", color=INK, transform=ax.transAxes)
     ax.set_axis_off()
     return ax
+
+
+def units(data: object) -> tuple[str, str]:
+    """Of length and time. A bare array, or no data, has none."""
+    return getattr(data, "length_unit", ""), getattr(data, "time_unit", "")
+
+
+def rate_label(template: str, order: int, data: object) -> str:
+    """An axis label, with "velocity" or "acceleration" in place of the template's braces."""
+    quantity, (length, time) = "acceleration" if order == 2 else "velocity", units(data)
+    return with_unit(
+        template.format(quantity).capitalize(), length, time + "²" * (order == 2 and bool(time))
+    )
+
+
+def matching_label(data: object) -> str:
+    return with_unit("Rate of matching", "", units(data)[1])
+
+
+def draw_band(
+    ax: Axes, r: Floats, values: Floats, errors: Floats, number: int, **style: Any
+) -> list[float]:
+    """A curve ± two standard errors, in a type's colour. Returns its lowest and highest value."""
+    colour = type_colour(number)
+    ax.fill_between(r, values - 2 * errors, values + 2 * errors, color=colour, alpha=0.2, lw=0)
+    ax.plot(r, values, color=colour, **style)
+    return [values.min(), values.max()]
+
+
+def limit_bands(ax: Axes, heights: list[float], room: float) -> None:
+    """One poorly known end of a band must not flatten every curve."""
+    (low, high), span = ax.get_ylim(), room * (max(heights) - min(heights)) or 1
+    ax.set_ylim(max(low, min(heights) - span), min(high, max(heights) + span))

@@ -6,8 +6,8 @@ from scipy.stats import binned_statistic_dd
 
 from hetips.data.trajectories import Trajectories
 from hetips.learners.interaction import InteractionLearner
-from hetips.plots.fit import rate_label, sample_steps
-from hetips.plots.style import INK, prepare, say_empty, with_unit
+from hetips.plots.fit import sample_steps
+from hetips.plots.style import INK, prepare, rate_label, say_empty, units, with_unit
 
 _CELLS = 18
 
@@ -27,12 +27,12 @@ def plot_surroundings(
     positions, velocities = steps.positions, steps.velocities
     drift = model.own_drift(positions, velocities if result.diagnostics.following else None)
     seen = np.isfinite(drift).all(axis=-1)
-    points = positions[seen] if data.box is None else positions[seen] % data.box
+    points = positions[seen] if steps.box is None else positions[seen] % steps.box
     points, drift = points[:, :2], drift[seen][:, :2]
     means = binned_statistic_dd(points, [*points.T, *drift.T], bins=_CELLS).statistic
     means = means[:, np.isfinite(means[0])]
-    label = rate_label("Own {}", model, data)
-    ax.set_xlabel(with_unit("x", data.length_unit))
+    label = rate_label("Own {}", result.order, data)
+    ax.set_xlabel(with_unit("x", units(data)[0]))
     if points.shape[1] == 1:
         ax.axhline(0, color=INK, lw=0.6)
         ax.plot(*means, "o-")
@@ -51,6 +51,6 @@ def plot_surroundings(
         width=0.005,
     )
     ax.figure.colorbar(arrows, ax=ax, label=label)
-    ax.set_ylabel(with_unit("y", data.length_unit))
+    ax.set_ylabel(with_unit("y", units(data)[0]))
     ax.set_aspect("equal", adjustable="datalim")
     return ax

@@ -34,7 +34,9 @@ def roughness(sensor: Sensor) -> Floats | None:
     whitening, size = sensor.whitening, sensor.basis.n_functions
     # Each part is measured in its own whitened units, so that the units of time do not matter.
     scales = np.linalg.norm(whitening.from_basis.reshape(whitening.size, -1, size), axis=(0, 2))
-    whitened = block_diag(*(differences * s / scales[0] for s in scales)) @ whitening.to_basis
+    whitened = (
+        block_diag(*(differences * s / (scales[0] or 1) for s in scales)) @ whitening.to_basis
+    )
     return whitened.T @ whitened
 
 

@@ -109,8 +109,8 @@ def simulate_inertial(
 ) -> Floats:
     """Velocity Verlet runs (..., n_steps + 1, N, d), with noise of size ``sigma`` on velocities."""
     state = check_simulation(starts, n_steps, dt, sigma)
-    if not np.isfinite(velocities).all():
-        raise InputError("The starting velocities must be finite.")
+    if not (np.isfinite(velocities) | np.isnan(state)).all():
+        raise InputError("The starting velocities must be finite, for every agent that is present.")
     rng = np.random.default_rng(random_state)
     runs = np.empty((*state.shape[:-2], n_steps + 1, *state.shape[-2:]))
     runs[..., 0, :, :] = state

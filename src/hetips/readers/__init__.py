@@ -114,10 +114,11 @@ def read_observations(
     """Like ``read_trajectories``, with its options, but never laid out as frames by agents.
 
     ``species_column`` names the column that gives ``labels``. Agents come and go in such films,
-    so ``missing`` is "absent" unless it is given.
+    and their fit uses every position, so ``missing`` matters only to ``to_trajectories``.
     """
     options = {"missing": "absent"} | options | {"columns": options.get("columns") or {}}
-    return _with_notes(*read(source, Options(species_column=species_column, **options)))
+    data, notes = read(source, Options(species_column=species_column, **options))
+    return replace(_with_notes(replace(data, missing="absent"), notes), missing=data.missing)
 
 
 def _with_notes(data: Observations, notes: Notes) -> Observations:

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from hetips.data.trajectories import Trajectories
+from hetips.data.wild import without_wild
 from hetips.readers import read_observations, read_trajectories
 from hetips.report import folder
 
@@ -65,13 +66,13 @@ def fit_species_files(
 def _fit_files(
     files: Files, out: Path, read: Callable[[list[Path]], Any], model: Any, kind: ModuleType
 ) -> dict[str, Any]:
-    """``kind`` is the module that describes such a model, and puts its summary in words."""
+    """``kind`` is the module that names, describes and words the findings of such a model."""
     from hetips.report.html import render
     from hetips.report.summary import summarise
     from hetips.report.tables import write_csv
 
     paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
-    folder.check_writable(out)
+    folder.check_writable(out, (*kind.TABLES, "summary.json", "model.npz", "report.html"), paths)
     with warnings.catch_warnings(record=True, action="always") as caught:
         data = read(paths)
     for warning in caught or []:
@@ -79,11 +80,11 @@ def _fit_files(
     issued = {str(warning.message) for warning in caught or []}
     doubts = [note for note in data.notes if note in issued]
 
-    findings = kind.describe(model.fit(data), data)
+    findings = kind.describe(model.fit(data), without_wild(data)[0])
     summary = summarise(model, data, [path.name for path in paths], doubts, findings)
     page = render(summary, findings, kind.in_words(summary)[0])
-    with folder.staged(out) as draft:
-        for name, table in findings.tables.items():
+    with folder.staged(out, folder.left_over(out, paths)) as draft:
+        for name, table in zip(kind.TABLES, findings.tables, strict=True):
             write_csv(table, draft / name)
         (draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
         model.save(draft / "model.npz")

@@ -11,6 +11,7 @@ from hetips.readers.notes import count
 from hetips.report.summary import Findings, Plots, Summary, describe_own_motion, effect
 from hetips.report.tables import edge_table, kernel_table
 
+TABLES = "edges.csv", "kernels.csv"
 _MOST_EDGES_LISTED = 200
 
 
@@ -37,8 +38,7 @@ def describe(model: InteractionLearner, data: Trajectories) -> Findings:
     crowded = len(model.agents_) > 30
     strongest = edges.nlargest(_MOST_EDGES_LISTED, "strength").to_dict("records")
     details = {"crowded": crowded, "edges": strongest}
-    tables = {"edges.csv": edges, "kernels.csv": kernels}
-    return Findings(keys, tables, "graph.html", _plots(model, data, crowded), details)
+    return Findings(keys, (edges, kernels), "graph.html", _plots(model, data, crowded), details)
 
 
 def in_words(summary: Summary) -> list[str]:

@@ -14,7 +14,7 @@ from hetips.readers.jumps import find_jumps
 from hetips.readers.notes import Notes, count, listing
 from hetips.readers.options import MAX_POSITIONS, Options
 from hetips.readers.pipeline import read
-from hetips.report.folder import staged
+from hetips.report.folder import check_writable, staged
 
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_SOURCES = 5
@@ -34,7 +34,7 @@ def inspect_files(files: Sequence[str], reading: Mapping[str, Any], out: Path | 
     for serious, title in ((False, "Note"), (True, "Warning")):
         facts += [(title, note) for note, kind in notes.is_serious.items() if kind == serious]
     if out is not None:
-        facts.append(("Picture", str(_draw(data, out))))
+        facts.append(("Picture", str(_draw(data, out, files))))
     facts.append(("Next", _next_command(files, reading, data, crowd)))
     return "\n".join(f"{f'{title}:':<11}{fact}" for title, fact in facts)
 
@@ -102,7 +102,7 @@ def _next_command(
     return shlex.join([*words, "--out", "result"])
 
 
-def _draw(data: Observations, out: Path) -> Path:
+def _draw(data: Observations, out: Path, files: Sequence[str]) -> Path:
     """Into ``out`` if it is named like a picture, and otherwise into tracks.png in that folder."""
     import matplotlib.style  # Only here: it takes longer to load than most files do.
     from matplotlib.figure import Figure
@@ -110,6 +110,7 @@ def _draw(data: Observations, out: Path) -> Path:
     from hetips.plots.tracks import plot_presence, plot_tracks
 
     path = out if out.suffix.lower() in _PICTURES else out / "tracks.png"
+    check_writable(path.parent, [path.name], map(Path, files))
     with matplotlib.style.context("default"), staged(path.parent) as draft:
         figure = Figure((8, 9), layout="constrained")
         above, below = figure.subplots(2, height_ratios=(2, 1))

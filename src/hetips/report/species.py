@@ -12,6 +12,8 @@ from hetips.report.summary import Findings, Plots, Summary, describe_own_motion,
 from hetips.report.tables import kernel_table, species_table
 from hetips.species.result import SURE
 
+TABLES = "species.csv", "kernels.csv"
+
 
 def describe(model: SpeciesLearner, data: Observations) -> Findings:
     kernels = kernel_table(model)
@@ -47,7 +49,7 @@ def describe(model: SpeciesLearner, data: Observations) -> Findings:
     }
     if model.result_.order == 2:
         figures["alignment"] = partial(table, alignment=True), size
-    tables = {"species.csv": species_table(model), "kernels.csv": kernels}
+    tables = species_table(model), kernels
     return Findings(keys, tables, "species.html", figures, {"sure": f"{SURE:.0%}"})
 
 

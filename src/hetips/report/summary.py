@@ -28,13 +28,13 @@ class Findings:
     keys
         Its own keys of summary.json.
     tables
-        By the name of their file.
+        In the order of its module's ``TABLES``.
     template, plots, details
         Its part of the page, each figure with its size, and whatever else the template uses.
     """
 
     keys: Summary
-    tables: dict[str, pd.DataFrame]
+    tables: tuple[pd.DataFrame, ...]
     template: str
     plots: Plots
     details: dict[str, Any]

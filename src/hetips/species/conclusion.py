@@ -122,7 +122,7 @@ def _diagnose(state: State, fit: CrowdFit, data: Observations, has_forces: bool)
         correlation_steps=state.correlation,
         window=equations.smoothing.memory,
         n_steps=int(film.used.sum()),
-        n_skipped=0,
+        n_skipped=data.count_steps(film.order) - int(film.used.sum()),
         scores={first + k: float(score - scores.min()) for k, score in enumerate(scores)},
         warnings=(),
         lead=MIDPOINT * equations.between,

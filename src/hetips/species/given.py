@@ -10,6 +10,7 @@ import pandas as pd
 
 from hetips.core.support.arrays import Ints
 from hetips.core.support.exceptions import InputError
+from hetips.data.trajectories import numbered
 
 Label = int | str | None
 
@@ -23,7 +24,7 @@ class Given:
 
     @classmethod
     def of(cls, species: Any, agents: list[str]) -> "Given":
-        each = [None] * len(agents) if species is None else _for_each(species, agents)
+        each = for_each(species, agents)
         labels = sorted({label for label in each if label is not None}, key=_sort_key)
         places: dict[Label, int] = {label: place for place, label in enumerate(labels)}
         return cls(list(labels), np.array([places.get(label, -1) for label in each]))
@@ -48,12 +49,15 @@ class Given:
         return order, names
 
 
-def plain_labels(species: Any) -> list[Label] | dict[str, Label] | None:
-    """The same labels as whole numbers, text and None."""
+def plain_labels(species: Any, agents: list[str]) -> list[Label] | dict[str, Label] | None:
+    """The same labels as whole numbers, text and None: in order, or by the agents' names."""
     if species is None:
         return None
-    if isinstance(species, Mapping):
-        return {str(agent): _plain(label) for agent, label in species.items()}
+    if isinstance(species, Mapping) or _is_indexed_by(species, agents):
+        pairs = [(str(agent), _plain(label)) for agent, label in species.items()]
+        if len(set(pairs)) > len(labels := dict(pairs)):
+            raise InputError("species gives one agent several labels. Keep one for each.")
+        return labels
     if np.ndim(species) != 1:
         raise InputError(
             "species must hold one label for each agent, or map agents' names to labels. For a "
@@ -62,13 +66,26 @@ def plain_labels(species: Any) -> list[Label] | dict[str, Label] | None:
     return [_plain(label) for label in species]
 
 
-def _for_each(species: Any, agents: list[str]) -> list[Label]:
-    labels = plain_labels(species)
+def _is_indexed_by(species: Any, agents: list[str]) -> bool:
+    """Whether these labels are a Series whose index is meant to name the agents."""
+    if not isinstance(species, pd.Series):
+        return False
+    index, names = [str(name) for name in species.index], set(map(str, agents))
+    # An index that only counts the rows names no one, and the agents of an array have no names.
+    if index == numbered(len(agents)):
+        return set(index) == names
+    return agents != numbered(len(agents)) or not names.isdisjoint(index)
+
+
+def for_each(species: Any, agents: list[str]) -> list[Label]:
+    """Each agent's label; None where it is unknown."""
+    labels = plain_labels(species, agents)
+    if labels is None:
+        return [None] * len(agents)
     if isinstance(labels, dict):
-        if strangers := sorted(labels.keys() - set(agents)):
+        if strangers := sorted(labels.keys() - set(map(str, agents))):
             raise InputError(f"species names {strangers[0]!r}, which is no agent of these tracks.")
-        return [labels.get(agent) for agent in agents]
-    assert labels is not None
+        return [labels.get(str(agent)) for agent in agents]
     if len(labels) != len(agents):
         raise InputError(
             f"species has {len(labels):,} labels for {len(agents):,} agents. Give -1 or None for "
@@ -90,3 +107,17 @@ def _plain(label: Any) -> Label:
 
 def _sort_key(label: int | str) -> tuple[bool, int | str]:
     return isinstance(label, str), label
+
+
+def species_numbers(labels: list[Label], names: list[str]) -> Ints:
+    """Labels as numbers of fitted species, and -1 for None. They are all names, or all numbers."""
+    used = {str(label) for label in labels if label is not None}
+    by_name = {name: number for number, name in enumerate(names)}
+    by_number = {str(n): int(n) for n in (False, True, *range(len(names))) if n < len(names)}
+    for numbers in (by_name, by_number):
+        if used <= numbers.keys():
+            return np.array([-1 if x is None else numbers[str(x)] for x in labels], dtype=np.int64)
+    raise InputError(
+        f"species holds {min(used - by_name.keys())!r}, and the fitted species are {names}. Give "
+        f"those names, or else a number from 0 to {len(names) - 1} for each agent."
+    )

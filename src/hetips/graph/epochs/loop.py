@@ -47,6 +47,7 @@ class Options:
     symmetric: bool
     lasting: bool
     counted: bool
+    own_motion: bool
 
 
 @dataclass
@@ -223,7 +224,7 @@ class EpochFit:
     def revise_surroundings(self) -> None:
         """Choose own motion again. In the pilots it may have stood in for edges they missed."""
         sensor, own = self.view.sensor, self.view.sensor.own
-        if not own or not self.coef.size:
+        if not (own and self.coef.size and self.options.own_motion):
             return
         terms, privates = own.terms, list({Terms(): None, own.private: None})
         agents, parts = np.arange(sensor.steps.n_agents), self._parts(_JUDGING_AGENTS)

@@ -43,7 +43,7 @@ def fit_tied(
     steps, n_frames = difference(seated, order=order), np.array([len(run) for run in data.runs])
     first = fit.first_view(steps, NOTHING_KNOWN)
 
-    options = Options(symmetric, lasting=epochs == "auto", counted=fit.search.n_types is not None)
+    options = Options(symmetric, epochs == "auto", fit.search.n_types is not None, fit.own_motion)
 
     def solve(layout: Layout) -> Solved:
         pilots = choose_pilot_epochs(steps, layout)

@@ -43,7 +43,10 @@ def canonical_order(steps: Steps) -> Ints:
 
 @dataclass(frozen=True)
 class GraphFit:
-    """One run of the joint method. ``known`` is in the coordinates of the user's ``basis``."""
+    """One run of the joint method. ``known`` is in the coordinates of the user's ``basis``.
+
+    ``own_motion`` says whether to look for own motion. Otherwise the terms are those of ``own``.
+    """
 
     basis: Basis | None
     known: Known
@@ -51,6 +54,7 @@ class GraphFit:
     smooth: bool
     search: Search
     workers: Workers
+    own: OwnMotion | None = None
 
     def run(self, view: View, revisions: Sequence[Revision]) -> State:
         """Settle the pilots, then carry their kernels to every agent."""
@@ -128,7 +132,7 @@ class GraphFit:
     def first_view(self, steps: Steps, known: Known) -> View:
         """What can be said of the noise before anything is fitted; ``known`` picks the pilots."""
         basis, pilots = self.basis or place_basis(steps), choose_pilots(steps, known)
-        sensor = Sensor(steps, basis, whiten_on(steps, basis), self.workers)
+        sensor = Sensor(steps, basis, whiten_on(steps, basis), self.workers, own=self.own)
         if self.smooth:
             errors = sample_errors(sensor, pilots, np.array([steps.observed(a) for a in pilots]))
             sensor = replace(

@@ -1,0 +1,61 @@
+"""Positions far from everything, which would set the scale of knots and fields if they stayed."""
+
+import numpy as np
+import pandas as pd
+
+from hetips.core.support.arrays import Mask
+from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
+
+# A group's radius holds nine positions in ten, and a wild one lies this many radii out.
+_USUAL, _FAR = 0.9, 3.0
+# It is reached by a leap of more than a radius, and of this many usual steps for each frame.
+_LEAP = 10.0
+_MOST_NAMED = 3
+
+
+def find_wild(tracks: Observations) -> Mask:
+    """The rows of stretches, far outside the group, that an agent leaps to or from.
+
+    An agent that keeps far from the rest stays, as does one whose departure the frames resolve.
+    """
+    wild, inner = np.zeros(len(tracks.run), dtype=bool), tracks.same_track
+    lengths = np.linalg.norm(np.diff(tracks.positions, axis=0), axis=1) * inner
+    speeds = lengths / np.maximum(np.diff(tracks.frame), 1)
+    if not speeds.any():
+        return wild
+    leaps = speeds > _LEAP * np.quantile(speeds[speeds > 0], _USUAL)
+    if not leaps.any():
+        return wild
+    centres = pd.DataFrame(tracks.positions).groupby(tracks.moment).transform("median")
+    offsets = np.linalg.norm(tracks.positions - centres.to_numpy(), axis=1)
+    radius = np.quantile(offsets, _USUAL)
+    tracked = pd.Series(offsets).groupby(np.r_[0, np.cumsum(~inner)])
+    own_offsets = tracked.transform("quantile", 0.5, interpolation="lower").to_numpy()
+    near = offsets <= _FAR * np.maximum(radius, own_offsets)
+    stretch = np.r_[0, np.cumsum(~inner | (leaps & (lengths > radius)))]
+    return (np.bincount(stretch, near) == 0)[stretch]
+
+
+def without_wild(
+    data: Trajectories | Observations,
+) -> tuple[Trajectories | Observations, list[str]]:
+    """The tracks with gaps in place of wild positions, and a warning that names those."""
+    tracks = Observations.of(data)
+    if not len(rows := np.flatnonzero(wild := find_wild(tracks))):
+        return data, []
+    named = [_name(tracks, int(row)) for row in rows[:_MOST_NAMED]]
+    more = [f"and {len(rows) - len(named):,} more"] * (len(rows) > len(named))
+    warning = (
+        "Left out as likely tracking errors, for lying far from all others, at the end of a "
+        f"leap: the position {'; '.join(named + more)}. Correct them if you can."
+    )
+    kept = tracks.take(~wild)
+    if isinstance(data, Observations):
+        return kept, [warning]
+    return kept.to_trajectories(), [warning]
+
+
+def _name(tracks: Observations, row: int) -> str:
+    point = ", ".join(f"{x:g}" for x in tracks.positions[row])
+    return f"({point}) for {tracks.describe(row)}"
