@@ -246,9 +246,9 @@ class InteractionLearner(Learner[FitResult]):
         fit = replace(fit, known=fit.known.reordered(ranking))
         view = fit.first_view(self._steps(data, self.order, ranking), fit.known)
         state = fit.run(view, fit.revisions(view.sensor))
-        solution = joint.conclude(state, self.n_types, self.max_types)
+        estimate, solution = joint.conclude(state, self.n_types, self.max_types)
         doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking)) + solution.doubts
-        return summarize(replace(solution, doubts=doubts), data, ranking, fit.known.coef)
+        return summarize(estimate, replace(solution, doubts=doubts), data, ranking, fit.known)
 
     def _fit_three_stage(
         self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
@@ -273,8 +273,8 @@ class InteractionLearner(Learner[FitResult]):
             if stage is not None and not stage.converged:
                 message = f"The {name} stage did not converge; raise max_iter or tol, or add data."
                 warnings.warn(message, ConvergenceWarning, stacklevel=4)
-        solution = three_stage.conclude(sensor, sensing, stages, known)
-        result = summarize(solution, data, sensing.agents, given.coef)
+        estimate, solution = three_stage.conclude(sensor, sensing, stages, known)
+        result = summarize(estimate, solution, data, sensing.agents, given)
         self.stages_, self.whitening_ = stages, sensor.whitening
         return result
 

@@ -16,6 +16,9 @@ from hetips.core.support.arrays import Floats, Mask
 from hetips.core.support.compiled import compiled
 from hetips.posing.scores import DECISIVE
 
+# Enough to fix the filter's one parameter.
+MOST_SAMPLES = 2**15
+
 
 @dataclass(frozen=True)
 class Smoothing:

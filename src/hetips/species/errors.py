@@ -6,12 +6,11 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, Mask
 from hetips.posing.noise import noise_factors
-from hetips.posing.smoothing import choose_smoothing
+from hetips.posing.smoothing import MOST_SAMPLES, choose_smoothing
 from hetips.species.equations import Equations
 from hetips.species.film import Film
 from hetips.species.state import State
 
-_MOST_SAMPLES = 2**15
 # As in a graph fit: an agent that stands still must not outweigh the rest, nor may one that fits
 # badly be silenced, since it may be of a species that is still to be found.
 _WEIGHTS = 0.2, 2.0
@@ -39,7 +38,7 @@ def noise_levels(film: Film, squares: Floats) -> Floats:
 def sample_errors(film: Film, raw: Floats) -> tuple[Floats, Mask]:
     """Stretches of errors (d, n) from all over a film, at one scale, with their links."""
     rows = np.flatnonzero(film.used & raw.any(axis=0))
-    rows = rows[np.arange(len(rows)) // 512 % (1 + len(rows) // _MOST_SAMPLES) == 0]
+    rows = rows[np.arange(len(rows)) // 512 % (1 + len(rows) // MOST_SAMPLES) == 0]
     scales = film.weights / np.sqrt(noise_levels(film, np.sum(raw**2, axis=0)))[film.agent]
     links = film.links[rows] & (np.diff(rows, prepend=-2) == 1)
     return raw.take(rows, axis=1) * scales[rows], links

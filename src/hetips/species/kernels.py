@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from hetips.core.sensing.problem import spare_equations
 from hetips.core.support.arrays import Floats
 from hetips.posing.priors import choose_prior
 from hetips.species.equations import Equations
@@ -65,8 +66,8 @@ def regress(equations: Equations, products: Floats, correlation: float = 1.0) ->
     broad = np.eye(len(to_basis.T)) / 100
     first = np.linalg.inv(grams + (1 + 1e-12 * grams.max()) * broad)
     coef = (first @ moments[..., None])[..., 0]
-    freedom = equations.n_equations - np.einsum("akl,alk->", first, grams)
-    unit = correlation * unexplained(coef) / max(freedom, equations.n_equations / 20)
+    freedom = spare_equations(equations.n_equations, np.einsum("akl,alk->", first, grams))
+    unit = correlation * unexplained(coef) / freedom
 
     assert basis.differences is not None
     bends = basis.differences @ equations.geometry.whitening.to_basis

@@ -11,6 +11,7 @@ from hetips.core.support.workers import Workers
 from hetips.data.observations import Observations
 from hetips.posing.inertia import doubt_inertia, is_adequate
 from hetips.posing.own import OwnMotion, Terms, survey
+from hetips.posing.scores import DECISIVE
 from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
 from hetips.species.equations import Equations, Geometry
@@ -30,7 +31,6 @@ MOST_SPECIES = 8
 _PILOT_PAIRS = 5 * 10**6
 _ROUGH_ROWS = 10_000
 _KNOT_ROUNDS = 3
-_CLEAR = 10.0
 _SETTLED = 0.9
 # A split that divides the squared error by this is followed up, however correlated the rest is.
 _LARGE_STEP = 1.2
@@ -163,7 +163,7 @@ class CrowdFit:
         """Make the regions agree on which species is which, for as long as that helps."""
         while aligned := align_domains(state, self.rng):
             aligned = settle(aligned, self.rng, bar=state.score())
-            if aligned.score() > state.score() - _CLEAR:
+            if aligned.score() > state.score() - DECISIVE:
                 return replace(state, adrift=aligned.adrift)
             state = aligned
         return state

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.posing.scores import DECISIVE
 from hetips.posing.smoothing import misfit
 from hetips.posing.steps import MIDPOINT
 from hetips.species.errors import noise_levels
@@ -18,7 +19,6 @@ from hetips.species.state import State
 
 # The weight of the last frame in the mean force, at orders 1 and 2.
 _LAST_WEIGHT = 1 / 2, 1 / 12
-_CLEAR = 10.0
 _MOST_ROUNDS = 6
 _TRIAL_ROWS = 100_000
 
@@ -38,7 +38,7 @@ def choose_stepping(state: State) -> State:
         errors = option.motion.raw * sample.film.weights / np.sqrt(levels)
         return misfit(sample.smoothing, errors.compress(used, axis=1), sample.film.links[used])
 
-    if cost(between) - 2 * _log_jacobian(between) < cost(at_start) - _CLEAR:
+    if cost(between) - 2 * _log_jacobian(between) < cost(at_start) - DECISIVE:
         return update_rates(state.posed(replace(equations, between=True)), rounds=2)
     if equations.between:
         state = state.posed(replace(equations, rates=film.rates, between=False))

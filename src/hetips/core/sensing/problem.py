@@ -51,8 +51,7 @@ class Sensing:
         return self.operator.workers
 
     def freedom(self, n_parameters: float) -> float:
-        """Equations left over after fitting; a twentieth of them at least."""
-        return max(self.n_equations - n_parameters, 0.05 * self.n_equations, 1)
+        return spare_equations(self.n_equations, n_parameters)
 
     def variance(self, residual: float, n_parameters: float) -> float:
         """The noise variance that a residual sum of squares implies; never zero."""
@@ -60,6 +59,11 @@ class Sensing:
 
     def map(self, function: Callable[[Block], Output]) -> list[Output]:
         return self.workers.map(function, self.blocks)
+
+
+def spare_equations(n_equations: int, n_parameters: float) -> float:
+    """Equations left over after fitting; a twentieth of them at least."""
+    return max(n_equations - n_parameters, 0.05 * n_equations, 1)
 
 
 def sense(

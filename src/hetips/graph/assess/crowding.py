@@ -17,7 +17,7 @@ _NEAREST = 0.2
 
 def is_crowd(solution: Solution, explains_little: bool) -> bool:
     """Many agents, and a graph that explains little or only says who happened to be near."""
-    steps, edges = solution.sensor.steps, solution.structure.types > 0
+    steps, edges = solution.sensor.steps, solution.edges
     if steps.n_agents < CROWD:
         return False
     if explains_little or not edges.any():

@@ -18,10 +18,9 @@ _SYSTEMATIC_STEPS, _SYSTEMATIC_R2 = 3.0, 0.99
 
 
 def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
-    sensing, steps, structure = solution.sensing, solution.sensor.steps, solution.structure
-    held_out = solution.held_out
+    steps, held_out, counts = solution.sensor.steps, solution.held_out, solution.sensor.n_equations
     yield from solution.doubts
-    empty = not structure.types.any() and solution.unclassified is None
+    empty = not solution.edges.any() and solution.unclassified is None
     if empty:
         yield (
             "No interactions were found: no edge explains more of the motion than chance would. "
@@ -43,7 +42,7 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
     if not solution.residuals.energies[:, 0].any():
         yield "No agent moves, so the data say nothing about the kernels."
 
-    independent = sensing.n_equations / solution.correlation
+    independent = counts.sum() / solution.correlation
     findable = min(steps.n_agents - 1, _FINDABLE_DEGREE) * steps.n_agents
     needed = _EQUATIONS_PER_PARAMETER * max(solution.n_parameters, findable, 1)
     if independent < needed:
@@ -82,7 +81,7 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
         )
 
     errors = solution.residuals.squares.sum(axis=1)
-    variances = errors / np.maximum(sensing.operator.n_equations, 1)
+    variances = errors / np.maximum(counts, 1)
     unexplained = errors > (1 - _SYSTEMATIC_R2) * solution.residuals.energies[:, 0]
     outliers = np.flatnonzero(unexplained & (variances > _FAR_WORSE * np.median(variances)))
     if len(outliers) and not empty:
@@ -93,11 +92,8 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
             "Their edges are doubtful: look for tracking errors, collisions or other behaviour."
         )
 
-    blind = np.zeros(sensing.candidates.shape, dtype=bool)
-    for block in sensing.blocks:
-        blind[block.pairs] = np.einsum("askk->as", block.own_grams) == 0
     # That followers never have some agents ahead is no gap in the data.
-    if steps.headings is None and len(pairs := np.argwhere(blind & sensing.candidates)):
+    if steps.headings is None and len(pairs := solution.blind):
         yield (
             f"Nothing can be learned about {len(pairs)} ordered pairs, such as "
             f"{labels[pairs[0, 0]]} and {labels[pairs[0, 1]]}: they were never seen together at "

@@ -10,19 +10,18 @@ from hetips.core.sensing.problem import sense
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Ints
 from hetips.graph.assess.heldout import hold_out
-from hetips.graph.assess.solution import Solution
+from hetips.graph.assess.solution import Estimate, Solution, find_blind
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
 from hetips.graph.fit.followers import pool_followers
 from hetips.graph.fit.polish import polish
 from hetips.graph.fit.state import State
 from hetips.graph.search.close_calls import count_close_calls
 from hetips.graph.search.descent import descend
-from hetips.posing.following import fit_turning
 from hetips.posing.scores import DECISIVE
 from hetips.posing.sensor import Sensor
 
 
-def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
+def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimate, Solution]:
     state = pool_followers(state)
     objective, best, polished = state.objective, state.best, polish(state)
     sensing, known = objective.sensing, objective.known
@@ -51,20 +50,18 @@ def conclude(state: State, n_types: int | None, max_types: int) -> Solution:
         return descend(own, found.types, found.coef, best.unit).structure
 
     inflated = variance * objective.correlation
-    return Solution(
-        sensing,
+    errors = standard_errors(expansion, structure, known, inflated, prior, sensitivity)
+    return Estimate(structure, *errors), Solution(
         sensor,
-        structure,
-        known,
+        structure.types > 0,
         polished.residuals,
         best.n_parameters,
         variance,
         objective.correlation,
-        *standard_errors(expansion, structure, known, inflated, prior, sensitivity),
         hold_out(state.view.sensor, refit),
-        turning=fit_turning(sensor),
-        scores=state.scores,
-        doubts=tuple(_doubts(state, n_types, max_types)),
+        tuple(_doubts(state, n_types, max_types)),
+        state.scores,
+        find_blind(sensing),
     )
 
 

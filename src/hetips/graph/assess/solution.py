@@ -2,47 +2,60 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from hetips.core.sensing.problem import Sensing
-from hetips.core.structure import Known, Structure
-from hetips.core.support.arrays import Floats
+from hetips.core.structure import Structure
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.posing.heldout import HeldOut
-from hetips.posing.own import OwnMotion
 from hetips.posing.residuals import Residuals
 from hetips.posing.sensor import Sensor
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A fitted structure in whitened coordinates, with the regression that it solves.
+    """A fit to all agents, as far as doubts and diagnostics are read from it.
 
     Attributes
     ----------
-    sensing, sensor
-        What the search worked on; and the sensor whose coordinates ``structure`` is in.
+    edges : (N, N) mask
+        The pairs that have an edge, in any epoch.
     residuals
         Without any weights that the method added to even out the noise.
     variance, correlation
         The variance of a weighted equation's noise, and steps per independent observation.
-    graph_se, coef_cov
-        As ``standard_errors`` returns them.
-    unclassified : (N, N, K) array or None
-        Z, when the types could not be found.
     doubts
         Reasons for doubt that only the method knows.
+    blind : (n, 2) array
+        Candidate pairs of which the data say nothing.
+    unclassified : (N, N, K) array or None
+        Z, when the types could not be found.
     """
 
-    sensing: Sensing
     sensor: Sensor
-    structure: Structure
-    known: Known
+    edges: Mask
     residuals: Residuals
     n_parameters: float
     variance: float
     correlation: float
+    held_out: HeldOut
+    doubts: tuple[str, ...]
+    scores: dict[int, float] = field(default_factory=dict)
+    blind: Ints = field(default_factory=lambda: np.zeros((0, 2), dtype=int))
+    unclassified: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One graph in whitened coordinates, with errors as ``standard_errors`` returns them."""
+
+    structure: Structure
     graph_se: Floats
     coef_cov: Floats
-    held_out: HeldOut
-    turning: OwnMotion | None = None
-    unclassified: Floats | None = None
-    scores: dict[int, float] = field(default_factory=dict)
-    doubts: tuple[str, ...] = ()
+
+
+def find_blind(sensing: Sensing) -> Ints:
+    blind = np.zeros(sensing.candidates.shape, dtype=bool)
+    for block in sensing.blocks:
+        blind[block.pairs] = np.einsum("askk->as", block.own_grams) == 0
+    return np.argwhere(blind & sensing.candidates)

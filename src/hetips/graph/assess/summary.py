@@ -4,60 +4,94 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.sensing.problem import spare_equations
+from hetips.core.structure import Known
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.systems import EmbeddedSystem, System, order_by_first_appearance
 from hetips.data.diagnostics import Diagnostics
 from hetips.data.trajectories import Trajectories
 from hetips.graph.assess.doubts import find_doubts
 from hetips.graph.assess.roles import find_roles
-from hetips.graph.assess.solution import Solution
+from hetips.graph.assess.solution import Estimate, Solution
 from hetips.graph.assess.surroundings import explained_shares
 from hetips.graph.result import FitResult
 from hetips.posing.distances import edge_displacements
+from hetips.posing.following import fit_turning
+from hetips.posing.steps import Steps
 
 
 def summarize(
-    solution: Solution, data: Trajectories, ranking: Ints, given_coef: Floats | None
+    estimate: Estimate, solution: Solution, data: Trajectories, ranking: Ints, given: Known
 ) -> FitResult:
-    """Assess a solution whose agent k is agent ``ranking[k]`` of ``data``."""
-    sensor, structure = solution.sensor, solution.structure
-    basis, to_basis, size = sensor.basis, sensor.whitening.to_basis, sensor.basis.n_functions
+    """The result of one graph, whose agent k is agent ``ranking[k]`` of ``data``."""
+    sensor, structure, residuals = solution.sensor, estimate.structure, solution.residuals
     places = np.argsort(ranking)
     back = np.ix_(places, places)
-    types, columns = structure.types[back], np.arange(structure.n_types)
-    if not solution.known.numbers_types:
-        types, columns = order_by_first_appearance(types)
-    coef = to_basis @ structure.coef[:, columns] if given_coef is None else given_coef
-    covariance, aligns = to_basis @ solution.coef_cov[columns] @ to_basis.T, len(coef) > size
-    fallback = own = None
-    if solution.unclassified is not None:
-        fallback = EmbeddedSystem(solution.unclassified[back] @ to_basis.T, basis, data.box)
-    if sensor.own:
-        own = replace(sensor.own, private_coef=solution.residuals.private_coef[places])
+    types, columns = numbering(structure.types[back], structure.n_types, given)
+    result = as_result(
+        solution,
+        data,
+        [data.agents[k] for k in ranking],
+        (structure.graph[back], types, estimate.graph_se[back], residuals.strength[back]),
+        (structure.coef[:, columns], estimate.coef_cov[columns], given.coef),
+        [_distances(sensor.steps, structure.types == q + 1) for q in columns],
+        residuals.private_coef[places],
+    )
+    if solution.unclassified is None:
+        return result
+    embedding = solution.unclassified[back] @ sensor.whitening.to_basis.T
+    return replace(result, fallback=EmbeddedSystem(embedding, sensor.basis, data.box))
+
+
+def numbering(types: Ints, n_types: int, given: Known) -> tuple[Ints, Ints]:
+    """The types as users see them, and the kernel of each: the user's, or by first appearance."""
+    return (types, np.arange(n_types)) if given.numbers_types else order_by_first_appearance(types)
+
+
+def as_result(
+    solution: Solution,
+    data: Trajectories,
+    labels: list[str],
+    edges: tuple[Floats, Ints, Floats, Floats],
+    kernels: tuple[Floats, Floats, Floats | None],
+    distances: list[Floats],
+    private_coef: Floats,
+) -> FitResult:
+    """``labels`` name the solution's agents. All after them is in the user's order and numbering.
+
+    ``edges`` are the weights, types, standard errors and strengths. ``kernels`` are the whitened
+    coefficients, their covariances, and any that were given. ``distances`` are seen on each type.
+    """
+    sensor, (graph, types, graph_se, strength) = solution.sensor, edges
+    whitened, covariance, given = kernels
+    to_basis, size = sensor.whitening.to_basis, sensor.basis.n_functions
+    coef = to_basis @ whitened if given is None else given
+    covariance, aligns = to_basis @ covariance @ to_basis.T, len(coef) > size
+    quantiles = [np.quantile(r if len(r) else 0, np.linspace(0, 1, 101)) for r in distances]
     return FitResult(
-        system=System(structure.graph[back], types, coef[:size], basis, data.box),
-        fallback=fallback,
-        graph_se=solution.graph_se[back],
-        strength=solution.residuals.strength[back],
+        system=System(graph, types, coef[:size], sensor.basis, data.box),
+        fallback=None,
+        graph_se=graph_se,
+        strength=strength,
         coef_cov=covariance[:, :size, :size],
-        distance_quantiles=_distance_quantiles(solution)[columns],
+        distance_quantiles=np.reshape(quantiles, (-1, 101)),
         roles=find_roles(types),
         agents=list(data.agents),
         dimension=sensor.steps.dimension,
         dt=data.dt,
-        diagnostics=diagnose(solution, [data.agents[k] for k in ranking]),
+        diagnostics=_diagnose(solution, labels),
         order=sensor.steps.order,
         alignment=coef[size:] if aligns else None,
         alignment_cov=covariance[:, size:, size:] if aligns else None,
-        own=own,
-        turning=solution.turning,
+        own=replace(sensor.own, private_coef=private_coef) if sensor.own else None,
+        turning=fit_turning(sensor),
     )
 
 
-def diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
-    sensing, steps = solution.sensing, solution.sensor.steps
+def _diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
+    steps = solution.sensor.steps
     own_share, pair_share = explained_shares(solution)
-    freedom = sensing.freedom(solution.n_parameters)
+    freedom = spare_equations(solution.sensor.n_equations.sum(), solution.n_parameters)
     return Diagnostics(
         heldout_r2=solution.held_out.r2,
         noise=float(np.sqrt(solution.residuals.squares.sum() / freedom)),
@@ -74,11 +108,6 @@ def diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
     )
 
 
-def _distance_quantiles(solution: Solution) -> Floats:
-    steps, types = solution.sensor.steps, solution.structure.types
-    quantiles = np.zeros((solution.structure.n_types, 101))
-    for q in range(len(quantiles)):
-        r = edge_displacements(steps, types == q + 1, np.arange(steps.n_agents), 2**14).r
-        if len(r):
-            quantiles[q] = np.quantile(np.sort(r), np.linspace(0, 1, 101))
-    return quantiles
+def _distances(steps: Steps, edges: Mask) -> Floats:
+    # Many quantiles are quicker to take from sorted values.
+    return np.sort(edge_displacements(steps, edges, np.arange(steps.n_agents), 2**14).r)

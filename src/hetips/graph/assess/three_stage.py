@@ -13,7 +13,7 @@ from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Ints
 from hetips.core.three_stage import Stages
 from hetips.graph.assess.heldout import hold_out
-from hetips.graph.assess.solution import Solution
+from hetips.graph.assess.solution import Estimate, Solution, find_blind
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
 from hetips.posing.heldout import HeldOut
 from hetips.posing.residuals import find_residuals
@@ -23,7 +23,9 @@ from hetips.posing.sensor import Sensor
 _LOST_FIT = 1.5
 
 
-def conclude(sensor: Sensor, sensing: Sensing, stages: Stages, known: Known) -> Solution:
+def conclude(
+    sensor: Sensor, sensing: Sensing, stages: Stages, known: Known
+) -> tuple[Estimate, Solution]:
     steps, low_rank = sensor.steps, stages.low_rank
     nothing = np.zeros(sensing.candidates.shape, dtype=int)
     found = Structure(1.0 * nothing, nothing, np.zeros((sensing.size, 0)))
@@ -49,23 +51,20 @@ def conclude(sensor: Sensor, sensing: Sensing, stages: Stages, known: Known) -> 
         on_edges = sense(train, found.types > 0, agents)
         return refine(on_edges, found, held, max_iter=10).structure
 
-    correlation, expansion = (
-        residuals.correlation_steps(),
-        Expansion.of_blocks(sensing, found, known),
-    )
-    return Solution(
-        sensing,
+    correlation = residuals.correlation_steps()
+    expansion = Expansion.of_blocks(sensing, found, known)
+    errors = standard_errors(expansion, found, known, variance * correlation, None, sensitivity)
+    return Estimate(found, *errors), Solution(
         sensor,
-        found,
-        known,
+        found.types > 0,
         residuals,
         n_parameters,
         variance,
         correlation,
-        *standard_errors(expansion, found, known, variance * correlation, None, sensitivity),
         hold_out(sensor, refit) if found.types.any() else HeldOut(),
+        tuple(_doubts(sensing, stages, variance)),
+        blind=find_blind(sensing),
         unclassified=unclassified,
-        doubts=tuple(_doubts(sensing, stages, variance)),
     )
 
 

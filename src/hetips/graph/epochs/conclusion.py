@@ -5,22 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.core.factorization import solve_scales
-from hetips.core.sensing.problem import Sensing
-from hetips.core.structure import Structure
+from hetips.core.sensing.problem import spare_equations
 from hetips.core.support.arrays import Floats, Ints
-from hetips.core.systems import System, order_by_first_appearance
 from hetips.data.timeline import Timeline
 from hetips.data.trajectories import Trajectories
-from hetips.graph.assess.roles import find_roles
 from hetips.graph.assess.solution import Solution
-from hetips.graph.assess.summary import diagnose
+from hetips.graph.assess.summary import as_result, numbering
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
 from hetips.graph.epochs.doubts import doubt_epochs, hold_out_epochs
 from hetips.graph.epochs.loop import EpochFit
 from hetips.graph.fit.narrowing import step_shared
 from hetips.graph.result import FitResult
 from hetips.posing.distances import edge_displacements
-from hetips.posing.following import fit_turning
 
 
 def conclude(
@@ -31,39 +27,23 @@ def conclude(
     doubts: tuple[str, ...],
 ) -> FitResult:
     """``labels`` name the places of an epoch. The result's own graph is the last epoch's."""
-    sensor, known, scales = fit.view.sensor, fit.view.known, _scales(fit)
+    known, scales = fit.view.known, _scales(fit)
     solution = _as_solution(fit, scores, (*doubts, *doubt_epochs(fit)))
-    types, columns = fit.types, np.arange(len(scales))
-    if not known.numbers_types:
-        types, columns = order_by_first_appearance(types)
+    types, columns = numbering(fit.types, len(scales), known)
     timeline = _list_edges(fit, len(data.agents), types, scales)
-    to_basis, size = sensor.whitening.to_basis, sensor.basis.n_functions
-    coef = to_basis @ (fit.coef / scales)[:, columns] if known.coef is None else known.coef
-    covariance = to_basis @ (solution.coef_cov / scales[:, None, None] ** 2)[columns] @ to_basis.T
-    last, aligns = timeline.epochs[-1], len(coef) > size
-    diagnostics = diagnose(solution, labels)
-    equal = 1 + np.flatnonzero(fit.prior.spreads[columns] == 0)
-    return FitResult(
-        system=System(last.graph, last.types, coef[:size], sensor.basis, data.box),
-        fallback=None,
-        graph_se=last.graph_se,
-        strength=last.strength,
-        coef_cov=covariance[:, :size, :size],
-        distance_quantiles=np.array([_distances(fit, q + 1) for q in columns.tolist()]).reshape(
-            -1, 101
-        ),
-        roles=find_roles(last.types),
-        agents=list(data.agents),
-        dimension=sensor.steps.dimension,
-        dt=data.dt,
-        diagnostics=replace(diagnostics, equal_weights=tuple(equal.tolist())),
-        order=sensor.steps.order,
-        alignment=coef[size:] if aligns else None,
-        alignment_cov=covariance[:, size:, size:] if aligns else None,
-        own=replace(sensor.own, private_coef=timeline.private_of(-1)) if sensor.own else None,
-        turning=solution.turning,
-        timeline=timeline,
+    covariance, last = _covariance(fit, solution) / scales[:, None, None] ** 2, timeline.epochs[-1]
+    result = as_result(
+        solution,
+        data,
+        labels,
+        (last.graph, last.types, last.graph_se, last.strength),
+        ((fit.coef / scales)[:, columns], covariance[columns], known.coef),
+        [_distances(fit, q + 1) for q in columns.tolist()],
+        timeline.private_of(-1),
     )
+    equal = 1 + np.flatnonzero(fit.prior.spreads[columns] == 0)
+    diagnostics = replace(result.diagnostics, equal_weights=tuple(equal.tolist()))
+    return replace(result, timeline=timeline, diagnostics=diagnostics)
 
 
 def _scales(fit: EpochFit) -> Floats:
@@ -71,38 +51,35 @@ def _scales(fit: EpochFit) -> Floats:
     known, n_types = fit.view.known, fit.coef.shape[1]
     if known.graph is not None or known.coef is not None or not fit.types.any():
         return np.ones(n_types)
-    rows = (array.reshape(-1, array.shape[-1]) for array in (fit.weights, fit.types))
-    weights, types = rows
+    weights, types = (array.reshape(-1, array.shape[-1]) for array in (fit.weights, fit.types))
     of_rows = np.sqrt(solve_scales(weights, types, n_types, shrink=True).eta)
     return np.where(fit.prior.alike, 1 / fit.prior.means, of_rows)
 
 
 def _as_solution(fit: EpochFit, scores: dict[int, float], doubts: tuple[str, ...]) -> Solution:
-    """All epochs as one fit, for what does not depend on which edges there are."""
-    view, sensor, residuals = fit.view, fit.view.sensor, fit.residuals
-    agents, known = np.arange(sensor.steps.n_agents), view.known
-    structure = Structure(fit.weights.max(axis=0), fit.types.max(axis=0), fit.coef)
-    sensing = Sensing(sensor, np.zeros(structure.types.shape, dtype=bool), agents, [])
+    sensor, residuals = fit.view.sensor, fit.residuals
     n_weights = np.sum(~fit.prior.alike[fit.types[fit.types > 0] - 1]) / (1 + fit.options.symmetric)
     n_parameters = n_weights + fit.coef.size + residuals.private_coef[1:].size
-    variance = sensing.variance(residuals.weighted_sum(sensor), n_parameters)
-    tangent, unit = fit.tangent(), variance * view.correlation
-    prior = step_shared(sensor, tangent, fit.coef, unit)[2]
+    freedom = spare_equations(sensor.n_equations.sum(), n_parameters)
     return Solution(
-        sensing,
         sensor,
-        structure,
-        known,
+        fit.types.max(axis=0) > 0,
         replace(residuals, private_coef=residuals.private_coef.mean(axis=0)),
         n_parameters,
-        variance,
-        view.correlation,
-        *standard_errors(Expansion.of_tangent(tangent), structure, known, unit, prior, None),
+        max(residuals.weighted_sum(sensor), 1e-200) / freedom,
+        fit.view.correlation,
         hold_out_epochs(fit),
-        turning=fit_turning(sensor),
-        scores=scores,
-        doubts=doubts,
+        doubts,
+        scores,
     )
+
+
+def _covariance(fit: EpochFit, solution: Solution) -> Floats:
+    """Of each kernel's whitened coefficients, with every epoch's weights eliminated."""
+    tangent, unit = fit.tangent(), solution.variance * solution.correlation
+    prior = step_shared(fit.view.sensor, tangent, fit.coef, unit)[2]
+    expansion = Expansion.of_tangent(tangent)
+    return standard_errors(expansion, fit.structure(-1), fit.view.known, unit, prior, None)[1]
 
 
 def _list_edges(fit: EpochFit, n_agents: int, types: Ints, scales: Floats) -> Timeline:
@@ -137,7 +114,7 @@ def _list_edges(fit: EpochFit, n_agents: int, types: Ints, scales: Floats) -> Ti
 
 
 def _distances(fit: EpochFit, label: int) -> Floats:
-    """Percentiles of the distances along one type's edges."""
+    """A sample of the distances along one type's edges."""
     steps, edges = fit.view.sensor.steps, fit.types == label
     agents, counts = np.arange(steps.n_agents), edges.sum(axis=(1, 2)) * fit.layout.lengths
     samples = [
@@ -145,5 +122,4 @@ def _distances(fit: EpochFit, label: int) -> Floats:
         for epoch, limit in enumerate(np.ceil(2**17 * counts / max(counts.sum(), 1)).astype(int))
         if limit
     ]
-    r = np.concatenate([np.zeros(0), *samples])
-    return np.quantile(r if len(r) else 0, np.linspace(0, 1, 101))
+    return np.concatenate([np.zeros(0), *samples])

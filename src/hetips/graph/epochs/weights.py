@@ -12,12 +12,11 @@ from scipy.special import logsumexp, ndtr
 from hetips.core.equations import restrict_to_edges
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.graph.epochs.rows import Slots, times
+from hetips.posing.scores import DECISIVE
 
 # Deviations of a type's weights, as shares of their mean. The last stands for any that is larger.
 _SPREADS = np.array([0, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5])
 _ALIKE = 0.15
-# The score by which alike weights must beat varied ones, and any spread must beat none.
-_CLEAR = 10.0
 _ROUNDS = 5
 # An inexact model gets a few weights far wrong. None counts as more deviations off than this.
 _WILD = 3.5
@@ -158,9 +157,10 @@ def learn_prior(evidence: Evidence, means: Floats, resolution: float) -> Prior:
             misfits[q] = (squares + np.log(widening)) @ chance
             best = misfits[q].argmin()
             spreads[q], means[q] = _SPREADS[best], max(centres[best], means[q] / 2)
+    # Alike weights must clearly beat varied ones, and any spread must clearly beat none.
     least = misfits.min(axis=1)
-    alike = (spreads <= _ALIKE) & (misfits[:, -1] - least > _CLEAR)
-    spreads[misfits[:, 0] - least < _CLEAR] = 0
+    alike = (spreads <= _ALIKE) & (misfits[:, -1] - least > DECISIVE)
+    spreads[misfits[:, 0] - least < DECISIVE] = 0
     return Prior(means, np.where(alike, spreads, np.inf), shares)
 
 

@@ -9,14 +9,12 @@ from hetips.graph.fit.state import State
 from hetips.graph.fit.surroundings import refit_held
 from hetips.posing.scores import DECISIVE
 from hetips.posing.sensor import Sensor
-from hetips.posing.smoothing import choose_smoothing
+from hetips.posing.smoothing import MOST_SAMPLES, choose_smoothing
 from hetips.posing.steps import MIDPOINT, Steps
 
 # An error in the forecast reaches the equations only through half a step's motion, so forecasts
 # are renewed only once they have moved by this many units of score.
 _STALE = 1000.0
-# Enough to fix the filter's one parameter.
-_MOST_SAMPLES = 2**15
 
 
 def as_smooth(steps: Steps) -> Steps | None:
@@ -50,7 +48,7 @@ def sample_errors(sensor: Sensor, agents: Ints, raw: Floats) -> tuple[Floats, Ma
     steps, values, links = sensor.steps, [], []
     for agent, errors in zip(agents, raw, strict=True):
         kept = np.flatnonzero(steps.weights[:, agent] * errors.any(axis=0))
-        kept = kept[: _MOST_SAMPLES // len(agents)]
+        kept = kept[: MOST_SAMPLES // len(agents)]
         if len(kept):
             own = errors[:, kept] * steps.weights[kept, agent]
             values.append(own / np.median(np.linalg.norm(own, axis=0)))
