@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 from pathlib import Path
+from pkgutil import resolve_name
 
 import matplotlib.pyplot as plt
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from hetips import cli
 from hetips.cli.fit import FIT_FLAGS
 from hetips.cli.flags import READ_FLAGS
+from hetips.cli.species import SPECIES_FLAGS
 
 ROOT = Path(__file__).parents[1]
 GUIDES = sorted((ROOT / "docs").glob("*.md"))
@@ -48,5 +50,25 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 
 def test_every_flag_is_documented():
-    manual = (ROOT / "docs" / "files.md").read_text("utf-8")
-    assert [flag for flag in READ_FLAGS | FIT_FLAGS if not re.search(f"`{flag}[ `]", manual)] == []
+    for name, flags in (("files", READ_FLAGS), ("library", FIT_FLAGS), ("species", SPECIES_FLAGS)):
+        manual = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+        assert [flag for flag in flags if not re.search(f"`{flag}[ `]", manual)] == []
+
+
+@pytest.mark.parametrize("name", ["method", "contributing"])
+def test_the_maps_of_the_code_name_things_that_exist(name):
+    page = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    names = re.findall(r"`((?:core|posing|graph|species|learners|readers|report)(?:\.\w+)+)`", page)
+    assert len(names) > 8
+    for each in names:
+        resolve_name(f"hetips.{each}")
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in (ROOT / "README.md", ROOT / "config" / "README.md", *GUIDES):
+        for path, anchor in re.findall(r"\]\((?!http)([^#)]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / (path or page.name)
+            assert target.exists(), (page.name, path)
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [title.lower().replace(" ", "-") for title in titles], anchor

@@ -13,9 +13,8 @@ import hetips
 from benchmarks.crowds import cored, match
 from benchmarks.species import ALONE, FREE, PAIR, broken, compare, run_case
 from hetips import SpeciesLearner, cli
-from hetips.cli.species import SPECIES_FLAGS
 from hetips.core.support.exceptions import InputError
-from tests.paths import FIXTURES, RECORDINGS, ROOT
+from tests.paths import FIXTURES, RECORDINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
@@ -193,11 +192,6 @@ def test_the_command_writes_every_file_and_keeps_text_as_text(tmp_path, capsys):
     assert [kind["n_agents"] for kind in summary["species"]] == [30, 20]
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;b&gt;$" in page and "<b>" not in page
-
-
-def test_every_flag_is_documented():
-    manual = (ROOT / "docs" / "species.md").read_text("utf-8")
-    assert [flag for flag in SPECIES_FLAGS if f"`{flag}" not in manual] == []
 
 
 @pytest.mark.slow
