@@ -137,7 +137,12 @@ def test_followers_get_their_leaders_and_stay_on_the_road():
     frames = case.runs[0]
     ahead = model.simulate(frames[500], 50, velocities=(frames[505] - frames[495]) / (10 * case.dt))
     np.testing.assert_allclose(np.linalg.norm(ahead, axis=-1), 40, rtol=0.03)
-    assert not replace(case, runs=case.runs[:, :300]).fit(own_motion=False).diagnostics_.following
+
+
+@pytest.mark.parametrize("option", [{"own_motion": False}, {"symmetric": True}])
+def test_nobody_follows_where_the_options_rule_it_out(option):
+    case = platoon(0)
+    assert not replace(case, runs=case.runs[:, :300]).fit(**option).diagnostics_.following
 
 
 @pytest.mark.slow

@@ -41,7 +41,7 @@ def fit_tied(
     """``difference`` makes steps of some ``order``. The last three are the estimator's."""
     seated, members = (data, np.zeros(0, dtype=int)) if epochs is None else seat_agents(data)
     steps, n_frames = difference(seated, order=order), np.array([len(run) for run in data.runs])
-    first = fit.first_view(steps, NOTHING_KNOWN)
+    first = fit.first_view(steps, NOTHING_KNOWN, symmetric)
 
     options = Options(symmetric, epochs == "auto", fit.search.n_types is not None, fit.own_motion)
 

@@ -129,7 +129,7 @@ class GraphFit:
         }
         return [revision for revision in wanted if wanted[revision]]
 
-    def first_view(self, steps: Steps, known: Known) -> View:
+    def first_view(self, steps: Steps, known: Known, symmetric: bool = False) -> View:
         """What can be said of the noise before anything is fitted; ``known`` picks the pilots."""
         basis, pilots = self.basis or place_basis(steps), choose_pilots(steps, known)
         sensor = Sensor(steps, basis, whiten_on(steps, basis), self.workers, own=self.own)
@@ -144,7 +144,8 @@ class GraphFit:
             arena = survey(steps.positions, steps.velocities, steps.box)
             sensor = replace(sensor, own=OwnMotion(arena, private=private))
         view = View(replace(sensor, factors=mute_jumps(sensor)), self.known)
-        followers = self.own_motion and self.known.coef is None and as_followers(sensor, pilots)
+        may_follow = self.own_motion and self.known.coef is None and not symmetric
+        followers = may_follow and as_followers(sensor, pilots)
         # Pair forces on a one-way graph can leave an echo too, and then need no other account.
         if followers and not self.is_sound(view, pilots[:: len(pilots) // 3 or 1]):
             return View(replace(followers, factors=mute_jumps(followers)), self.known)
