@@ -21,6 +21,7 @@ END_COST = 6.0
 _LEAST_SHARE = 2e-3
 # Places tried at once. The best is then looked at more closely.
 _PLACES = 12
+_REVIEWS = 2
 # The fewest steps in an epoch, besides what the filter blurs.
 _SHORTEST = 8
 # A change that is soon undone hardly shows in a long stretch, so its parts are searched too.
@@ -42,7 +43,7 @@ class ChangeSearch:
     def run(self, start: int, stop: int) -> list[int]:
         """The first step of each epoch after the first."""
         cuts = self._split(start, stop)
-        for _ in range(2):
+        for _ in range(_REVIEWS):
             # A cut was placed without knowing the later ones, which may also make it needless.
             kept = [start]
             for after in [*cuts[1:], stop][: len(cuts)]:

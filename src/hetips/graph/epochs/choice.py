@@ -13,11 +13,6 @@ from hetips.graph.epochs.weights import Prior
 from hetips.graph.search.moves import select_edges
 from hetips.posing.scores import NEGLIGIBLE
 
-# Among fixed weights, small moves are soon stuck. So the weights are drawn together by degrees.
-_NARROWING = 0.5, 0.15, 0.05
-# An inexact model's edges that are lighter than this share of their type only patch its errors.
-_SLIGHT = 0.01
-
 # Weights and types (A, S), and each problem's score.
 Found = tuple[Floats, Ints, Floats]
 
@@ -32,10 +27,8 @@ class Choice:
 
     def search(self, *starts: Ints) -> Found:
         """The best of staying near each of ``starts``, and of searching afresh."""
-        fresh = np.zeros_like(starts[0])
         # Among sources that move alike, a weight held near its mean cannot stand in for another.
-        for spread in _NARROWING if self.prior.alike.any() else _NARROWING[:1]:
-            fresh = self._select(fresh, spread)[1]
+        fresh = self._select(np.zeros_like(starts[0]), loosely=True)[1]
         return reduce(_better, map(self._descend, [*starts, fresh]))
 
     def relax(self) -> Ints:
@@ -44,15 +37,6 @@ class Choice:
         weights = select_edges(slots.gram, slots.moments, costs, np.zeros(costs.shape, np.int64))
         shares = weights.reshape(*slots.sources.shape, -1) / self.prior.means
         return np.where(shares.any(axis=2), shares.argmax(axis=2) + 1, 0)
-
-    def run(self, starts: list[Ints], inexact: bool) -> tuple[Floats, Ints]:
-        """Weights and types (A, S)."""
-        weights, types, _ = self.search(*starts)
-        slight = (types > 0) & (weights < _SLIGHT * self.prior.means[types - 1])
-        if inexact and slight.any():
-            costs = np.where(np.repeat(slight, self.slots.n_types, axis=1), np.inf, self.costs)
-            weights, types, _ = replace(self, costs=costs)._select(types)
-        return weights, types
 
     def _descend(self, start: Ints) -> Found:
         weights, types, _ = found = self._select(start)
@@ -65,10 +49,10 @@ class Choice:
         retype_pairs(slots.gram, slots.moments, costs, np.where(alike, means, loadings), moved)
         return found if np.array_equal(moved, types) else _better(found, self._select(moved))
 
-    def _select(self, start: Ints, spread: float | None = None) -> Found:
-        """The optimum of single moves near ``start``; with every type at a ``spread``, if given."""
+    def _select(self, start: Ints, loosely: bool = False) -> Found:
+        """The optimum of single moves near ``start``; ``loosely``, under the widest prior."""
         slots, types = self.slots, start.astype(np.int64)
-        precisions = self._by_column(self.prior.precisions(spread))
+        precisions = self._by_column(self.prior.precisions(loosely))
         means = self._by_column(self.prior.means)
         gram, moments = slots.gram + np.diag(precisions), slots.moments + precisions * means
         costs = self.costs + precisions * means**2

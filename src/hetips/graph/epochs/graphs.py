@@ -21,12 +21,10 @@ from hetips.graph.epochs.weights import (
 )
 from hetips.graph.search.moves import assign_types
 
-# An epoch's noise is judged as if it had this many more equations at the level of all epochs.
-_BORROWED = 30
 # An inexact model measures a weight to about this share of it, however precise the tracks.
 _RESOLUTION = 0.03
 # The prior is learned from no more slots than this.
-_MOST_EVIDENCE, _TRIALS = 5000, 2
+_MOST_EVIDENCE = 5000
 
 
 @dataclass
@@ -84,7 +82,7 @@ class Graph:
         for slots in self.problems():
             choice = Choice(slots, prior, self.costs(slots, prior))
             starts = [self.types[slots.pairs]] + ([] if prior.alike.all() else [choice.relax()])
-            weights, types = choice.run(starts, self.inexact)
+            weights, types, _ = choice.search(*starts)
             if known.graph is not None:
                 weights = known.graph[slots.pairs]
                 # Every pair has its edge: leaving one out costs more than any could explain.
@@ -101,12 +99,8 @@ class Graph:
 
 def measure_noise(graphs: Sequence[Graph]) -> None:
     """Set each epoch's unit from what its graph leaves unexplained."""
-    residuals = np.array([graph.residual for graph in graphs])
-    freedom = np.array([g.rows.objective.sensing.freedom(g.n_parameters) for g in graphs])
-    usual = np.median(residuals / freedom)
-    shrunk = freedom * (residuals + _BORROWED * usual) / (freedom + _BORROWED)
-    for graph, residual in zip(graphs, shrunk, strict=True):
-        graph.unit = graph.rows.objective.unit(residual, graph.n_parameters)
+    for graph in graphs:
+        graph.unit = graph.rows.objective.unit(graph.residual, graph.n_parameters)
 
 
 def resolution(graphs: Sequence[Graph]) -> float:
@@ -121,20 +115,8 @@ def revise_prior(graphs: Sequence[Graph], prior: Prior) -> Prior:
     some = graphs[:: 1 + len(graphs) * first.rows.sources.size // _MOST_EVIDENCE]
     weights, types = (np.array([getattr(g, name) for g in graphs]) for name in ("weights", "types"))
     prior = replace(prior, means=typical_weights(weights, types, prior.means))
-    evidence = _gather(some, prior)
+    evidence = Evidence.join([each for graph in some for _, each in graph.evidence(prior)])
     # Only independent, Gaussian noise is known to give few false edges.
     discount = 0.0 if first.inexact else learn_discount(evidence, first.edge_cost)
-    # Free weights stand in for the edges that they miss, and so look varied even if they are not.
-    # Each weight is therefore measured while the others are supposed to be alike.
-    for _ in range(0 if prior.alike.all() else _TRIALS):
-        some, prior = [graph.copy() for graph in some], prior.supposing_alike()
-        for graph in some:
-            graph.choose(prior)
-        evidence = _gather(some, prior)
-        prior = learn_prior(evidence, prior.means, resolution(graphs))
     prior = learn_prior(evidence, prior.means, resolution(graphs))
     return replace(prior, triangles=learn_triangles(types, len(prior.means)), discount=discount)
-
-
-def _gather(graphs: Sequence[Graph], prior: Prior) -> Evidence:
-    return Evidence.join([evidence for graph in graphs for _, evidence in graph.evidence(prior)])

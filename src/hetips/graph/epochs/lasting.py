@@ -29,13 +29,13 @@ def join_in_time(graphs: Sequence[Graph], prior: Prior) -> None:
         some = graphs[start : start + count]
         for epochs in zip(*(graph.problems() for graph in some), strict=True):
             types = np.array([graph.types[epochs[0].pairs] for graph in some])
-            chosen = _choose(epochs, prior, first.edge_cost, types, first.inexact)
+            chosen = _choose(epochs, prior, first.edge_cost, types)
             for graph, weights, labels in zip(some, *chosen, strict=True):
                 graph.put(epochs[0], weights, labels)
 
 
 def _choose(
-    epochs: Sequence[Slots], prior: Prior, edge_cost: float, start: Ints, inexact: bool
+    epochs: Sequence[Slots], prior: Prior, edge_cost: float, start: Ints
 ) -> tuple[Floats, Ints]:
     """Weights and types (E, A, S). To end at a change costs as much as it is rare there."""
     slots, (first, after) = chain(epochs), stretches(len(epochs))
@@ -44,8 +44,8 @@ def _choose(
 
     def solve(costs: Floats, types: Ints) -> tuple[Floats, Ints]:
         for _ in range(_MOST_REPAIRS):
-            found = Choice(slots, prior, costs).run([types.reshape(len(types), -1)], inexact)
-            weights, types = (array.reshape(shape) for array in found)
+            found = Choice(slots, prior, costs).search(types.reshape(len(types), -1))
+            weights, types = (array.reshape(shape) for array in found[:2])
             if not (clashes := _clashes(weights, types, covers, prior)).any():
                 break
             costs[np.repeat(clashes.reshape(len(types), -1), slots.n_types, axis=1)] = np.inf

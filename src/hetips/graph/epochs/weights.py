@@ -50,15 +50,10 @@ class Prior:
     def alike(self) -> Mask:
         return np.isfinite(self.spreads)
 
-    def supposing_alike(self) -> "Prior":
-        return replace(self, spreads=np.minimum(self.spreads, _ALIKE))
-
-    def precisions(self, spread: float | None = None) -> Floats:
-        """Of each type's weights. A ``spread`` stands in for all that are narrower, or infinite."""
-        spreads = self.spreads
-        if spread is not None:
-            spreads = np.maximum(np.where(self.alike, spreads, _SPREADS[-1]), spread)
-        return (self.means * np.maximum(spreads, _LEAST_SPREAD)) ** -2.0
+    def precisions(self, loosely: bool = False) -> Floats:
+        """Of each type's weights; ``loosely``, as if all had the widest finite spread."""
+        spreads = _SPREADS[-1] if loosely else np.maximum(self.spreads, _LEAST_SPREAD)
+        return (self.means * spreads) ** -2.0
 
 
 @dataclass(frozen=True)
