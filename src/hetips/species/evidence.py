@@ -1,8 +1,11 @@
 """Whether the data ask for one more species."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import entr
 
+from hetips.species.errors import revise_errors
 from hetips.species.state import State
 
 # Errors that are correlated over this many steps show that the model only approximates the motion.
@@ -31,6 +34,15 @@ def gain(larger: State, smaller: State) -> float:
     unresolved = np.log1p(_RESOLUTION * squares / larger.regression.residual)
     doubt = _label_price(larger, smaller) + unresolved * larger.equations.n_equations / correlation
     return float(saved - min((correlation - 1) / (_APPROXIMATE - 1), 1) * doubt)
+
+
+def on_equal_terms(larger: State, smaller: State) -> tuple[State, State]:
+    """Both under the lower of their weights, since those fitted to the larger would favour it."""
+    factors = revise_errors(smaller).equations.factors
+    if factors is larger.equations.factors:
+        return larger, smaller
+    shared = replace(larger.equations, factors=np.minimum(factors, larger.equations.factors))
+    return larger.posed(shared), smaller.posed(shared)
 
 
 def is_promising(trial: State, state: State) -> bool:

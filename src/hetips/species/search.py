@@ -16,7 +16,7 @@ from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
 from hetips.species.equations import Equations, Geometry
 from hetips.species.errors import even_out, revise_errors
-from hetips.species.evidence import gain, is_promising
+from hetips.species.evidence import gain, is_promising, on_equal_terms
 from hetips.species.film import Film, make_film
 from hetips.species.labels import merge_closest, settle
 from hetips.species.neighbours import find_neighbours
@@ -146,15 +146,7 @@ class CrowdFit:
         """Join species until each of them pays, or as many are left as were asked for."""
         while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
             merged = settle(merged, self.rng, np.inf if self.n_species else state.score())
-            # Weights that were fitted to the larger model would favour it.
-            factors = revise_errors(merged).equations.factors
-            rivals = state, merged
-            if factors is not state.equations.factors:
-                shared = replace(
-                    state.equations, factors=np.minimum(factors, state.equations.factors)
-                )
-                rivals = state.posed(shared), merged.posed(shared)
-            if self.is_better(*rivals) and not self.n_species:
+            if self.is_better(*on_equal_terms(state, merged)) and not self.n_species:
                 break
             state = revise_errors(self.align(merged))
         return state

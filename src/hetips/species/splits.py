@@ -77,22 +77,27 @@ def _pair_scores(state: State) -> coo_array:
 
 def _agent_scores(state: State, scores: coo_array, width: int) -> Floats:
     """(N, features): each agent's sums as a target, as a source, and along its own terms."""
-    equations, labels = state.equations, state.labels
     source, band = np.divmod(scores.col, width)
-    shape = len(labels), state.n_species * width
+    shape = len(state.labels), state.n_species * width
     sides = [
-        coo_array((scores.data, (agent, labels[other] * width + band)), shape).toarray()
+        coo_array((scores.data, (agent, state.labels[other] * width + band)), shape).toarray()
         for agent, other in ((scores.row, source), (source, scores.row))
     ]
+    return np.hstack([*sides, _own_scores(state)])
 
-    def along_own(rows: slice) -> Floats:
-        columns = equations.smooth(equations.own_columns(equations.own.private, rows), rows)
+
+def _own_scores(state: State) -> Floats:
+    """What shows species that feel the same forces but head different ways."""
+    equations, private = state.equations, state.equations.own.private
+
+    def along(rows: slice) -> Floats:
+        columns = equations.smooth(equations.own_columns(private, rows), rows)
         both = state.motion.smoothed[:, rows] + 1j * columns
         return np.einsum("pdn,pdn,n->np", columns, both, equations.weights[rows] ** 2)
 
-    own = np.zeros((len(labels), equations.own.private.size(equations.own.arena)), dtype=complex)
-    np.add.at(own, equations.film.agent, np.concatenate(equations.map(along_own)))
-    return np.hstack([*sides, own])
+    sums = np.zeros((len(state.labels), private.size(equations.own.arena)), dtype=complex)
+    np.add.at(sums, equations.film.agent, np.concatenate(equations.map(along)))
+    return sums
 
 
 def _standardise(scores: Floats, variance: float) -> Floats:
