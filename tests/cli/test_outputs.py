@@ -37,11 +37,11 @@ def run(line):
         ("inspect", "tracks.png"),
     ],
 )
-@pytest.mark.parametrize("given", ["{}", "link.csv"])
-def test_no_command_writes_over_an_input(tracks, command, name, given, capsys):
+@pytest.mark.parametrize(("given", "detour"), [("{}", ""), ("link.csv", ""), ("{}", "/new/..")])
+def test_no_command_writes_over_an_input(tracks, command, name, given, detour, capsys):
     content, path = tracks.read_bytes(), tracks.rename(name)
     tracks.with_name("link.csv").symlink_to(name)
-    assert run(f"{command} {given.format(name)} --out {tracks.parent}") == 2
+    assert run(f"{command} {given.format(name)} --out {tracks.parent}{detour}") == 2
     assert "is an input" in capsys.readouterr().err and path.read_bytes() == content
 
 

@@ -43,3 +43,21 @@ def test_flight_swaps_returns_and_the_walls_of_a_box_are_not_wild():
     returning[5:55, 0], returning[55:, 0] = np.nan, returning[55:, 0] + 30
     assert dropped(fleeing) == dropped(swapped) == dropped(returning) == []
     assert dropped(walkers() % 5, box=np.full(2, 5.0)) == []
+
+
+@pytest.mark.parametrize("corner", [0, -10])
+def test_a_small_group_may_straddle_the_wall_of_a_large_box(corner):
+    run = walkers(30) / 5 + [10, 0.3]
+    run[10:30, 0, 1] -= np.minimum(np.arange(20), np.arange(20)[::-1]) / 5
+    assert (run < 0).any()
+    run = run % 20 + corner
+    assert dropped(run, box=np.full(2, 20.0)) == []
+    run[40, 3, 0] = 54321.5
+    assert dropped(run, box=np.full(2, 20.0)) == [[40, 3]]
+
+
+@pytest.mark.parametrize("count", [5, 8])
+def test_a_whole_frame_may_be_wild_but_a_camera_that_moved_is_not(count):
+    lost, moved = walkers(), walkers()
+    lost[7, :count], moved[30:] = 9999, moved[30:] + 1000
+    assert dropped(lost) == [[7, agent] for agent in range(count)] and dropped(moved) == []

@@ -1,5 +1,6 @@
 """What both learners promise alike."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
 
 import hetips
 from benchmarks.changing import DT, draw_systems
@@ -16,6 +18,7 @@ from benchmarks.scenarios import attraction, fourier, hunt, network, observe, re
 from benchmarks.species import PAIR
 from hetips import InputError, InteractionLearner, ReliabilityWarning, SpeciesLearner, Trajectories
 from hetips.core.metrics import is_exact
+from hetips.plots import plot_species
 from tests.paths import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -68,6 +71,27 @@ def test_a_wild_position_leaves_the_species_as_they_were_and_is_named(periodic):
     assert said(model, "54321.5) for agent '5', 30 frames") and model.diagnostics_.n_skipped == 2
 
 
+@pytest.mark.parametrize("learner", [InteractionLearner, SpeciesLearner])
+def test_a_refusal_names_the_wild_position_that_caused_it(learner):
+    run = FILM.runs[0][:2].copy()
+    run[1, 2, 0] = 54321.5
+    with pytest.raises(InputError, match=r"54321\.5"):
+        learner(order=2 if learner is SpeciesLearner else 1).fit(run, dt=0.05)
+
+
+def test_only_a_fit_without_names_takes_strangers_by_place_even_when_saved(fitted, tmp_path):
+    model, data = fitted
+    count = len(data.agents)
+    strangers = replace(data, agents=[f"new{k}" for k in range(count)], box=None)
+    clone(model).fit(replace(strangers, agents=list(map(str, range(count))))).save(tmp_path / "a")
+    with pytest.raises(InputError, match="'new0' was not in the fitted tracks"):
+        hetips.load(tmp_path / "a").score(strangers)
+    clone(model).fit(data.runs, dt=data.dt).save(tmp_path / "b")
+    bare, back = hetips.load(tmp_path / "b"), [run[:, ::-1] for run in data.runs]
+    numbers = replace(strangers, runs=back, agents=list(range(count))[::-1])
+    assert bare.score(strangers) == bare.score(data.runs) == pytest.approx(bare.score(numbers))
+
+
 def test_score_matches_agents_by_name(fitted):
     model, data = fitted
     order = np.random.default_rng(0).permutation(len(data.agents))
@@ -114,6 +138,11 @@ def test_an_argument_that_cannot_be_used_is_refused(fitted):
         model.score(np.zeros((4, len(data.agents), 3)))
     with pytest.raises(InputError, match="random_state"):
         type(model)(random_state="seed").fit(data)
+    with pytest.raises(InputError, match="no y"):
+        model.score(data, np.zeros(len(data.agents)))
+    for name in ("dt", "sigma", "random_state"):
+        with pytest.raises(InputError, match=name):
+            model.simulate(data.runs[0][0], 1, **{name: "a"})
 
 
 def test_an_absent_agent_stays_absent_in_a_simulation(fitted):
@@ -148,6 +177,22 @@ def test_a_series_is_read_by_name(tmp_path):
         SpeciesLearner(species=pd.Series(["a", "b"], ["cell0"] * 2)).fit(FILM)
 
 
+def test_a_series_may_number_rows_or_name_more_agents_than_are_scored(crowd):
+    with pytest.warns(match="taken in order"):
+        assert crowd.score(FILM, species=pd.Series(NAMES, 3 * np.arange(40))) == crowd.score(FILM)
+    some = replace(FILM, runs=[FILM.runs[0][:, 5:]], agents=FILM.agents[5:])
+    assert crowd.score(some, species=pd.Series(NAMES, FILM.agents)) == crowd.score(some)
+
+
+def test_species_are_drawn_for_the_agents_that_they_belong_to():
+    model = SpeciesLearner(species=SPECIES).fit(FILM.runs, dt=FILM.dt)
+    frame = FILM.runs[0][-1]
+    for data in (FILM.runs[0], FILM, replace(FILM, runs=[frame[None]])):
+        assert_allclose(plot_species(model, data).collections[0].get_offsets(), frame[SPECIES == 0])
+    with pytest.raises(InputError, match="40 agents, not 39"):
+        plot_species(model, FILM.runs[0][:, 1:])
+
+
 @pytest.mark.parametrize(
     "labels", [NAMES, SPECIES + 1, np.where(np.arange(40) < 9, 7 * SPECIES, -1)]
 )
@@ -158,7 +203,8 @@ def test_the_labels_of_the_fit_serve_to_predict(labels):
     assert_array_equal(model.predict(frame, species=model.species_), expected)
     # Two agents of the first one's kind, which is where label 1 and number 1 could be confused.
     first, pair = np.argmax(SPECIES == 0), [[0.0, 0.0], [0.75, 0.0]]
-    pull = model.predict(pair, species=[labels[first]] * 2) @ [1, 0] @ [0.5, -0.5]
+    with pytest.warns(match="read as the labels") if labels[first] == 1 else nullcontext():
+        pull = model.predict(pair, species=[labels[first]] * 2) @ [1, 0] @ [0.5, -0.5]
     assert pull == pytest.approx(0.3, abs=0.15)
 
 
@@ -192,6 +238,17 @@ def test_a_model_with_epochs_is_scored_with_its_own_motion_held():
     model = InteractionLearner(epochs="runs").fit(walks[0] + wind[:, None, None], dt=1)
     assert model.score(walks[1] + wind[:, None, None]) > 0.95
     assert model.score(walks[1] - wind[:, None, None]) == pytest.approx(-3, abs=0.1)
+
+
+def test_a_model_with_epochs_is_scored_with_each_agents_own_motion_held():
+    rng, winds = np.random.default_rng(0), np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    walks = np.cumsum(winds + 0.1 * rng.standard_normal((2, 6, 60, 4, 2)), axis=2)
+    walks += 100 * rng.random((2, 6, 1, 4, 2))
+    model = InteractionLearner(epochs="runs").fit(walks[0], dt=1)
+    assert model.score(walks[1]) > 0.95
+    assert model.score(-walks[1]) == pytest.approx(-3, abs=0.1)
+    strangers = Trajectories(list(walks[1, :, :, :3]), 1.0, list("abc"))
+    assert model.score(strangers) == pytest.approx(0, abs=0.02)
 
 
 def test_tracks_without_inertia_are_called_so_in_a_crowd_too():

@@ -190,6 +190,7 @@ def test_the_command_writes_every_file_and_keeps_text_as_text(tmp_path, capsys):
     assert_allclose(chase["value"], model.kernels(chase["distance"])[:, 0, 1], atol=1e-9)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert [kind["n_agents"] for kind in summary["species"]] == [30, 20]
+    assert summary["own_motion"] == []
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;b&gt;$" in page and "<b>" not in page
 

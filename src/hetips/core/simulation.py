@@ -64,10 +64,10 @@ def check_simulation(starts: ArrayLike, n_steps: int, dt: float, sigma: float) -
         raise InputError(
             f"starts must be (..., N, d) and finite, or NaN for an absent agent; got {state.shape}."
         )
-    if np.ndim(dt) or not (np.isfinite(dt) and dt > 0):
+    if np.ndim(dt) or isinstance(dt, str) or not (np.isfinite(dt) and dt > 0):
         raise InputError(f"dt must be a positive number, got {dt!r}.")
     if not isinstance(n_steps, int | np.integer) or n_steps < 0:
         raise InputError(f"n_steps must be a non-negative integer, got {n_steps!r}.")
-    if not sigma >= 0:
-        raise InputError("sigma must not be negative.")
+    if isinstance(sigma, str) or not sigma >= 0:
+        raise InputError(f"sigma must be a number and not be negative, got {sigma!r}.")
     return state

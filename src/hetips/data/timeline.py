@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from hetips.core.support.arrays import Floats, Ints
@@ -64,6 +65,14 @@ class Timeline:
         coef, present = np.zeros((self.n_agents, self.private_coef.shape[2])), self.members >= 0
         coef[self.members[number, present[number]]] = self.private_coef[number, present[number]]
         return coef
+
+    def usual_private(self, fitted: list[str], agents: list[str]) -> Floats:
+        """The mean private terms of ``agents``, by name. A stranger has the mean of all."""
+        present = self.members >= 0
+        owners = np.array(fitted, str)[self.members[present]]
+        terms = pd.DataFrame(self.private_coef[present], owners)
+        means = terms.groupby(level=0).mean().reindex(list(map(str, agents)))
+        return means.fillna(terms.mean()).to_numpy(float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hetips.core.support.arrays import Mask
+from hetips.core.support.arrays import Floats, Mask
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 
@@ -11,6 +11,8 @@ from hetips.data.trajectories import Trajectories
 _USUAL, _FAR = 0.9, 3.0
 # It is reached by a leap of more than a radius, and of this many usual steps for each frame.
 _LEAP = 10.0
+# The group's centre is a median over this many frames, so that a whole frame can be wild too.
+_WINDOW = 9
 _MOST_NAMED = 3
 
 
@@ -27,14 +29,24 @@ def find_wild(tracks: Observations) -> Mask:
     leaps = speeds > _LEAP * np.quantile(speeds[speeds > 0], _USUAL)
     if not leaps.any():
         return wild
-    centres = pd.DataFrame(tracks.positions).groupby(tracks.moment).transform("median")
-    offsets = np.linalg.norm(tracks.positions - centres.to_numpy(), axis=1)
+    gaps = tracks.positions - _centres(tracks)
+    offsets = np.linalg.norm(gaps, axis=1)
     radius = np.quantile(offsets, _USUAL)
     tracked = pd.Series(offsets).groupby(np.r_[0, np.cumsum(~inner)])
     own_offsets = tracked.transform("quantile", 0.5, interpolation="lower").to_numpy()
     near = offsets <= _FAR * np.maximum(radius, own_offsets)
+    if tracks.box is not None:
+        # An agent that crosses a wall seems to leap, by up to the box's side.
+        near |= (np.abs(gaps) <= tracks.box).all(axis=1)
     stretch = np.r_[0, np.cumsum(~inner | (leaps & (lengths > radius)))]
     return (np.bincount(stretch, near) == 0)[stretch]
+
+
+def _centres(tracks: Observations) -> Floats:
+    """Where the group is, at the time of each row."""
+    frames = pd.DataFrame(tracks.positions).groupby([tracks.run, tracks.moment]).median()
+    steady = frames.groupby(level=0).rolling(_WINDOW, min_periods=1, center=True).median()
+    return steady.to_numpy()[np.unique(tracks.moment, return_inverse=True)[1]]
 
 
 def without_wild(

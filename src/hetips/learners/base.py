@@ -19,7 +19,7 @@ from hetips.core.support.workers import Progress, Workers, start_workers
 from hetips.data.checks import check_tracks
 from hetips.data.diagnostics import Diagnostics, ReliabilityWarning
 from hetips.data.observations import Observations
-from hetips.data.trajectories import Trajectories
+from hetips.data.trajectories import Trajectories, numbered
 from hetips.data.wild import without_wild
 from hetips.graph.result import FitResult
 from hetips.learners.arguments import check_jobs, check_motion, check_seed
@@ -84,15 +84,16 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         bring their own ``dt``. A crowd may also be what ``read_observations`` returns, or have NaN
         for an absent agent. Every doubt about the result is a ``ReliabilityWarning``.
         """
-        if y is not None:
-            raise InputError(
-                "There is no y to fit. Pass the time step by name, fit(X, dt=0.1), and whatever "
-                f"is known to {type(self).__name__}(...)."
-            )
+        _refuse_target(y, f"fit(X, dt=0.1), and whatever is known to {type(self).__name__}(...)")
         self._check_parameters()
         data, wild = without_wild(self._tracks(X, dt))
-        with start_workers(self.n_jobs, self.progress) as workers:
-            result = self._fit(data, np.random.default_rng(self.random_state), workers)
+        try:
+            with start_workers(self.n_jobs, self.progress) as workers:
+                result = self._fit(data, np.random.default_rng(self.random_state), workers)
+        except InputError as error:
+            # The gaps that wild positions leave may be what is wrong.
+            error.args = (" ".join([str(error), *wild]),)
+            raise
         doubts = (*wild, *check_tracks(data), *result.diagnostics.warnings)
         self.result_ = replace(result, diagnostics=replace(result.diagnostics, warnings=doubts))
         self._was_given_names = isinstance(X, Trajectories | Observations)
@@ -153,6 +154,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         drift, starts = self._drift(starts, epoch, species)
         moving = check_velocities(velocities, starts, self._result.order)
         dt = self.dt_ if dt is None else dt
+        check_seed(random_state)
         if moving is None:
             return integrate(lambda x: drift(x, None), starts, n_steps, dt, sigma, random_state)
         return simulate_inertial(
@@ -167,6 +169,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         Agents are matched by name. A bare array is taken to have the fit's ``dt``, box and order of
         agents. With epochs, the graphs of ``X`` are found first, with the rest of the model held.
         """
+        _refuse_target(y, "score(X, dt=0.1), and any labels as species=")
         data, wild = without_wild(self._tracks(like_fitted(X, dt, self._result), None))
         for doubt in wild:
             warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
@@ -180,7 +183,12 @@ class Learner(BaseEstimator, Generic[Result], ABC):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fitted model to one file, which ``hetips.load`` reads."""
-        write_model(path, self._result, self._saved_parameters())
+        write_model(path, self._result, self._saved_parameters(), self._was_given_names)
+
+    def _as_fitted(self, agents: list[str]) -> list[str]:
+        """These names; or the fitted ones, by place, if the fit had none to match them against."""
+        nameless = not self._was_given_names and self.agents_ == numbered(len(agents))
+        return self.agents_ if nameless and set(map(str, agents)) != set(self.agents_) else agents
 
     @property
     def _result(self) -> Result:
@@ -199,3 +207,8 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     @property
     def diagnostics_(self) -> Diagnostics:
         return self._result.diagnostics
+
+
+def _refuse_target(y: object, remedy: str) -> None:
+    if y is not None:
+        raise InputError(f"There is no y. Pass the time step by name, {remedy}.")

@@ -19,7 +19,7 @@ from hetips.core.support.workers import Progress, Workers, start_workers, thread
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
 from hetips.data.timeline import Epoch
-from hetips.data.trajectories import Trajectories, numbered
+from hetips.data.trajectories import Trajectories
 from hetips.graph.assess import joint, three_stage
 from hetips.graph.assess.crowding import CROWD, CROWD_REMEDY
 from hetips.graph.assess.extrapolation import fade_kernels
@@ -302,14 +302,11 @@ class InteractionLearner(Learner[FitResult]):
 
     def _in_order(self, X: Any) -> Trajectories:
         """Tracks of the fitted agents, in the order of the graph's rows."""
-        data, fitted = as_trajectories(like_fitted(X, None, self._result), None), self.agents_
-        # A fit to a bare array has no names to match others' against.
-        nameless = not self._was_given_names and fitted == numbered(len(data.agents))
-        by_place = nameless and set(data.agents) != set(fitted)
-        return replace(data, agents=fitted) if by_place else in_fitted_order(data, fitted)
+        data = as_trajectories(like_fitted(X, None, self._result), None)
+        return in_fitted_order(replace(data, agents=self._as_fitted(data.agents)), self.agents_)
 
     def _find_graphs(self, data: Trajectories) -> FitResult:
-        """The model with what belongs to each epoch, its graph and private terms, found anew."""
+        """The model with the graphs of these tracks, and all else held."""
         result, held = self._result, self._result.own
         coef = np.vstack([part for part in (self.coef_, result.alignment) if part is not None])
         # A model with no types has, in effect, a kernel of zero.
@@ -318,7 +315,10 @@ class InteractionLearner(Learner[FitResult]):
             fit = self._joint(known, np.random.default_rng(self.random_state), workers)
             fit = replace(fit, basis=self.basis_, own_motion=False, own=held)
             found = fit_tied(fit, data, self._steps, self.order, self.epochs, bool(self.symmetric))
-        return replace(found, own=held)
+        assert result.timeline is not None and found.timeline is not None
+        usual = result.timeline.usual_private(self.agents_, self._as_fitted(data.agents))
+        timeline = replace(found.timeline, private_coef=usual[found.timeline.members])
+        return replace(found, own=held, timeline=timeline)
 
     @property
     def graph_(self) -> Floats:

@@ -53,20 +53,21 @@ def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | Speci
     parts = {name: _unpack(part, arrays) for name, part in description.get("parts", {}).items()}
     common = {name: description[name] for name in ("agents", "dt")}
     common["diagnostics"] = _diagnostics(description["diagnostics"])
+    model: InteractionLearner | SpeciesLearner
     if description.get("kind") == "species":
         assert isinstance(basis, PlacedSplineBasis)
-        crowd, law = (
-            SpeciesLearner(**parameters),
-            Law(basis, arrays["coef"], parts["own"], arrays.get("box")),
-        )
-        crowd.result_ = _crowd(law, arrays, common | {"names": description["names"]})
-        return crowd
-    parameters["basis"] = basis if parameters["basis"] else None
-    if arrays["format_version"] == 1:
-        parameters["own_motion"] = False
-    model = InteractionLearner(**parameters)
-    model.result_ = _graph(basis, arrays, common | parts | {"dimension": description["dimension"]})
-    model.stages_ = model.whitening_ = None
+        model = SpeciesLearner(**parameters)
+        law = Law(basis, arrays["coef"], parts["own"], arrays.get("box"))
+        model.result_ = _crowd(law, arrays, common | {"names": description["names"]})
+    else:
+        parameters["basis"] = basis if parameters["basis"] else None
+        if arrays["format_version"] == 1:
+            parameters["own_motion"] = False
+        model = InteractionLearner(**parameters)
+        common["dimension"] = description["dimension"]
+        model.result_ = _graph(basis, arrays, common | parts)
+        model.stages_ = model.whitening_ = None
+    model._was_given_names = description.get("named", False)
     return model
 
 

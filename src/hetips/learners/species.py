@@ -141,13 +141,15 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _kinds(self, species: Any, count: int, names: list[str] | None = None) -> Ints:
         """The species of ``count`` agents: as given, or else the likeliest in the fit."""
         agents = names or (self.agents_ if count == len(self.agents_) else None)
-        kinds = species_numbers(for_each(species, agents or numbered(count)), self.species_names_)
+        labels = for_each(species, agents or numbered(count), self.agents_ if names else [])
+        kinds = species_numbers(labels, self.species_names_)
         if len(unknown := np.flatnonzero(kinds < 0)):
             remedy = "For other agents than the fitted ones, pass the species of each."
             if agents is None:
                 raise InputError(
                     f"The fit had {len(self.agents_):,} agents, not {count:,}. {remedy}"
                 )
+            agents = self._as_fitted(agents)
             places = find_places([agents[k] for k in unknown], self.agents_, remedy)
             kinds[unknown] = self.species_probability_.argmax(axis=1)[places]
         return kinds

@@ -43,9 +43,9 @@ Content = dict[str, Any]
 
 
 def write_model(
-    path: str | os.PathLike[str], result: FitResult | CrowdResult, parameters: Content
+    path: str | os.PathLike[str], result: FitResult | CrowdResult, parameters: Content, named: bool
 ) -> None:
-    """Write to exactly ``path``, whole or not at all."""
+    """Write to exactly ``path``, whole or not at all. ``named`` agents came with their names."""
     entries, arrays, parts = (
         _of_graph(result) if isinstance(result, FitResult) else _of_crowd(result)
     )
@@ -58,6 +58,7 @@ def write_model(
         "parameters": parameters,
         **entries,
         "agents": result.agents,
+        "named": named,
         "dt": result.dt,
         "diagnostics": asdict(result.diagnostics),
         "parts": {name: _pack(part, name, arrays) for name, part in parts.items()},

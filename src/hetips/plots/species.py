@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
+from hetips.data.trajectories import Trajectories
 from hetips.learners.positions import find_places, like_fitted
 from hetips.learners.species import SpeciesLearner
 from hetips.plots.style import (
@@ -34,8 +36,12 @@ def plot_species(model: SpeciesLearner, data: Any, ax: Axes | None = None) -> Ax
     ``data`` is anything that ``fit`` takes. Space is seen from above, and agents on a line are
     spread out by species.
     """
-    tracks = Observations.of(like_fitted(data, None, model.result_))
-    places = find_places(tracks.agents, model.agents_, "Draw the tracks that were fitted.")
+    named, count = isinstance(data, Trajectories | Observations), len(model.agents_)
+    tracks = Observations.of(data if named else like_fitted(data, None, model.result_))
+    remedy = "Draw the tracks that were fitted."
+    if not named and len(tracks.agents) != count:
+        raise InputError(f"The fit had {count:,} agents, not {len(tracks.agents):,}. {remedy}")
+    places = find_places(model._as_fitted(tracks.agents), model.agents_, remedy)
     ax = prepare(ax)
     sizes = np.bincount(tracks.moment)
     frame = tracks.take(tracks.moment == np.flatnonzero(sizes == sizes.max())[-1])

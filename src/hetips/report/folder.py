@@ -1,5 +1,6 @@
 """Write several files into a folder, all of them or none."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -30,7 +31,7 @@ def check_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -
 
 def _is_same(path: Path, source: Path) -> bool:
     """Whatever the spelling, links or case by which the two are reached."""
-    source = source.expanduser()
+    path, source = Path(os.path.realpath(path)), source.expanduser()
     return path.exists() and source.exists() and path.samefile(source)
 
 

@@ -17,6 +17,8 @@ TABLES = "species.csv", "kernels.csv"
 
 def describe(model: SpeciesLearner, data: Observations) -> Findings:
     kernels = kernel_table(model)
+    # A crowd always has some own terms, so they are a finding only if they explain 1% or so.
+    moves_itself = round(model.diagnostics_.own_share, 2) > 0
     keys = {
         "method": "species",
         "n_species": model.n_species_,
@@ -37,7 +39,7 @@ def describe(model: SpeciesLearner, data: Observations) -> Findings:
             for _, kernel in kernels.groupby(["target", "source"])
             if model.reach_
         ],
-        "own_motion": describe_own_motion(model.result_.own, "species"),
+        "own_motion": describe_own_motion(model.result_.own if moves_itself else None, "species"),
     }
     side, table = 1.9 * model.n_species_, partial(plots.plot_species_kernels, model, data)
     size = max(side + 1.2, 5.5), max(0.8 * side + 0.8, 3.4)

@@ -1,6 +1,7 @@
 """Species that the user knows, for all agents or some."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -70,20 +71,27 @@ def _is_indexed_by(species: Any, agents: list[str]) -> bool:
     """Whether these labels are a Series whose index is meant to name the agents."""
     if not isinstance(species, pd.Series):
         return False
-    index, names = [str(name) for name in species.index], set(map(str, agents))
-    # An index that only counts the rows names no one, and the agents of an array have no names.
-    if index == numbered(len(agents)):
-        return set(index) == names
-    return agents != numbered(len(agents)) or not names.isdisjoint(index)
+    index, rows = [str(name) for name in species.index], numbered(len(agents))
+    # An index may only number the rows of some table, and the agents of an array have no names.
+    unnamed = species.index.dtype.kind in "iu" or agents == rows
+    if not unnamed or len(index) != len(rows) or set(index) <= set(map(str, agents)):
+        return True
+    if index != rows:
+        warnings.warn(
+            "The index of species does not name the agents, so its labels are taken in order. If "
+            "that is meant, pass species.to_numpy().",
+            stacklevel=2,
+        )
+    return False
 
 
-def for_each(species: Any, agents: list[str]) -> list[Label]:
-    """Each agent's label; None where it is unknown."""
+def for_each(species: Any, agents: list[str], absent: Sequence[str] = ()) -> list[Label]:
+    """Each agent's label; None where it is unknown. Those ``absent`` may have labels too."""
     labels = plain_labels(species, agents)
     if labels is None:
         return [None] * len(agents)
     if isinstance(labels, dict):
-        if strangers := sorted(labels.keys() - set(map(str, agents))):
+        if strangers := sorted(labels.keys() - set(map(str, [*agents, *absent]))):
             raise InputError(f"species names {strangers[0]!r}, which is no agent of these tracks.")
         return [labels.get(str(agent)) for agent in agents]
     if len(labels) != len(agents):
@@ -114,6 +122,12 @@ def species_numbers(labels: list[Label], names: list[str]) -> Ints:
     used = {str(label) for label in labels if label is not None}
     by_name = {name: number for number, name in enumerate(names)}
     by_number = {str(n): int(n) for n in (False, True, *range(len(names))) if n < len(names)}
+    if used <= by_name.keys() & by_number.keys() and any(by_name[x] != by_number[x] for x in used):
+        warnings.warn(
+            f"species holds only {sorted(used)}, read as the labels given to fit and not as the "
+            "numbers of species_. To mean those, pass the matching species_names_.",
+            stacklevel=2,
+        )
     for numbers in (by_name, by_number):
         if used <= numbers.keys():
             return np.array([-1 if x is None else numbers[str(x)] for x in labels], dtype=np.int64)
