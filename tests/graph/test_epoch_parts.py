@@ -112,6 +112,19 @@ def test_triangles_are_learned_only_where_types_follow_from_kinds():
     assert np.array_equal((1 + costs.argmin(axis=2)) * others, types[0])
 
 
+def test_triangles_in_a_crowd_cannot_outvote_the_motion():
+    def dearest(n_agents):
+        rng = np.random.default_rng(5)
+        kinds = rng.integers(2, size=(40, n_agents))
+        agree = (kinds[:, :, None] == kinds[:, None]) ^ (
+            rng.random((40, n_agents, n_agents)) < 0.03
+        )
+        types = (1 + agree) * (1 - np.eye(n_agents, dtype=int))
+        return price_triangles(learn_triangles(types, 2), types[0]).max()
+
+    assert dearest(40) < 1.5 * dearest(8)
+
+
 def test_a_bounce_is_rough_and_noise_is_not():
     rng = np.random.default_rng(6)
     run = 1e-3 * rng.standard_normal((400, 3, 2))
