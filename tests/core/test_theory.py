@@ -111,12 +111,27 @@ def test_the_factorization_obeys_its_bounds(rng, size, lengthen):
     assert errors.graph <= bounds.graph
 
 
+def test_the_printed_bound_on_the_graph_fails_for_a_weak_kernel():
+    """Errors of either sign leave the scales alone, so the graph's is that of Z over the kernel."""
+    size, graph = 0.05, (1 - np.eye(9)) / np.sqrt(8)
+    truth = Structure(graph, 1 - np.eye(9, dtype=int), np.array([[size]]))
+    epsilon = 1e-4 * size
+    norms = size * graph + 0.999 * epsilon * np.triu(np.ones((9, 9)), 1) * (-1) ** np.arange(9)
+    estimate, _ = factorize(norms, truth.types, np.ones((1, 1)))
+    error = factorization_errors(truth, estimate).graph
+    assert factorization_bounds(truth, estimate, epsilon, as_printed=True).graph < error
+    assert error < factorization_bounds(truth, estimate, epsilon).graph
+
+
 def test_the_bounds_by_hand():
     """Two agents with one unit kernel: A is (1, 1), and every other constant is 1."""
     truth = Structure(1 - np.eye(2), 1 - np.eye(2, dtype=int), np.array([[1.0]]))
     bounds, eta = factorization_bounds(truth, truth, 0.1), 0.42 / (np.sqrt(2) - 0.42)
     expected = eta, eta / 2 + 0.1 / 0.9, np.sqrt(2) * (0.1 + eta / 2)
     assert (bounds.eta, bounds.kernel, bounds.graph) == pytest.approx(expected)
+    weak = Structure(truth.graph, truth.types, truth.coef / 2)
+    printed = factorization_bounds(weak, weak, 0.05, as_printed=True).graph
+    assert printed == pytest.approx(0.1 + 0.5**2 / 2 * 2**1.5 * 0.0525 / (np.sqrt(2) / 4 - 0.105))
     assert factorization_bounds(truth, truth, np.sqrt(2) / 6 + 1e-9) is None
     assert sensing_bound(2, 4, 5, 1, 100) == pytest.approx(1.2 * np.sqrt(np.log(100)))
 

@@ -40,12 +40,13 @@ def factorization_errors(truth: Structure, estimate: Structure) -> Factorization
 
 
 def factorization_bounds(
-    truth: Structure, estimate: Structure, epsilon: float
+    truth: Structure, estimate: Structure, epsilon: float, as_printed: bool = False
 ) -> FactorizationErrors | None:
     """Theorem 4.13 for a Z error of ``epsilon``; None when that is too large for it.
 
-    The proof bounds the graph's first term by the Frobenius error of Z, which over E edges can
-    reach √E·ε. The printed theorem has ε there.
+    The graph's bound follows the proof, unless it is wanted ``as_printed``. The proof's first term
+    has the Frobenius error of Z, which over E edges can reach √E·ε, where the theorem prints ε. Its
+    second has v_min⁴, where the theorem prints v_min².
     """
     n_agents, n_types = len(truth.graph), truth.n_types
     sizes = np.linalg.norm(np.hstack([truth.coef, estimate.coef]), axis=0)
@@ -57,6 +58,7 @@ def factorization_bounds(
     shift = n_agents * (2 * v_max + epsilon) * epsilon
     eta = np.sqrt(n_types) * shift / (v_min**2 * (sigma_min - shift))
     kernel = v_max**3 / 2 * eta + v_max * epsilon / (z_min - epsilon)
-    direct = np.sqrt(np.count_nonzero(truth.types)) * epsilon / v_min
-    graph = direct + np.sqrt(n_agents) * v_max**4 / (2 * v_min**2) * eta
+    direct, scaled = epsilon / v_min, np.sqrt(n_agents) * v_max**4 / 2 * eta
+    n_edges = np.count_nonzero(truth.types)
+    graph = direct + scaled if as_printed else np.sqrt(n_edges) * direct + scaled / v_min**2
     return FactorizationErrors(float(eta), float(kernel), float(graph))
