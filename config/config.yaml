@@ -63,7 +63,8 @@ predator_prey:
   # These trace the causes of differences from Table 3.
   variants:
     no_ridge: {shrinkage: 0.0, max_iter: 200}
-    literal_sigma: {viscosity: 5.0e-7, max_iter: 200, repeats: 5} # sigma = 0.001
+    literal_sigma: {viscosity: 5.0e-7, max_iter: 200} # sigma = 0.001
+    as_printed: {shrinkage: 0.0, viscosity: 5.0e-7, max_iter: 200} # Both of the above.
     weak_prey: {kernel_scales: [1.0, 0.33, 0.33, 1.0], max_iter: 200, repeats: 10}
 
 # Figure 7.
@@ -148,14 +149,23 @@ sweeps:
     n_steps: 1
     viscosity: [1.0e-5, 1.0e-4, 1.0e-3, 3.0e-3, 1.0e-2]
     repeats: 6
-  # These two trace the causes of differences from Figure 6.
+  # Figures 6 and 8 again, with the weight 1/(N - 1) that the paper prints for a complete graph.
   averaged_weights:
     graphs: [averaged]
     methods: [three_stage]
-    n_agents: [4, 8, 16, 32, 64]
+    n_agents: [4, 6, 8, 11, 16, 23, 32, 45, 64]
     n_runs: [100]
     n_steps: 10
-    repeats: 2
+    repeats: 5
+  averaged_weights_by_runs:
+    graphs: [averaged]
+    methods: [three_stage]
+    n_agents: [12]
+    n_runs: [16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 724, 1024]
+    n_steps: 1
+    repeats: 10
+    redraw: false
+  # This traces how the trajectory error of Figure 6 saturates.
   strong_noise:
     graphs: [sparse]
     methods: [three_stage]

@@ -25,6 +25,7 @@ sweeps:
   convergence_n: {n_agents: [4, 8, 16], n_runs: [40], repeats: 2}
   complete_graph: {n_runs: [16, 32, 64, 128], repeats: 2}
   averaged_weights: {n_agents: [4, 8], n_runs: [40], repeats: 1}
+  averaged_weights_by_runs: {n_runs: [16, 64, 256], repeats: 1}
   strong_noise: {n_agents: [4, 8], n_runs: [40], repeats: 1}
   comparison_m: {graphs: [sparse], n_runs: [16, 64], repeats: 1, jobs: 1}
   comparison_noise: {viscosity: [1.0e-4, 1.0e-3], repeats: 1}

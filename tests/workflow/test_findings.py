@@ -1,4 +1,4 @@
-"""Intervals, findings, and the words that report them."""
+"""The ledger's intervals and findings."""
 
 import numpy as np
 import pandas as pd
@@ -6,15 +6,14 @@ import pytest
 import yaml
 from scipy.stats import bootstrap
 
+from reproduction import paper
 from reproduction.claims import resampling
 from reproduction.claims.criteria import Criterion, Finding
-from reproduction.claims.findings import findings_page, in_brief
 from reproduction.claims.ledger import COLUMNS, build_ledger
 from reproduction.claims.measures import GROUPS
 from reproduction.files import read_data
-from reproduction.markdown import sections
 
-CLAIM = dict(id="id", where="Here", claim="Claim", tested=["Ran."], topic="Topic")
+CLAIM = dict(id="id", where="Here", claim="Claim", tested=["Ran."])
 
 
 @pytest.fixture
@@ -51,6 +50,31 @@ def test_each_criterion_can_pass_and_fail(criterion, passes, fails):
 def test_the_finding_follows_the_interval(low, high, finding):
     meanings = {"lower": "better than reported"}
     assert Criterion.of({"factor": 2}, 2).finding(low, high, meanings) == finding
+
+
+def test_what_cannot_be_compared_is_never_too_close_to_call():
+    meanings = dict.fromkeys(("met", "lower", "higher"), "not comparable")
+    assert Criterion.of({"factor": 2}, 300).finding(542, 629, meanings) == "not comparable"
+
+
+def test_fits_with_wrong_types_do_not_count_against_post_processing(data):
+    trials = data["predator_prey_variants"]
+    for column in trials.filter(regex="^final_.*_error$"):
+        before = trials[column.removeprefix("final_")]
+        trials[column] = before * np.where(trials["repeat"] < 5, 0.5, 100)
+    trials["exact"] = trials["repeat"] < 5
+    measured = GROUPS["no_ridge"](resampling.all_repeats(data))
+    assert measured["exact_worst_ratio"][0] == pytest.approx(0.5)
+    assert measured["worst_ratio"][0] > 10
+
+
+def test_the_figures_and_the_ledger_quote_the_paper_alike(reference):
+    stated = pd.read_csv(reference / "claims.csv", index_col="id")["paper"]
+    drawn = {f"{name.removesuffix('_error')}_in_n": x for name, x in paper.RATES_IN_N.items()}
+    drawn |= {f"epsilon_0_{graph}": x for graph, x in paper.EPSILON_0.items()}
+    drawn |= {f"recovery_{graph}": x for graph, x in paper.RUNS_TO_RECOVER.items()}
+    drawn |= {"z_rate": paper.RATE_IN_M["sparse"], "complete_rate": paper.RATE_IN_M["complete"]}
+    assert stated[list(drawn)].astype(float).to_dict() == drawn
 
 
 @pytest.mark.parametrize(("rate", "verdict"), [(-0.5, "reproduced"), (-1.0, "differs")])
@@ -92,19 +116,7 @@ def test_the_committed_findings_follow_from_the_committed_data_whatever_the_cloc
     untimed = {name: frame.filter(regex="(?<!_seconds)$") for name, frame in data.items()}
     ledger, committed = build_ledger(claims, untimed), pd.read_csv(reference / "claims.csv")
     assert list(committed.columns) == COLUMNS
-    judged = ["id", "ours", "low", "high", "verdict", "finding"]
+    judged = ["id", "ours", "low", "high", "verdict", "finding", "origin"]
     pd.testing.assert_frame_equal(ledger[judged], committed[judged])
-    assert findings_page(ledger) == (reference / "findings.md").read_text("utf-8")
     assert committed.eval("low <= ours <= high").all()
     assert set(committed["finding"]) <= set(Finding)
-
-
-def test_a_topic_with_two_findings_is_reported_under_both():
-    row = CLAIM | dict(paper=1, ours=-2.0, low=-3.0, high=-1.0, cause="Because.")
-    ledger = pd.DataFrame([row | {"finding": "agrees"}, row | {"finding": "contradicts"}])
-    page = findings_page(ledger)
-    assert dict(sections(page)) == {
-        "Holds": ["**Topic, in part** (Here)."],
-        "Does not hold": ["**Topic, in part** (Here). Claim: −2 [−3, −1]; paper: 1. Because."],
-    }
-    assert in_brief(page) == "- **Holds:** Topic, in part.\n- **Does not hold:** Topic, in part.\n"

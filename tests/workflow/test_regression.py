@@ -33,7 +33,7 @@ def results(finished, tmp_path):
     listed = yaml.safe_load((finished.root / "workflow/report/catalogue.yaml").read_text())
     figures = {FIGURE: listed["figures"][FIGURE] | {"module": FIGURE}}
     tables = {TABLE: listed["tables"][TABLE] | {"module": TABLE}}
-    data = [*figures[FIGURE]["inputs"], "data/predator_prey.csv"]
+    data = [*figures[FIGURE]["inputs"], *tables[TABLE]["inputs"][:2]]
     folder = shutil.copytree(finished.results, tmp_path / "results")
     cut = Results(folder, folder / "reference", figures, tables, data)
     accept(cut)
@@ -45,7 +45,8 @@ def rerun(results, config, **changes):
         config | config["defaults"] | config["predator_prey"] | {"repeats": 3, "test_runs": 5}
     )
     for name, frame in predator_prey.run(settings | {"variants": {}} | changes).items():
-        write_csv(results.folder / "data" / f"{name}.csv", frame)
+        if len(frame):  # The variants are not rerun.
+            write_csv(results.folder / "data" / f"{name}.csv", frame)
     return "\n".join(check(results))
 
 
@@ -155,7 +156,7 @@ def test_the_readme_gives_the_findings_and_run_time_of_the_reference(
     pytestconfig, reference, tmp_path
 ):
     readme, copy = (pytestconfig.rootpath / "README.md").read_text("utf-8"), tmp_path / "README.md"
-    assert "**Does not hold:**" in readme
-    copy.write_text(readme.replace("**Does not hold:**", "stale"), "utf-8")
+    assert "| Figure 5 |" in readme
+    copy.write_text(readme.replace("| Figure 5 |", "stale"), "utf-8")
     update_summary(copy, reference)
     assert copy.read_text("utf-8") == readme

@@ -33,7 +33,7 @@ def test_the_quick_run_makes_every_promised_file_and_only_in_its_own_folder(fini
     assert [path.name for path in finished.results.parent.iterdir()] == ["quick"]
     claims = pd.read_csv(finished.results / "claims.csv")
     columns = "id where claim paper ours criterion verdict note spread finding tested low high"
-    assert " ".join(claims.columns) == columns
+    assert " ".join(claims.columns) == f"{columns} origin"
     assert not claims["tested"].str.contains("{", regex=False).any()
     assert claims["id"].is_unique
     assert set(claims["verdict"]) == {"reproduced", "differs"}
@@ -105,13 +105,13 @@ def test_a_working_directory_may_have_a_config_of_its_own(fresh, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 def test_the_appendix_opens_with_one_page_of_findings_and_ends_with_the_ledger(project, reference):
-    shutil.copyfile(reference / "findings.md", project.results / "findings.md")
+    shutil.copyfile(reference / "findings.json", project.results / "findings.json")
     project.run("--forcerun", "write_appendix")
     text = subprocess.check_output(["pdftotext", project.results / "appendix.pdf", "-"], text=True)
     first, second, *_, last = text.strip("\f").split("\f")
-    assert all(heading in first for heading in ("Holds", "Does not hold", "Cannot be compared"))
-    assert re.match(r"1\s+The paper.s figures", second)
-    assert "is sharp" in last
+    assert all(heading in first for heading in ("Conclusion", "Table 3", "Theorem", "of our own"))
+    assert second.startswith("Errata")
+    assert "sharp_transition" in last
 
 
 @pytest.mark.parametrize(

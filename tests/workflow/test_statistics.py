@@ -96,3 +96,9 @@ def test_run_time_counts_overlaps_once_and_pauses_not_at_all(tmp_path):
         (tmp_path / str(end)).write_text(f"s\tmax_rss\n{seconds}\t1\n")
         os.utime(tmp_path / str(end), (end, end))
     assert run_time(list(tmp_path.iterdir())) == "20 s (27 s summed over 4 jobs)"
+
+
+@pytest.mark.parametrize(("overhead", "holds"), [(0, True), (100, False)])
+def test_a_curve_that_bends_is_no_power_law(overhead, holds):
+    trials = pd.DataFrame({"n": [4, 8, 16, 32, 64]}).eval(f"time = {overhead} + n**2")
+    assert statistics.is_power_law(trials, "n", "time") == holds

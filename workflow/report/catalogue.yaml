@@ -43,15 +43,18 @@ figures:
       quantile. Z has the true rank. Algorithm 3 finds the number of types, with its three
       thresholds taken from the true system. As in the paper, a wrong number or a failed search
       scores a kernel error of 1000; the graph error averages the searches that succeeded. The rate
-      is fitted over M > 32. Exact means that every edge, non-edge and type is right.
+      is fitted over M > 32. Exact means that every edge, non-edge and type is right. Purple lines
+      are the paper's, for its own systems; its slopes are drawn at an arbitrary height.
   fig6_convergence_n:
     title: "Figure 6: Scaling with the number of agents"
-    inputs: [data/convergence_n.csv]
+    inputs: [data/convergence_n.csv, data/averaged_weights.csv]
     caption: >-
       M = {{ convergence_n.n_runs | join(", ") }} runs of L = {{ convergence_n.n_steps }} steps,
       given the true Q and, for the sparse graph, a threshold z₀ of half the true z_min. Lines are
       means over {{ convergence_n.repeats }} systems, with bands from the 10% to the 90% quantile.
-      Dotted lines are the power laws in the legends. Graph and kernel errors are relative, and
+      The complete graphs are known, and have the weight that the paper's rows of unit norm imply (b)
+      and the one that it prints (c). A dotted power law is fitted only where it is within a factor
+      of 1.3 of every mean. The paper's slope is drawn at an arbitrary height. Graph and kernel errors are relative, and
       are taken before post-processing. Time is for the whole fit on one core, and depends on
       the machine and its load.
   fig7_sample_size:
@@ -61,19 +64,21 @@ figures:
       Known complete graphs with Q = {{ sample_size.n_types }} given and L = 1. (a) The first M with
       exact types for each N and K, as the mean of {{ sample_size.repeats }} repeats. A cell in
       which some repeat never succeeded would be a cross at the top, and is left out of the line.
+      The paper gives no slope, so the purple line is its Assumption 4.3 with a fitted constant.
       (b) The same points against N. (c) All trials, pooled over cells with the same N + K.
   fig8_complete_graph:
     title: "Figure 8: Convergence on a known complete graph"
     inputs: [data/complete_graph.csv]
     caption: >-
-      As Figure 5, with the graph and Q given. Algorithm 6 needs no thresholds, and its cluster
+      As Figure 5, with the graph and Q given, and weights 1/√(N − 1). Algorithm 6 needs no thresholds, and its cluster
       centres are the kernels. The kernel error is relative, and the others absolute.
   extra_bounds:
     title: "Extra 1: The theory against measurement"
     inputs: [data/bounds.csv, data/isometry.csv]
     caption: >-
       (a) The sensing bound, with its unstated constant set to 1, and (b to d) the bounds of Theorem
-      4.13, for the fits that meet its conditions. Each point is a fit of a sparse system, given the
+      4.13, with the graph's as we correct it, for the fits that meet its conditions.
+      Each point is a fit of a sparse system, given the
       true Q and z₀, at viscosities from {{ guarantees.bounds.viscosity | min }} to
       {{ guarantees.bounds.viscosity | max }}. (e) The RIP constant of one agent's operator. Lines
       are at rank {{ isometry.n_types }} for {{ isometry.n_agents }} agents at d = 1 and L = 1, beside
@@ -139,12 +144,14 @@ tables:
       depend on M. The last rows are the number of sweeps to converge.
   table3_predator_prey:
     title: "Table 3: Predator-prey errors"
-    inputs: [data/predator_prey.csv, claims.csv]
+    inputs: [data/predator_prey.csv, data/predator_prey_variants.csv, claims.csv]
     caption: >-
       The paper's kernels are unpublished and ours are not the same, so only sizes can be compared.
       Fits are given the true Q and a threshold z₀ of half the true z_min. Each seed has its own
       graph and runs. The trajectory error is over {{ predator_prey.test_runs }} new runs. Exact is
-      the share of seeds with every edge, non-edge and type right.
+      the share of seeds with every edge, non-edge and type right. Our main rows have ridges in
+      Algorithms 1 and 5, and the diffusion coefficient √(2σ); the later rows undo each choice in turn.
+      Beneath each median are the ends of its 95% interval.
 
 # For each sweep that no figure above shows. NAME stands for its name.
 sweep:

@@ -29,7 +29,7 @@ def write_appendix(
 ) -> None:
     claims = pd.read_csv(results / "claims.csv", dtype=str, keep_default_na=False)
     content = {
-        "findings": list(sections((results / "findings.md").read_text("utf-8"))),
+        "verdict": json.loads((results / "findings.json").read_text("utf-8")),
         "claims": claims.to_dict("records"),
         "figures": [{"name": name, **entry} for name, entry in figures.items()],
         "tables": [

@@ -1,4 +1,4 @@
-"""Reading the simple pages that the appendix and the README take in."""
+"""Reading the simple page that the appendix takes in."""
 
 from collections.abc import Iterator
 

@@ -9,6 +9,8 @@ import pandas as pd
 
 # A setting counts as recovered when this share of its repeats is exact.
 RELIABLE = 0.9
+# A power law holds where it is within this factor of every mean.
+_NEAR = 1.3
 
 
 def curves(trials: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
@@ -30,6 +32,13 @@ def power_law(trials: pd.DataFrame, x: str, y: str) -> tuple[float, float]:
     """The exponent and prefactor of the mean of ``y``; NaN with fewer than two points."""
     law = power_laws(curves(trials, x, y)).mean()
     return float(law["exponent"]), float(law["prefactor"])
+
+
+def is_power_law(trials: pd.DataFrame, x: str, y: str) -> bool:
+    """Whether every mean of ``y`` lies near the fitted power law."""
+    means, (slope, prefactor) = curves(trials, x, y).mean(), power_law(trials, x, y)
+    ratios = means / (prefactor * means.index.to_numpy(float) ** slope)
+    return bool(ratios.between(1 / _NEAR, _NEAR).all())
 
 
 def exponent(trials: pd.DataFrame, x: str, y: str) -> float:

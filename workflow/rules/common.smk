@@ -65,6 +65,14 @@ def sweep_settings(name):
     return settings
 
 
+def has_own_settings():
+    """Whether the paper's experiments run as the project sets them, and so as its verdict says."""
+    project = read_yaml("config/config.yaml")
+    sweeps = {name: config["sweeps"].get(name) for name in project["sweeps"]}
+    ignored = {key: project[key] for key in ("results_dir", "fits")}
+    return dict(config) | {"sweeps": sweeps} | ignored == project
+
+
 @cache
 def filled(text):
     """A Jinja template, filled in from the settings of each experiment and sweep."""

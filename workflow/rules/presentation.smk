@@ -1,7 +1,7 @@
 # Tidy numbers to figures, tables, claims and the appendix.
 
 LISTED = read_yaml("workflow/report/catalogue.yaml")
-SHOWN = {path for entry in LISTED["figures"].values() for path in entry["inputs"]}
+SHOWN = {entry["inputs"][0] for entry in LISTED["figures"].values()}
 # A sweep with no figure of its own gets the general one.
 FIGURES = catalogue(
     LISTED["figures"]
@@ -16,6 +16,10 @@ CLAIMS = [
     claim | {"tested": [filled(text) for text in claim["tested"]]}
     for claim in checked(read_yaml("config/claims.yaml"), "claims")["claims"]
 ]
+VERDICT = {
+    section: [{key: filled(v) if isinstance(v, str) else v for key, v in e.items()} for e in entries]
+    for section, entries in checked(read_yaml("config/verdict.yaml"), "verdict").items()
+}
 
 
 rule draw_figure:
@@ -85,7 +89,6 @@ rule judge_claims:
         code=code("judge_claims"),
     output:
         ledger=report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Claims"),
-        findings=f"{RESULTS}/findings.md",
     params:
         claims=CLAIMS,
         software=SOFTWARE,
@@ -101,11 +104,39 @@ rule judge_claims:
         "../scripts/judge_claims.py"
 
 
+rule write_findings:
+    input:
+        ledger=rules.judge_claims.output.ledger,
+        data=in_results(DATA),
+        tables=expand(rules.build_table.output.md, table=TABLES),
+        code=code("write_findings"),
+    output:
+        page=f"{RESULTS}/findings.md",
+        verdict=f"{RESULTS}/findings.json",
+    params:
+        verdict=VERDICT,
+        figures=FIGURES,
+        tables=TABLES,
+        strict=has_own_settings(),
+        software=SOFTWARE,
+    log:
+        f"{RESULTS}/logs/findings.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/write_findings.py"
+
+
 rule write_appendix:
     input:
         figures=expand(rules.draw_figure.output.pdf, figure=FIGURES),
         tables=expand(rules.build_table.output.csv, table=TABLES),
         claims=rules.judge_claims.output,
+        findings=rules.write_findings.output,
         template=own("workflow/appendix/appendix.typ"),
         departures=own("docs/departures.md"),
         code=code("write_appendix"),

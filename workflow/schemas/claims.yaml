@@ -26,7 +26,9 @@ properties:
         note: {type: string}
         cause: {type: string}
         hindsight: {type: string}
-        topic: {type: string}
+        origin: {enum: [paper, ours]}
+        around: {type: number}
+        topic: {type: string} # Older files have it. It has no effect.
         tested: {type: array, minItems: 1, items: {type: string}}
         findings:
           type: object

@@ -46,6 +46,8 @@ class Criterion:
 
     def finding(self, low: float, high: float, meanings: Mapping[str, str]) -> Finding:
         """``meanings`` may rename the cases where the interval is met, lower or higher."""
+        if len(meanings) == 3 and len(set(meanings.values())) == 1:
+            return Finding(meanings["met"])  # No interval could change it.
         if self.holds(low) and self.holds(high):
             return Finding(meanings.get("met", Finding.AGREES))
         if high < self.least:

@@ -1,83 +1,78 @@
-"""The ledger in words: a page that a referee can quote, and a few lines for the README."""
+"""The verdict as Markdown: a page that a referee can quote, and a short form for the README."""
 
-import re
-import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-import pandas as pd
+from reproduction.claims.verdict import Verdict
 
-from reproduction.claims.criteria import Finding
-from reproduction.markdown import sections
+# Each figure and table by name, with its title, its caption and its Markdown as "body".
+Exhibits = Mapping[str, Mapping[str, Any]]
 
-HEADINGS = {
-    Finding.AGREES: "Holds",
-    Finding.CONTRADICTS: "Does not hold",
-    Finding.MISPRINT: "Misprinted",
-    Finding.BETTER: "Better than reported",
-    Finding.NOT_COMPARABLE: "Cannot be compared",
-    Finding.INCONCLUSIVE: "Too close to call",
-}
-
-_INTRODUCTION = """\
-# Findings
-
-Each entry starts with what the paper says. Brackets hold a 95% interval for our value.
-[The ledger](claims.csv) has every claim, with what was run to test it.
-"""
+_KEY = (
+    "Sections, figures and theorems are the paper's. Brackets hold a 95% interval. Exact means "
+    "that every edge, non-edge and type is right."
+)
 
 
-def findings_page(ledger: pd.DataFrame) -> str:
-    """Markdown with a section for each kind of finding, and an item for each topic."""
-    page, sizes = [_INTRODUCTION], ledger["topic"].value_counts()
-    for finding, heading in HEADINGS.items():
-        topics = ledger[ledger["finding"] == finding].groupby("topic", sort=False)
-        items = [" ".join(_sentences(rows, sizes[str(topic)])) for topic, rows in topics]
-        if items:
-            page.append(f"## {heading}\n\n" + "".join(map(_item, items)))
-    return "\n".join(page)
+def findings_page(verdict: Verdict, exhibits: Exhibits) -> str:
+    rows = [(f"**{r['where']}**", r["paper"], r["ours"], _finding(r)) for r in verdict["results"]]
+    errata = [
+        f"**{e['where']}.** Printed: {e['printed']}. Right: {e['right']}. {e['reason']} "
+        f"What depends on it: {e['effect']}"
+        for e in verdict["errata"]
+    ]
+    questions = [f"**{q['where']}.** {q['text']}" for q in verdict["questions"]]
+    parts = [
+        "# Does the paper reproduce?",
+        _conclusion(verdict),
+        _table(["Result", "The paper reports", "We get", "Finding"], rows),
+        f"{_KEY} {verdict['counts']} [The ledger](claims.csv) says what was run for each.",
+        "## Errata",
+        _numbered(errata),
+        "## Questions for the authors",
+        _numbered(questions),
+        "## Each result beside its finding",
+        *_exhibits(verdict["results"], exhibits),
+        "## Our own checks",
+        "These use formulas, settings or measures of our own, and are counted apart.",
+        "\n".join(f"- {_finding(c)} {c['ours']} {_cited(c)}" for c in verdict["checks"]),
+        *_exhibits(verdict["checks"], exhibits),
+    ]
+    return "\n\n".join(parts) + "\n"
 
 
-def in_brief(page: str) -> str:
-    """One item for each section of the findings page, which names its topics."""
-    lines = []
-    for heading, items in sections(page):
-        topics = (item.split("**")[1] for item in items)
-        lines.append(f"**{heading}:** " + " ".join(f"{topic}." for topic in topics))
-    return "".join(map(_item, lines))
+def in_brief(verdict: Verdict) -> str:
+    rows = [(row["where"], _finding(row)) for row in verdict["results"]]
+    return f"{_conclusion(verdict)}\n\n{_table(['Result', 'Finding'], rows)}\n"
 
 
-def _sentences(rows: pd.DataFrame, n_in_topic: int) -> Iterator[str]:
-    """What the claims of one topic and one finding amount to."""
-    first, part = rows.iloc[0], ", in part" if len(rows) < n_in_topic else ""
-    yield f"**{first['topic']}{part}** ({', '.join(rows['where'].unique())})."
-    if first["finding"] == Finding.AGREES:
-        return
-    for _, row in rows.iterrows():
-        # A topic with one claim has said all but the claim's measure, which is in brackets.
-        measure = re.search(r"\((\w)([^()]*)\)$", row["claim"]) if n_in_topic == 1 else None
-        label = measure[1].upper() + measure[2] if measure else row["claim"]
-        yield f"{label}: {_comparison(row)}."
-    if first["finding"] != Finding.INCONCLUSIVE:
-        yield first["cause"]
+def _conclusion(verdict: Verdict) -> str:
+    return " ".join(sentence["text"] for sentence in verdict["conclusion"])
 
 
-def _comparison(row: pd.Series) -> str:
-    """Our value beside the paper's, or beside the criterion where that is what it straddles."""
-    ours = "not measured" if pd.isna(row["ours"]) else _number(row["ours"])
-    if row["low"] < row["high"]:
-        ours += f" [{_number(row['low'])}, {_number(row['high'])}]"
-    paper = row["paper"] if isinstance(row["paper"], str) else _number(row["paper"])
-    against = f"paper: {paper}"
-    if row["finding"] == Finding.INCONCLUSIVE:
-        against += f"; criterion: {row['criterion']}"
-    return f"{ours}; {against}"
+def _finding(row: Mapping[str, Any]) -> str:
+    return f"**{row['label']}.** {row['finding']}"
 
 
-def _number(value: float) -> str:
-    return f"{value:g}".replace("-", "−", value < 0)
+def _cited(row: Mapping[str, Any]) -> str:
+    return f"Claims: {', '.join(f'`{name}`' for name in row['claims'])}."
 
 
-def _item(text: str) -> str:
-    # A line must not break at a hyphen, where joining the lines again would leave a space.
-    lines = textwrap.wrap(text, 98, break_on_hyphens=False)
-    return "- " + "\n  ".join(lines) + "\n"
+def _exhibits(rows: Sequence[Mapping[str, Any]], exhibits: Exhibits) -> Iterator[str]:
+    for name in dict.fromkeys(name for row in rows for name in row["shows"]):
+        yield f"### {exhibits[name]['title']}"
+        yield exhibits[name]["body"].strip()
+        own = [row for row in rows if name in row["shows"]]
+        for row in own:
+            subject = f"*{row['where']}:* " if len(own) > 1 and "where" in row else ""
+            yield f"{subject}{_finding(row)} {_cited(row)}"
+        yield exhibits[name]["caption"]
+
+
+def _numbered(items: Iterable[str]) -> str:
+    return "\n".join(f"{number}. {text}" for number, text in enumerate(items, start=1))
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = header, ["---"] * len(header), *rows
+    return "\n".join("| " + " | ".join(c.replace("|", r"\|") for c in row) + " |" for row in lines)

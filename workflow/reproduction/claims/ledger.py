@@ -15,15 +15,13 @@ Claim = Mapping[str, Any]
 
 COLUMNS = [
     *("id", "where", "claim", "paper", "ours", "criterion", "verdict", "note", "spread"),
-    *("finding", "tested", "low", "high"),
+    *("finding", "tested", "low", "high", "origin"),
 ]
 
 
 def build_ledger(claims: Sequence[Claim], data: Data) -> pd.DataFrame:
-    """A row for each claim, with ``COLUMNS``, and the ``topic`` and ``cause`` that sum it up."""
-    judged = {claim["measure"].split(".")[0] for claim in claims}
-    whole = _measure(GROUPS, resampling.all_repeats(data), 1)
-    values = {name: next(frame.itertuples()) for name, frame in whole.items()}
+    """A row for each claim, with ``COLUMNS``."""
+    judged, values = {claim["measure"].split(".")[0] for claim in claims}, quantities(data)
     n_repeats = max(frame["repeat"].max() + 1 for frame in data.values() if "repeat" in frame)
     alone = _measure(judged, resampling.each_repeat(data), n_repeats)
     resampled = _measure(judged, resampling.resampled_repeats(data), resampling.N_RESAMPLES)
@@ -32,9 +30,15 @@ def build_ledger(claims: Sequence[Claim], data: Data) -> pd.DataFrame:
         group, name = claim["measure"].split(".")
         ours = float(getattr(values[group], name))
         row = _judge(claim, ours, *resampling.interval(ours, resampled[group][name]))
-        texts = {key: row[key].format(**values) for key in ("note", "cause")}
-        rows.append(row | texts | {"spread": _spread(alone[group][name])})
-    return pd.DataFrame(rows)
+        row |= {"note": row["note"].format(**values), "spread": _spread(alone[group][name])}
+        rows.append(row)
+    return pd.DataFrame(rows)[COLUMNS]
+
+
+def quantities(data: Data) -> dict[str, Any]:
+    """Each group's quantities over all repeats, as attributes."""
+    whole = _measure(GROUPS, resampling.all_repeats(data), 1)
+    return {name: next(frame.itertuples()) for name, frame in whole.items()}
 
 
 def _measure(
@@ -45,7 +49,7 @@ def _measure(
 
 
 def _judge(claim: Claim, ours: float, low: float, high: float) -> dict[str, Any]:
-    criterion = Criterion.of(claim["criterion"], claim["paper"])
+    criterion = Criterion.of(claim["criterion"], claim.get("around", claim["paper"]))
     finding = criterion.finding(low, high, claim.get("findings", {}))
     # A value that meets its criterion has nothing to explain, unless it meets it by chance.
     missed = not criterion.holds(ours) or finding not in (Finding.AGREES, Finding.INCONCLUSIVE)
@@ -54,7 +58,7 @@ def _judge(claim: Claim, ours: float, low: float, high: float) -> dict[str, Any]
     if "hindsight" in claim:
         notes.append(f"Chosen after seeing results: {claim['hindsight']}")
     if np.isnan(ours):
-        notes = [cause := "These settings give nothing to measure."]
+        notes = ["These settings give nothing to measure."]
     return {key: claim[key] for key in ("id", "where", "claim", "paper")} | {
         "ours": _rounded(ours),
         "criterion": criterion.words,
@@ -64,8 +68,7 @@ def _judge(claim: Claim, ours: float, low: float, high: float) -> dict[str, Any]
         "tested": " ".join(text.strip() for text in claim["tested"]),
         "low": _rounded(low),
         "high": _rounded(high),
-        "topic": claim.get("topic", claim["claim"]),
-        "cause": cause,
+        "origin": claim.get("origin", "paper"),
     }
 
 

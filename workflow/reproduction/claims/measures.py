@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.theory.separability import Separability
+from reproduction import paper
 from reproduction.claims.resampling import Draws
 from reproduction.statistics import (
     RELIABLE,
     crossing,
     curves,
     decaying,
+    exponent,
     logarithm,
     necessary_runs,
     onset,
@@ -22,11 +24,6 @@ from reproduction.statistics import (
 
 Quantities = dict[str, pd.Series | float]
 
-# The paper's own numbers, from Sections 5.1 and 5.2.
-_PAPER_PREDATOR_PREY = Separability(z_min=0.5043, theta_min=0.5967)
-_PAPER_FOURIER_ANGLE = 0.8272
-_PAPER_EPSILON_0 = {"dense": 0.0147, "sparse": 0.0835}
-
 _TABLE_3 = ["z", "graph", "kernel_1", "kernel_2", "kernel_3", "kernel_4", "trajectory"]
 _SWEPT = ["z", "frobenius", "trajectory", "graph", "kernel"]
 _EXPERIMENTS = ["convergence_m", "predator_prey", "sample_size"]
@@ -34,22 +31,31 @@ _EXPERIMENTS = ["convergence_m", "predator_prey", "sample_size"]
 
 def _stated(_: Draws) -> Quantities:
     """Arithmetic on the paper's numbers alone."""
-    stated, per_unit = _PAPER_PREDATOR_PREY, Separability(1, _PAPER_FOURIER_ANGLE).epsilon_0
+    stated = Separability(paper.PREDATOR_PREY_Z_MIN, paper.PREDATOR_PREY_THETA_MIN)
+    per_unit = Separability(1, paper.FOURIER_THETA_MIN).epsilon_0
     return {
         "epsilon_0": stated.epsilon_0,
         "printed_epsilon_0": stated.z_min * stated.theta_min / (2 * np.pi),
-        **{f"{graph}_z_min": value / per_unit for graph, value in _PAPER_EPSILON_0.items()},
+        **{f"{graph}_z_min": value / per_unit for graph, value in paper.EPSILON_0.items()},
+        # Our diffusion coefficient √(2σ), over the printed σ.
+        "predator_prey_forcing": np.sqrt(2 / paper.PREDATOR_PREY_SIGMA),
+        "fourier_forcing": np.sqrt(2 / paper.FOURIER_SIGMA),
     }
 
 
 def _predator_prey(trials: pd.DataFrame) -> Quantities:
-    medians = trials.select_dtypes("number").groupby("draw").median()
     exact = trials[trials["exact"]]
+    medians, of_exact = (
+        t.select_dtypes("number").groupby("draw").median() for t in (trials, exact)
+    )
     return {
         **{name: medians[name] for name in medians.columns},
         "exact": trials.groupby("draw")["exact"].mean(),
+        "n_fits": trials.groupby("draw").size(),
+        "n_exact": trials.groupby("draw")["exact"].sum(),
         "worst_ratio": _worst_ratio(medians),
-        "all_lowered": (_worst_ratio(trials) <= 1).groupby(trials["draw"]).mean(),
+        "exact_worst_ratio": _worst_ratio(of_exact),
+        "all_lowered": (_worst_ratio(exact) <= 1).groupby(exact["draw"]).mean(),
         "z_over_epsilon_0": (exact["z_error"] / exact["epsilon_0"]).groupby(exact["draw"]).median(),
     }
 
@@ -65,7 +71,9 @@ def _variant(data: Draws, name: str) -> Quantities:
 
 
 def _in_m(data: Draws, graph: str) -> Quantities:
-    sweep = "complete_graph" if graph == "complete" else "convergence_m"
+    sweep = {"complete": "complete_graph", "averaged": "averaged_weights_by_runs"}.get(
+        graph, "convergence_m"
+    )
     trials = _where(data(sweep), "graph", graph)
     systems = trials.groupby("draw")[["epsilon_0", "z_min"]].median()
     errors, recovery = curves(trials, "n_runs", "z_error"), recovery_onset(trials)
@@ -83,7 +91,7 @@ def _in_m(data: Draws, graph: str) -> Quantities:
         "onset": recovery,
         "slack": at_onset.groupby("draw")["z_error"].mean() / systems["epsilon_0"],
         "crossing": crossing(logarithm(errors), logarithm(systems)["epsilon_0"]),
-        "paper_crossing": crossing(logarithm(errors), np.log(_PAPER_EPSILON_0.get(graph, np.nan))),
+        "paper_crossing": crossing(logarithm(errors), np.log(paper.EPSILON_0.get(graph, np.nan))),
         "epsilon_0": systems["epsilon_0"],
         "z_min": systems["z_min"],
     }
@@ -93,13 +101,19 @@ def _across_graphs(data: Draws) -> Quantities:
     trials = data("convergence_m")
     dense, sparse = _where(trials, "graph", "dense"), _where(trials, "graph", "sparse")
     covered = trials[trials["z_error"] < trials["epsilon_0"]].groupby("draw")["exact"]
+    printed = trials["z_min"] * trials["theta_min"] / (2 * np.pi)
+    as_printed = trials[trials["z_error"] < printed].groupby("draw")["exact"]
     means = [curves(decaying(own), "n_runs", "z_error") for own in (dense, sparse)]
     return {
         "exact_when_covered": covered.mean(),
         "n_covered": covered.size(),
+        "exact_under_printed": as_printed.mean(),
+        "n_under_printed": as_printed.size(),
         "z_gap": (means[0] / means[1] - 1).abs().max(axis=1),
         "sparse_over_dense": recovery_onset(sparse) / recovery_onset(dense),
         "complete_over_dense": recovery_onset(data("complete_graph")) / recovery_onset(dense),
+        "averaged_over_dense": recovery_onset(data("averaged_weights_by_runs"))
+        / recovery_onset(dense),
     }
 
 
@@ -109,6 +123,23 @@ def _in_n(trials: pd.DataFrame) -> Quantities:
         "operations": _rate(trials, "n_agents", "operations"),
         "exact": trials.groupby("draw")["exact"].mean(),
     }
+
+
+def _sparsity(data: Draws) -> Quantities:
+    """How much faster the Z error grows without sparsity, at the weight where that is most."""
+    trials = data("convergence_n")
+    graphs = _where(trials, "graph", "sparse"), _where(trials, "graph", "complete")
+    sparse, *complete = (
+        _rate(t, "n_agents", "z_error") for t in (*graphs, data("averaged_weights"))
+    )
+    return {"z_gap": pd.concat(complete, axis=1).max(axis=1) - sparse}
+
+
+def _cost_in_k(data: Draws) -> Quantities:
+    """Of an update of c. Only prose may cite the time, so that the ledger reads no clock."""
+    columns = {"counted": "kernels_operations", "timed": "kernels_seconds"}
+    sizes = _where(data("complexity"), "varied", "n_functions")
+    return {name: exponent(sizes, "size", key) for name, key in columns.items() if key in sizes}
 
 
 def _sample_size(data: Draws) -> Quantities:
@@ -129,10 +160,12 @@ def _sample_size(data: Draws) -> Quantities:
 def _bounds(data: Draws) -> Quantities:
     fits, names = data("bounds"), ["sensing", "eta", "kernel", "graph"]
     ratios = pd.DataFrame({name: fits[f"{name}_error"] / fits[f"{name}_bound"] for name in names})
+    ratios["printed"] = fits["graph_error"] / fits["printed_graph_bound"]
     by_draw = ratios.groupby(fits["draw"])
     return {
         "sensing_ratio": by_draw["sensing"].max(),
         "factorization_ratio": by_draw[names[1:]].max().max(axis=1),
+        "printed_ratio": by_draw[["eta", "kernel", "printed"]].max().max(axis=1),
         "n_applicable": by_draw["eta"].count(),
     }
 
@@ -144,9 +177,17 @@ def _isometry(data: Draws) -> Quantities:
         return curves(_where(data("isometry"), "operator", operator), "n_runs", bound).min(axis=1)
 
     experiments = {name: at_best(name, "lower") for name in _EXPERIMENTS}
+    splines = _where(data("isometry"), "operator", "splines")
+    most = splines["n_runs"].max()
     return {
         "sines": at_best("particles", "upper"),
         "splines": at_best("splines", "lower"),
+        "splines_earlier": curves(splines[splines["n_runs"] < most], "n_runs", "lower").min(axis=1),
+        "most_runs": most,
+        "earlier_runs": splines["n_runs"][splines["n_runs"] < most].max(),
+        "gaussian": at_best("gaussian", "upper"),
+        "convergence_m_upper": at_best("convergence_m", "upper"),
+        **{f"{name}_gaussian": at_best(name, "gaussian_lower") for name in _EXPERIMENTS},
         "worst_experiment": pd.DataFrame(experiments).max(axis=1),
         **experiments,
     }
@@ -195,15 +236,19 @@ GROUPS: dict[str, Callable[[Draws], Quantities]] = {
     "predator_prey": lambda data: _predator_prey(data("predator_prey")),
     "no_ridge": lambda data: _variant(data, "no_ridge"),
     "literal_sigma": lambda data: _variant(data, "literal_sigma"),
+    "as_printed": lambda data: _variant(data, "as_printed"),
     "weak_prey": lambda data: _variant(data, "weak_prey"),
     "dense_m": lambda data: _in_m(data, "dense"),
     "sparse_m": lambda data: _in_m(data, "sparse"),
     "complete_m": lambda data: _in_m(data, "complete"),
+    "averaged_m": lambda data: _in_m(data, "averaged"),
     "graphs_m": _across_graphs,
     "sparse_n": lambda data: _in_n(_where(data("convergence_n"), "graph", "sparse")),
     "complete_n": lambda data: _in_n(_where(data("convergence_n"), "graph", "complete")),
     "averaged_n": lambda data: _in_n(data("averaged_weights")),
     "noisy_n": lambda data: _in_n(data("strong_noise")),
+    "sparsity": _sparsity,
+    "cost_in_k": _cost_in_k,
     "sample_size": _sample_size,
     "bounds": _bounds,
     "isometry": _isometry,

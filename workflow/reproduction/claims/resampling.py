@@ -20,7 +20,7 @@ def all_repeats(data: Data) -> Draws:
 
 
 def each_repeat(data: Data) -> Draws:
-    return lambda name: data[name].assign(draw=data[name]["repeat"])
+    return lambda name: data[name].assign(draw=data[name].get("repeat", 0))
 
 
 def resampled_repeats(data: Data) -> Draws:
@@ -29,6 +29,8 @@ def resampled_repeats(data: Data) -> Draws:
     @cache
     def resample(name: str) -> pd.DataFrame:
         trials = data[name]
+        if "repeat" not in trials:  # Counts, which no seed changes.
+            return trials.assign(draw=0)
         trials = trials.astype(
             dict.fromkeys(trials.select_dtypes(exclude=["number", "bool"]), "category")
         )

@@ -24,9 +24,10 @@ def run(settings: Settings) -> Data:
     """Vary one size at a time, with the others at the first of their values."""
     base = {key: settings[key][0] for key in _SIZES}
     times = [
-        {"varied": key, "size": size} | _times(_trial({**settings, **base, key: size}, 0))
+        {"varied": key, "size": size, "kernels_operations": _count(trial)} | _times(trial)
         for key in _SIZES
         for size in settings[key]
+        for trial in [_trial({**settings, **base, key: size}, 0)]
     ]
     sweeps = []
     counts = sorted({1, settings["n_types"]})
@@ -52,6 +53,12 @@ def _trial(settings: Settings, repeat: int) -> Trial:
     coef = rng.standard_normal((size, n_types)) / np.sqrt(size)
     system = System(graph, random_types(graph, n_types, rng), coef, FourierBasis(size))
     return Trial(system, settings, seed)
+
+
+def _count(trial: Trial) -> int:
+    """Multiplications in a direct update of c: to form its design matrix, and to square that."""
+    n_equations, n_unknowns = trial.runs[:, 1:].size, trial.system.coef.size
+    return n_equations * n_unknowns * (len(trial.system.graph) - 1 + n_unknowns)
 
 
 def _times(trial: Trial) -> Row:

@@ -33,11 +33,12 @@ def _compare(trial: Trial) -> Row:
     sizes = (settings[key] for key in ("n_agents", "n_functions", "n_types", "n_runs"))
     row["sensing_error"] = np.linalg.norm(truth.embedding - stages.low_rank.embedding)
     row["sensing_bound"] = sensing_bound(noise, *sizes)
-    errors = bounds = None
+    errors = bounds = printed = None
     if row["exact"] and stages.factorization:
         errors = factorization_errors(truth, stages.factorization)
         bounds = factorization_bounds(truth, stages.factorization, row["z_error"])
+        printed = factorization_bounds(truth, stages.factorization, row["z_error"], as_printed=True)
     for name in ("eta", "kernel", "graph"):
         row[f"{name}_error"] = getattr(errors, name, np.nan)
         row[f"{name}_bound"] = getattr(bounds, name, np.nan)
-    return row
+    return row | {"printed_graph_bound": getattr(printed, "graph", np.nan)}

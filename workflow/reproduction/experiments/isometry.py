@@ -49,7 +49,10 @@ def _on_a_line(settings: Settings, n_runs: int, repeat: int) -> Iterator[Row]:
 
 
 def _in_experiments(experiments: Settings, repeat: int) -> Iterator[Row]:
-    """Each experiment's own basis, dimension and rank, at the most runs that it uses."""
+    """Each experiment's own basis, dimension and rank, at the most runs that it uses.
+
+    Gaussian matrices of the same size show what any operator could reach with so few runs.
+    """
     for name, own in experiments.items():
         seed, n_runs = seed_for(own["seed"], "isometry", name, repeat), int(np.max(own["n_runs"]))
         if name == "predator_prey":
@@ -60,8 +63,10 @@ def _in_experiments(experiments: Settings, repeat: int) -> Iterator[Row]:
             size, rank = int(np.max(own["n_functions"])), own["n_types"]
             basis = sample_size.splines(size, own) if name == "sample_size" else FourierBasis(size)
             frames = draw_starts(own, n_runs, max(own["n_agents"]), seed)
-        bracket = isometry_bracket(sensing_matrices(basis, frames), rank, rng_for(seed, "search"))
-        yield _row(name, n_runs, repeat, bracket)
+        matrices, rng = sensing_matrices(basis, frames), rng_for(seed, "gaussian")
+        bracket = isometry_bracket(matrices, rank, rng_for(seed, "search"))
+        control = isometry_bracket(rng.standard_normal(matrices.shape), rank, rng)[0]
+        yield _row(name, n_runs, repeat, bracket) | {"gaussian_lower": control}
 
 
 def _row(operator: str, n_runs: int, repeat: int, bracket: tuple[float, float]) -> Row:

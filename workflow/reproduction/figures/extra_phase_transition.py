@@ -29,5 +29,6 @@ def draw(trials: pd.DataFrame) -> Figure:
     ax.set(xlabel=r"Least angle $\theta_{\min}$ (rad)", ylabel=r"Least row norm $z_{\min}$")
     ax.set_ylim(0, len(shares))
     ax.tick_params(labelrotation=0)
+    figure.set_layout_engine("constrained", w_pad=0.1)
     figure.legend(loc="outside lower center")
     return figure

@@ -30,7 +30,7 @@ def draw(trials: pd.DataFrame) -> Figure:
     for ax in axes[1:]:
         style.error_axis(ax)
     for ax in axes:
-        style.size_axis(ax, x)
+        style.size_axis(ax, x, n_ticks=6)
     axes[0].set(ylim=(-0.06, 1.06), ylabel="Share")
     style.name_panels(axes, ["Exact recovery", *(f"{name} error" for name in _ERRORS.values())])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center")

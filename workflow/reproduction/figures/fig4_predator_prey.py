@@ -19,8 +19,8 @@ _PAIRS = (
 
 
 def draw(pairs: pd.DataFrame, kernels: pd.DataFrame) -> Figure:
-    figure = Figure((WIDTH, 6.2))
-    rows = figure.add_gridspec(2, 1, height_ratios=[1, 2])
+    figure = Figure((WIDTH, 6.4))
+    rows = figure.add_gridspec(2, 1, height_ratios=[1.1, 2])
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     matrices = top.subplots(1, 4, sharey=True)
     _draw_matrices(matrices, pairs)
@@ -39,15 +39,15 @@ def _draw_matrices(axes: list[Axes], pairs: pd.DataFrame) -> None:
     pairs = pairs.assign(error=(pairs["weight"] - pairs["true_weight"]).abs())
     heaviest = max(pairs["true_weight"].max(), pairs["weight"].max())
     palette = ListedColormap(["white", *(numbered(q).colour for q in range(1, 5))])
-    scales: dict[str, tuple[Any, float, float | None]] = {
-        "true_weight": ("Blues", 0, heaviest),
-        "weight": ("Blues", 0, heaviest),
-        "error": ("Oranges", 0, None),
-        "type": (palette, -0.5, 4.5),
+    scales: dict[str, tuple[str, Any, float, float | None]] = {
+        "true_weight": ("Weight", "Blues", 0, heaviest),
+        "weight": ("Weight", "Blues", 0, heaviest),
+        "error": ("Error of the weight", "Oranges", 0, None),
+        "type": ("Type (0 is no edge)", palette, -0.5, 4.5),
     }
-    for ax, (column, (colours, low, high)) in zip(axes, scales.items(), strict=True):
+    for ax, (column, (label, colours, low, high)) in zip(axes, scales.items(), strict=True):
         matrix = pairs.pivot(index="target", columns="source", values=column)
-        bar = {"location": "bottom", "shrink": 0.85, "aspect": 14}
+        bar = {"location": "bottom", "shrink": 0.85, "aspect": 14, "label": label}
         sns.heatmap(
             matrix,
             vmin=low,
@@ -63,6 +63,9 @@ def _draw_matrices(axes: list[Axes], pairs: pd.DataFrame) -> None:
         ax.set(xlabel="Source $j$", ylabel="")
         ax.tick_params(labelrotation=0)
         ax.spines[:].set_visible(True)
+        # Without an outline, the white end of a bar is lost in the page.
+        colour_bar: Any = ax.collections[0].colorbar
+        colour_bar.outline.set_linewidth(0.6)
     axes[0].set_ylabel("Target $i$")
 
 

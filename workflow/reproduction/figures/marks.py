@@ -7,7 +7,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 
-from reproduction.figures.style import BLACK, SYMBOLS, Look, numbered
+from reproduction.figures.style import BLACK, PAPER, SYMBOLS, Look, numbered
 from reproduction.statistics import power_law
 
 
@@ -58,3 +58,12 @@ def fitted_line(ax: Axes, trials: pd.DataFrame, x: str, y: str, label: str = "")
     slope, prefactor = power_law(trials, x, y)
     ends = np.array([trials[x].min(), trials[x].max()], dtype=float)
     ax.plot(ends, prefactor * ends**slope, color=BLACK, linestyle=":", linewidth=1, label=label)
+
+
+def paper_slope(ax: Axes, trials: pd.DataFrame, x: str, y: str, slope: float) -> None:
+    """The paper's exponent. It gives no heights, so the line ends a little above our curve."""
+    if len(trials):
+        ends = np.array([trials[x].min(), trials[x].max()], dtype=float)
+        height = 1.8 * trials.loc[trials[x] == ends[1], y].mean()
+        label = f"Paper's slope, ${SYMBOLS[x]}^{{{slope:g}}}$"
+        ax.plot(ends, height * (ends / ends[1]) ** slope, label=label, **PAPER)

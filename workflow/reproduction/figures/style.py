@@ -14,6 +14,9 @@ WIDTH = 6.8
 GREY = "#8c8c8c"
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY, BLACK = (f"C{number}" for number in range(7))
 
+# The look of every line that shows a number of the paper's.
+PAPER: dict[str, Any] = {"color": "#7b3294", "linewidth": 1}
+
 AXIS_LABELS = {
     "n_runs": "Number of runs $M$",
     "n_agents": "Number of agents $N$",
@@ -71,11 +74,11 @@ def name_panels(axes: Sequence[Axes], titles: Sequence[str]) -> None:
         ax.set_title(f"({letter}) {title}")
 
 
-def size_axis(ax: Axes, column: str, *, labelled: bool = True) -> None:
+def size_axis(ax: Axes, column: str, *, labelled: bool = True, n_ticks: int = 8) -> None:
     """A logarithmic horizontal axis, with counts written out."""
     base = 10 if column == "viscosity" else 2
     ax.set_xscale("log", base=base)
-    ax.xaxis.set_major_locator(LogLocator(base, numticks=8))
+    ax.xaxis.set_major_locator(LogLocator(base, numticks=n_ticks))
     ax.xaxis.set_minor_locator(NullLocator())
     if column != "viscosity":
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -120,7 +120,8 @@ def accept(results: Results) -> None:
     draft = results.folder / ".partial.reference"
     shutil.rmtree(draft, ignore_errors=True)
     pictures = map(results.picture, [*results.figures, *results.tables])
-    for path in (*results.data, *pictures, "claims.csv", "findings.md", "provenance.json"):
+    findings = "claims.csv", "findings.md", "findings.json"
+    for path in (*results.data, *pictures, *findings, "provenance.json"):
         (draft / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(results.folder / path, draft / path)
     for name in results.figures:
@@ -135,7 +136,7 @@ def accept(results: Results) -> None:
 def update_summary(readme: Path, reference: Path) -> None:
     """Rewrite the README's marked lines with the reference's findings and run time."""
     provenance = json.loads((reference / "provenance.json").read_text("utf-8"))
-    findings = in_brief((reference / "findings.md").read_text("utf-8"))
+    findings = in_brief(json.loads((reference / "findings.json").read_text("utf-8")))
     run = f"The reference run took {provenance['Run time']}, on {provenance['Hardware']}."
     summary = f"{findings}\n{run}\n"
     text = readme.read_text("utf-8")

@@ -9,6 +9,7 @@ _MATHEMATICS = {
     "κ": r"\kappa",
     "φ": r"\phi",
     "ε": r"\varepsilon",
+    "σ": r"\sigma",
     "𝒦": r"\mathcal{K}",
     "×": r"\times",
     "−": "-",
