@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import accuracy, epochs, recordings, species, speed
+from benchmarks import accuracy, epochs, orbits, recordings, species, speed
 
 _DEFAULT = "fits", "orders", "simulation", "arithmetic", "peer"
 
@@ -32,6 +32,10 @@ def main() -> None:
         "coverage": lambda: accuracy.coverage(options.repeats),
         "motion": lambda: accuracy.motion(options.repeats),
         "friction": lambda: accuracy.friction(options.repeats),
+        "shared": lambda: accuracy.shared(options.repeats),
+        "platoons": lambda: accuracy.platoons(options.repeats),
+        "planets": orbits.planets,
+        "stars": lambda: orbits.stars(options.repeats),
         "leaders": lambda: recordings.leaders(options.recordings),
         "species": lambda: species.accuracy(options.repeats),
         "liquid": lambda: species.liquid(options.repeats),

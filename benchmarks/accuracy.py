@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from benchmarks.motion import INERTIAL, SURROUNDED, InertialCase, oscillators
+from benchmarks.platoons import ROADS, RULES, platoon
 from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, hunt, network, repulsion
+from benchmarks.stimuli import STIMULATED
 from hetips import InteractionLearner, ReliabilityWarning, simulate
 from hetips.core.metrics import graph_error, is_exact, match_types, trajectory_error
 from hetips.core.sensing.measure import exploration_measure
@@ -159,6 +161,35 @@ def motion(repeats: int) -> Iterator[Row]:
         names = "Weights covered", "Pulls covered", "Alignments covered"
         row |= {n: "" if np.isnan(s) else f"{s:.1%}" for n, s in zip(names, shares, strict=True)}
         yield row | {"No false part": parts}
+
+
+def shared(repeats: int) -> Iterator[Row]:
+    """Recovery and coverage where all agents share some motion."""
+    for name, draw in STIMULATED.items():
+        results = list(fits(draw, repeats))
+        exact = [fit for fit in results if is_exact(fit[0].system.types, fit[1].types_)]
+        found = sum(model.diagnostics_.shared_share > 0 for _, model in results)
+        row = {"System": name, "Exact": f"{len(exact)} of {repeats}", "Shared found": str(found)}
+        if exact and exact[0][0].system.n_types:
+            weights, kernels = np.mean([covered(*fit) for fit in exact], axis=0)
+            row |= {"Weights covered": f"{weights:.1%}", "Kernels covered": f"{kernels:.1%}"}
+        yield row
+
+
+def platoons(repeats: int) -> Iterator[Row]:
+    """Followers whose strongest edge is from their leader, on the three roads in turn."""
+    for rule in RULES:
+
+        def draw(seed: int, rule: str = rule) -> Case:
+            return platoon(seed, rule, list(ROADS)[seed % len(ROADS)])
+
+        followers = found = false = 0
+        for case, model in fits(draw, repeats):
+            true, strength = case.system.types > 0, model.strength_
+            followers += true.sum()
+            found += np.sum(true & (strength > 0) & (strength == strength.max(axis=1)[:, None]))
+            false += np.sum((strength > 0) & ~true)
+        yield {"Cars answer": rule, "Leaders": f"{found} of {followers}", "False edges": str(false)}
 
 
 def found_friction(model: InteractionLearner) -> float:

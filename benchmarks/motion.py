@@ -173,25 +173,6 @@ INERTIAL: dict[str, Callable[[int], Case]] = {
 }
 
 
-def platoon(seed: int, n_agents: int = 6, n_steps: int = 1500, dt: float = 0.1) -> Case:
-    """Drivers on a circular road, each of whom answers the one ahead half a second late."""
-    rng, h, radius = np.random.default_rng(seed), dt / _SUBSTEPS, 40.0
-    places, speeds = -15.0 * np.arange(n_agents), [np.full(n_agents, 8.0)] * round(0.5 / h)
-    frames, whims = [], np.zeros(n_agents)
-    for _ in range(n_steps):
-        for _ in range(_SUBSTEPS):
-            seen = speeds.pop(0)
-            wish = np.append(0.1 * (8 - seen[0]), -0.6 * np.diff(seen))
-            wish[1:] -= 0.05 * (np.diff(places) + 15)
-            whims += -h * whims + 0.3 * np.sqrt(h) * rng.standard_normal(n_agents)
-            speeds.append(speeds[-1] + h * (wish + whims))
-            places = places + h * speeds[-1]
-        frames.append(radius * np.column_stack([np.cos(places / radius), np.sin(places / radius)]))
-    runs = np.array([frames]) + 0.005 * rng.standard_normal((1, n_steps, n_agents, 2))
-    ahead = np.eye(n_agents, k=-1)
-    return Case(System(ahead, ahead, [[1]], FunctionBasis([attraction])), runs, dt, {"order": 2})
-
-
 def oscillators(seed: int, noise: float = 0.0) -> Case:
     """Two agents that ignore each other, with stiffness 1 and friction 0.5, driven by noise."""
     return inertial(

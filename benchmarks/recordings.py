@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,8 +52,19 @@ def count_leaders(recording: Recording) -> dict[str, int]:
     }
 
 
+def losing_fixes(recording: Recording) -> Recording:
+    """With about 3% of each agent's fixes lost, in gaps of 1 to 30 frames."""
+    (data, leaders), rng = recording, np.random.default_rng(0)
+    run = data.runs[0].copy()
+    for frame, agent in np.argwhere(rng.random(run.shape[:2]) < 0.002):
+        run[frame : frame + rng.integers(1, 31), agent] = np.nan
+    return replace(data, runs=[run]), leaders
+
+
 def leaders(folder: Path) -> Iterator[dict[str, str]]:
-    counts = pd.DataFrame({"Set": name, **count_leaders(one)} for name, one in recordings(folder))
+    whole = list(recordings(folder))
+    holed = [(f"{name}, lost fixes", losing_fixes(one)) for name, one in whole]
+    counts = pd.DataFrame({"Set": name, **count_leaders(one)} for name, one in whole + holed)
     for name, totals in counts.groupby("Set").sum().iterrows():
         precision = totals.pop("Edges from the leader") / totals["Edges"]
         yield {"Set": str(name), **totals.astype(str), "Precision": f"{precision:.0%}"}

@@ -8,7 +8,8 @@ import pytest
 import hetips
 from benchmarks import motion, recordings
 from benchmarks.accuracy import found_friction, inertial_cover
-from benchmarks.motion import INERTIAL, flock, oscillators, platoon, springs
+from benchmarks.motion import INERTIAL, flock, oscillators, springs
+from benchmarks.platoons import platoon
 from benchmarks.scenarios import hunt, repulsion
 from hetips import BSplineBasis, FunctionBasis, InteractionLearner, Trajectories
 from hetips.core.metrics import is_exact
@@ -130,13 +131,13 @@ def test_the_three_stage_method_refuses_a_second_order():
 
 
 def test_followers_get_their_leaders_and_stay_on_the_road():
-    case = platoon(0)
+    case = platoon(0, road="round")
     model = case.fit()
     assert model.diagnostics_.following
     np.testing.assert_array_equal(model.types_ > 0, case.system.types > 0)
     frames = case.runs[0]
     ahead = model.simulate(frames[500], 50, velocities=(frames[505] - frames[495]) / (10 * case.dt))
-    np.testing.assert_allclose(np.linalg.norm(ahead, axis=-1), 40, rtol=0.03)
+    np.testing.assert_allclose(np.linalg.norm(ahead, axis=-1), 100, rtol=0.03)
 
 
 @pytest.mark.parametrize("option", [{"own_motion": False}, {"symmetric": True}])

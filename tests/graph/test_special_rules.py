@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from benchmarks.motion import platoon
+from benchmarks.platoons import platoon
 from benchmarks.scenarios import (
     Case,
     attraction,
@@ -64,7 +64,7 @@ RULES = {
     "posing.noise._WILD": (1e9, jumping),
     "posing.noise._TAIL": (1e-300, jumping),
     "posing.noise._QUANTILE": (0.9999, jumping),
-    "posing.following._ONE_WAY": (1e9, platoon),
+    "posing.speeds._ASTRAY": (-1.0, platoon),
     "graph.fit.loop.as_smooth": (lambda steps: None, small_swarm),
 }
 

@@ -104,9 +104,13 @@ class SplineBasis(Basis):
     degree: int
     outside: str
 
+    def stretch(self, r: ArrayLike) -> Floats:
+        """The variable in which the functions are splines."""
+        return np.asarray(r, dtype=float)
+
     @cached_property
     def knots(self) -> Floats:
-        return np.pad(self.breaks, self.degree, mode="edge")
+        return np.pad(self.stretch(self.breaks), self.degree, mode="edge")
 
     @cached_property
     def probes(self) -> Floats:
@@ -115,13 +119,13 @@ class SplineBasis(Basis):
         return np.interp(places, np.arange(len(self.breaks)), self.breaks)
 
     @cached_property
-    def _splines(self) -> BSpline:
+    def splines(self) -> BSpline:
         return BSpline(self.knots, np.eye(self.n_functions), self.degree)
 
     def __call__(self, r: ArrayLike) -> Floats:
         r = np.asarray(r, dtype=float)
         inside = np.clip(r, self.breaks[0], self.breaks[-1])
-        values: Floats = self._splines(inside)
+        values: Floats = self.splines(inside)
         return values if self.outside == "hold" else values * (inside == r)[..., None]
 
     @cached_property
@@ -131,7 +135,7 @@ class SplineBasis(Basis):
         breaks = np.array(self.breaks)
         coef = np.zeros((len(breaks) - 1, 4, self.n_functions))
         for order in range(self.degree + 1):
-            coef[:, order] = self._splines(breaks[:-1], order) / factorial(order)
+            coef[:, order] = self.splines(breaks[:-1], order) / factorial(order)
         return CubicTable(breaks, coef, self.outside)
 
     @cached_property

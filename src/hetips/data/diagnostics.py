@@ -15,7 +15,8 @@ class Diagnostics:
     ----------
     heldout_r2 : float
         Share of the squared velocity (at order 2, acceleration) explained on steps left out of a
-        refit, against predicting zero. NaN when there are too few steps to leave any out.
+        refit, against predicting zero, once any shared motion is taken out. NaN when there are too
+        few steps to leave any out.
     noise : float
         Root mean square residual per coordinate, corrected for fitted parameters.
     correlation_steps : float
@@ -23,7 +24,8 @@ class Diagnostics:
     window : int
         Frames that were averaged, as given or by the filter that was chosen; 1 is no smoothing.
     n_steps, n_skipped : int
-        Steps from one frame (or window) to the next that were usable, and that gaps ruled out.
+        Steps from one frame (or window) to the next that had no gap, and that gaps ruled out, for
+        all agents or for those that they touch.
     scores : dict
         For each number of types tried, its score above the best; lower is better.
     warnings : tuple of str
@@ -34,9 +36,12 @@ class Diagnostics:
         Shares of the squared motion that own motion and the other agents explain. NaN in a
         model that was saved before these were measured.
     following : bool
-        Whether agents were found to heed only those ahead, and to answer by changing speed.
+        Whether the fit chose to explain changes of speed alone.
     equal_weights : tuple of int
         The types whose weights were found to be all equal. Only fits with epochs or symmetry look.
+    shared_share : float
+        The share of the squared motion that all agents have in common, frame by frame. NaN in
+        a model that was saved before this was measured.
     """
 
     heldout_r2: float
@@ -52,3 +57,4 @@ class Diagnostics:
     pair_share: float = float("nan")
     following: bool = False
     equal_weights: tuple[int, ...] = ()
+    shared_share: float = float("nan")

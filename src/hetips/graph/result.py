@@ -15,6 +15,19 @@ from hetips.posing.own import OwnMotion
 
 
 @dataclass(frozen=True)
+class Stimulus:
+    """The motion that all agents shared: ``vectors`` (steps, d) at these runs and frames.
+
+    Each agent felt them at its gain. They are smoothed as the fit's equations were.
+    """
+
+    run: Ints
+    frame: Ints
+    vectors: Floats
+    gains: Floats
+
+
+@dataclass(frozen=True)
 class FitResult:
     """Everything that a fitted estimator answers from, and all that a saved model holds.
 
@@ -34,8 +47,10 @@ class FitResult:
     roles : (N,) array or None
         Groups of agents, numbered from 0, that explain the type matrix.
     alignment, alignment_cov : (K, Q) and (Q, K, K) arrays, at order 2
-    own, turning : OwnMotion or None
+    own, turning, ahead_only
         As in ``Dynamics``.
+    stimulus : Stimulus or None
+        It belongs to the fitted recording, so predictions leave it out.
     timeline : Timeline or None
         The epochs, if any were asked for. The graph and what goes with it are then the last one's.
     """
@@ -57,6 +72,8 @@ class FitResult:
     own: OwnMotion | None = None
     turning: OwnMotion | None = None
     timeline: Timeline | None = None
+    ahead_only: bool = False
+    stimulus: Stimulus | None = None
 
     def predict_at(
         self, run: Ints, frame: Ints, positions: Floats, velocities: Floats | None
@@ -135,4 +152,4 @@ class FitResult:
     @property
     def dynamics(self) -> Dynamics:
         pulls, following = self.fallback or self.system, self.diagnostics.following
-        return Dynamics(pulls, self.own, self.alignment, following, self.turning)
+        return Dynamics(pulls, self.own, self.alignment, following, self.turning, self.ahead_only)

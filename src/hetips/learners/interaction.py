@@ -79,8 +79,8 @@ class InteractionLearner(Learner[FitResult]):
     order : {1, 2}
         Whether forces set velocities, or accelerations.
     own_motion : "auto" or False
-        Whether to look for drift, traps, flows, homes, friction and self-propulsion. The
-        three-stage method never does.
+        Whether to look for drift, traps, flows, homes, friction, self-propulsion, lanes and motion
+        that all agents share. The three-stage method never does.
     epochs : None, "runs", "auto" or int
         Let the graph change, while the kernels stay: with each run, whenever the data show a
         change, or every so many frames. With "runs", runs may have different agents.
@@ -239,10 +239,15 @@ class InteractionLearner(Learner[FitResult]):
         return GraphFit(self.basis, known, bool(self.own_motion), smooth, search, workers)
 
     def _steps(self, data: Trajectories, order: int = 1, ranking: Ints | None = None) -> Steps:
-        return _differences(data, 1 if self.window == "auto" else int(self.window), ranking, order)
+        window = 1 if self.window == "auto" else int(self.window)
+        return _differences(data, window, ranking, order, self._keeps_lost)
+
+    @property
+    def _keeps_lost(self) -> bool:
+        return self.method == "joint" and self.epochs is None and not self.symmetric
 
     def _fit_one_graph(self, fit: GraphFit, data: Trajectories) -> FitResult:
-        ranking = canonical_order(_differences(data, 1))
+        ranking = canonical_order(_differences(data, 1, keep_lost=True))
         fit = replace(fit, known=fit.known.reordered(ranking))
         view = fit.first_view(self._steps(data, self.order, ranking), fit.known)
         state = fit.run(view, fit.revisions(view.sensor))
@@ -363,9 +368,13 @@ def _refuse_species(species: Any) -> None:
 
 
 def _differences(
-    data: Trajectories, window: int, ranking: Ints | None = None, order: int = 1
+    data: Trajectories,
+    window: int,
+    ranking: Ints | None = None,
+    order: int = 1,
+    keep_lost: bool = False,
 ) -> Steps:
-    steps = finite_differences(data, window, ranking=ranking, order=order)
+    steps = finite_differences(data, window, ranking=ranking, order=order, keep_lost=keep_lost)
     if not len(steps):
         remedy = "treat agents in gaps as absent, or keep only the well-covered agents"
         raise InputError(

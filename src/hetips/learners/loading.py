@@ -63,6 +63,7 @@ def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | Speci
         parameters["basis"] = basis if parameters["basis"] else None
         if arrays["format_version"] == 1:
             parameters["own_motion"] = False
+        parts.setdefault("ahead_only", common["diagnostics"].following)
         model = InteractionLearner(**parameters)
         common["dimension"] = description["dimension"]
         model.result_ = _graph(basis, arrays, common | parts)

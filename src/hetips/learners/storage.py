@@ -13,17 +13,19 @@ from hetips import __version__
 from hetips.core.bases import Basis, BSplineBasis, FourierBasis, PlacedSplineBasis
 from hetips.core.support.arrays import Floats
 from hetips.data.timeline import Timeline
-from hetips.graph.result import FitResult
+from hetips.graph.result import FitResult, Stimulus
 from hetips.posing.own import Arena, OwnMotion, Terms
+from hetips.posing.powers import PowerSplineBasis
 from hetips.species.result import CrowdResult
 
 # Raise this with any change that an older release would misread, and keep reading the old ones.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 BASES: dict[str, Any] = {
     "fourier": FourierBasis,
     "bspline": BSplineBasis,
     "placed_spline": PlacedSplineBasis,
+    "power_spline": PowerSplineBasis,
 }
 # Records that are stored field by field, so the names of their fields are part of the format.
 RECORDS: dict[str, Any] = {
@@ -31,12 +33,22 @@ RECORDS: dict[str, Any] = {
     "arena": Arena,
     "terms": Terms,
     "timeline": Timeline,
+    "stimulus": Stimulus,
 }
 # The fields of each kind of result that are stored as arrays of the same name.
 GRAPH_ARRAYS = "graph_se", "strength", "coef_cov", "distance_quantiles"
 CROWD_ARRAYS = "covariance", "species", "probability", "n_steps", "speeds", "distance_quantiles"
-# The fields of a result that version 1 lacks. Their defaults are what such a file means.
-_PARTS = ("order", "alignment", "alignment_cov", "own", "turning", "timeline")
+# The fields of a result that earlier versions lack. Their defaults are what such a file means.
+_PARTS = (
+    "order",
+    "alignment",
+    "alignment_cov",
+    "own",
+    "turning",
+    "timeline",
+    "ahead_only",
+    "stimulus",
+)
 
 
 Content = dict[str, Any]

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from hetips.plots.fit import plot_alignment, plot_evidence, plot_kernels, plot_motion
     from hetips.plots.pairs import plot_network, plot_types
     from hetips.plots.species import plot_species, plot_species_kernels
-    from hetips.plots.surroundings import plot_surroundings
+    from hetips.plots.surroundings import plot_shared, plot_surroundings
     from hetips.plots.tracks import plot_tracks
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "plot_kernels",
     "plot_motion",
     "plot_network",
+    "plot_shared",
     "plot_species",
     "plot_species_kernels",
     "plot_surroundings",
@@ -38,6 +39,7 @@ _HOMES = {
     "plot_kernels": "fit",
     "plot_motion": "fit",
     "plot_network": "pairs",
+    "plot_shared": "surroundings",
     "plot_species": "species",
     "plot_species_kernels": "species",
     "plot_surroundings": "surroundings",

@@ -23,9 +23,12 @@ from hetips.plots.style import (
     units,
     with_unit,
 )
+from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.steps import Steps, finite_differences
 
 _MOST_POSITIONS = 50_000
+# Power laws that attract, and span more than this factor, are drawn on logarithmic axes.
+_DECADES = 30
 
 
 def plot_kernels(
@@ -61,13 +64,16 @@ def _plot_curves(
         return say_empty(ax, "These kernels depend on direction as well as distance")
     if not model.n_types_:
         return say_empty(ax, "No interaction was found")
-    heights = [0.0]
+    heights, power_law = [], isinstance(model.basis_, PowerSplineBasis)
     for column, quantiles in enumerate(model.result_.distance_quantiles):
-        r = np.linspace(quantiles[1], quantiles[99], 200)
+        r = (np.geomspace if power_law else np.linspace)(quantiles[1] or 1, quantiles[99] or 1, 200)
         style = {"linestyle": type_dashes(column + 1), "label": f"Type {column + 1}"}
         heights += draw_band(ax, r, curve(r)[:, column], error(r)[:, column], column + 1, **style)
-    ax.axhline(0, color=INK, lw=0.6)
-    limit_bands(ax, heights, room=1)
+    if power_law and max(heights) > _DECADES * min(heights) > 0:
+        ax.set(xscale="log", yscale="log", ylim=(min(heights) / 3, 3 * max(heights)))
+    else:
+        ax.axhline(0, color=INK, lw=0.6)
+        limit_bands(ax, [0.0, *heights], room=1)
     ax.set_xlabel(with_unit("Distance", units(data)[0]))
     ax.set_ylabel(label)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
@@ -77,8 +83,8 @@ def _plot_curves(
 def sample_steps(model: InteractionLearner, data: Trajectories) -> Steps:
     """A sample of steps, averaged as much as in the fit."""
     order, diagnostics, data = model.result_.order, model.diagnostics_, model._in_order(data)
-    for window in (diagnostics.window, 1):
-        steps = finite_differences(data, window, diagnostics.lead, order=order)
+    for window, keep_lost in ((diagnostics.window, False), (1, False), (1, True)):
+        steps = finite_differences(data, window, diagnostics.lead, order=order, keep_lost=keep_lost)
         if len(steps):
             break
     return steps.take(np.arange(0, len(steps), 1 + len(steps) * steps.n_agents // _MOST_POSITIONS))

@@ -7,9 +7,43 @@ from scipy.stats import binned_statistic_dd
 from hetips.data.trajectories import Trajectories
 from hetips.learners.interaction import InteractionLearner
 from hetips.plots.fit import sample_steps
-from hetips.plots.style import INK, prepare, rate_label, say_empty, units, with_unit
+from hetips.plots.style import (
+    INK,
+    prepare,
+    rate_label,
+    say_empty,
+    type_colour,
+    type_dashes,
+    units,
+    with_unit,
+)
 
 _CELLS = 18
+_MOST_RUNS_MARKED = 40
+
+
+def plot_shared(
+    model: InteractionLearner, data: Trajectories | None = None, ax: Axes | None = None
+) -> Axes:
+    """Each coordinate of the motion that all agents shared, against time; runs are end to end."""
+    ax, stimulus = prepare(ax), model.result_.stimulus
+    if stimulus is None:
+        return say_empty(ax, "No shared motion was found")
+    starts = np.flatnonzero(np.diff(stimulus.run)) + 1
+    offsets = np.zeros(len(stimulus.run))
+    offsets[starts] = stimulus.frame[starts - 1] + 1
+    times = (stimulus.frame + np.cumsum(offsets)) * model.dt_
+    for axis, values in enumerate(stimulus.vectors.T):
+        name = "xyz"[axis] if stimulus.vectors.shape[1] <= 3 else str(axis + 1)
+        x, y = (np.insert(each, starts, np.nan) for each in (times, values))
+        ax.plot(x, y, label=name, color=type_colour(axis + 1), ls=type_dashes(axis + 1), lw=0.8)
+    for start in starts if len(starts) < _MOST_RUNS_MARKED else ():
+        ax.axvline(times[start], color=INK, lw=0.4, alpha=0.3)
+    ax.set_xlabel(with_unit("Time", units(data)[1]))
+    ax.set_ylabel(rate_label("Shared {}", model.result_.order, data))
+    ax.margins(x=0)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return ax
 
 
 def plot_surroundings(

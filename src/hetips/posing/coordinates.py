@@ -1,5 +1,7 @@
 """The whitened coordinates of a sensor's kernels: making them, and passing between them."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.linalg import block_diag
 
@@ -7,6 +9,7 @@ from hetips.core.bases import Basis, SplineBasis
 from hetips.core.sensing.measure import Whitening, exploration_measure, whiten
 from hetips.core.support.arrays import Floats
 from hetips.posing.features import count_parts
+from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.sensor import Sensor
 from hetips.posing.steps import Steps
 
@@ -16,7 +19,8 @@ def whiten_on(steps: Steps, basis: Basis) -> Whitening:
     sample = exploration_measure(steps.by_group(steps.positions), steps.box)
     if isinstance(basis, SplineBasis):
         sample = np.concatenate([sample, basis.probes[:, None] * np.eye(steps.dimension)[0]])
-    pull = whiten(basis, sample)
+    # Without its power, a kernel's coordinates are relative changes, alike at all distances.
+    pull = whiten(replace(basis, power=0) if isinstance(basis, PowerSplineBasis) else basis, sample)
     if count_parts(steps, basis) == 1:
         return pull
     differences = exploration_measure(steps.by_group(steps.matched.transpose(2, 0, 1)))
@@ -48,6 +52,7 @@ def carry_over(coef: Floats, old: Sensor, new: Sensor) -> Floats:
     if new.basis is not old.basis:
         assert isinstance(new.basis, SplineBasis)
         r = new.basis.probes
-        insertion = np.linalg.lstsq(new.basis(r), old.basis(r), rcond=None)[0]
+        sizes = new.basis(r).sum(axis=1, keepdims=True)
+        insertion = np.linalg.lstsq(new.basis(r) / sizes, old.basis(r) / sizes, rcond=None)[0]
         raw = np.vstack([insertion @ part for part in np.split(raw, old.steps.order)])
     return new.whitening.from_basis @ raw

@@ -33,18 +33,31 @@ def edge_displacements(steps: Steps, edges: Mask, agents: Ints, limit: int = 2**
 
 
 def mean_distances(steps: Steps, pairs: Mask) -> Floats:
-    """Each chosen pair's mean distance, (N, N), over at most 256 steps; infinite if never seen.
+    """Each chosen pair's mean distance, (N, N), over at most 256 steps; infinite if never seen."""
+    return _mean_places(steps, pairs)[0]
 
-    For followers it is the distance while ahead, over the share of the time spent ahead.
-    """
-    kept, means = even_sample(len(steps), 256), np.full(pairs.shape, np.inf)
+
+def nearest_in_lane(steps: Steps, agents: Ints) -> Mask:
+    """(2, N, N): the agent that is usually nearest ahead of each of ``agents``, and behind."""
+    group = np.arange(steps.n_agents) * steps.n_groups // steps.n_agents
+    pairs = np.zeros((steps.n_agents,) * 2, dtype=bool)
+    pairs[agents] = group[agents, None] == group
+    distances, bearings = _mean_places(steps, pairs)
+    by_side = np.where([bearings > 0, bearings < 0], distances, np.inf)
+    return (np.arange(steps.n_agents) == by_side.argmin(axis=2)[..., None]) & np.isfinite(by_side)
+
+
+def _mean_places(steps: Steps, pairs: Mask) -> tuple[Floats, Floats]:
+    """Mean distances, and with headings by how many steps a source is more often ahead."""
+    kept = even_sample(len(steps), 256)
+    distances, bearings = np.full(pairs.shape, np.inf), np.zeros(pairs.shape)
     positions = steps.positions[kept]
     for agent in np.flatnonzero(pairs.any(axis=1)):
         gaps = wrap(positions[:, pairs[agent]] - positions[:, agent, None], steps.box)
         r = np.linalg.norm(gaps, axis=-1)
-        seen = present = r > 0
+        totals, counts = np.sum(r, axis=0, where=r > 0), np.sum(r > 0, axis=0)
+        distances[agent, pairs[agent]] = np.where(counts, totals / np.maximum(counts, 1), np.inf)
         if steps.headings is not None:
-            seen = np.sum(gaps * steps.headings[kept, agent, None], axis=-1) > 0
-        totals, counts = np.sum(r, axis=0, where=seen) * present.sum(axis=0), seen.sum(axis=0)
-        means[agent, pairs[agent]] = np.where(counts, totals / np.maximum(counts, 1) ** 2, np.inf)
-    return means
+            along = np.sum(gaps * steps.headings[kept, agent, None], axis=-1)
+            bearings[agent, pairs[agent]] = np.sum(np.sign(along), axis=0, where=r > 0)
+    return distances, bearings

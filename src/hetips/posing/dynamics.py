@@ -32,10 +32,12 @@ class Dynamics:
     alignment : (K, Q) array or None
         Coefficients of each type's rate of matching the source's velocity.
     following : bool
-        Whether agents heed only those ahead, and answer by changing speed alone. They then match
-        the source's speed rather than its velocity.
+        Whether agents answer by changing speed alone. They then match the source's speed rather
+        than its velocity.
     turning : OwnMotion or None
         What turns followers: a field of curvatures, times the squared speed.
+    ahead_only : bool
+        Whether followers heed only those ahead, as in models saved in format version 2.
     """
 
     pulls: System | EmbeddedSystem
@@ -43,6 +45,7 @@ class Dynamics:
     alignment: Floats | None = None
     following: bool = False
     turning: OwnMotion | None = None
+    ahead_only: bool = False
 
     def drift(self, positions: ArrayLike, velocities: Floats | None = None) -> Floats:
         """Velocities at positions (..., N, d); or accelerations, given velocities too."""
@@ -80,9 +83,12 @@ class Dynamics:
             toward, r = unit_vectors(gaps), np.linalg.norm(gaps, axis=-1)
             differences = np.nan_to_num(velocities[..., j, :] - velocities[..., i, :])
             weights = system.graph[i, j] * (r > 0)
-            if self.following:
+            if self.ahead_only:
                 weights = weights * (np.sum(gaps * headings[..., i, :], axis=-1) > 0)
                 toward = _along(toward, headings[..., i, :])
+            elif self.following:
+                toward = along_lane(toward, headings[..., i, :])
+            if self.following:
                 differences = differences * headings[..., i, :]
             values = np.zeros((*r.shape, system.basis.n_functions))
             values[r > 0] = system.basis(r[r > 0])
@@ -91,6 +97,12 @@ class Dynamics:
                 drift[..., i, :] += (weights * sizes)[..., None] * vectors
         drift[np.isnan(positions).any(axis=-1)] = np.nan
         return drift
+
+
+def along_lane(gaps: Floats, headings: Floats) -> Floats:
+    """Gaps turned to lie straight ahead or behind, as they would if the lane were straightened."""
+    sides = np.sign(np.sum(gaps * headings, axis=-1, keepdims=True))
+    return sides * np.linalg.norm(gaps, axis=-1, keepdims=True) * headings
 
 
 def _along(vectors: Floats, directions: Floats) -> Floats:

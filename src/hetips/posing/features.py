@@ -6,7 +6,7 @@ from hetips.core.bases import Basis
 from hetips.core.sensing.features import Grid, PairFeatures, evaluate_cubics, locate, separate
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.compiled import compiled
-from hetips.posing.dynamics import unit_vectors
+from hetips.posing.dynamics import along_lane, unit_vectors
 from hetips.posing.steps import Steps
 
 
@@ -42,7 +42,7 @@ class InertialFeatures(PairFeatures):
 
         gaps = self.gaps(agent, sources, chunk)
         if len(heading):
-            gaps[np.sum(gaps * heading.T, axis=-1) <= 0] = 0
+            gaps = along_lane(gaps, heading.T)
         vectors = self.basis.vectors(gaps)
         pulls = np.tensordot(vectors, self.coef, axes=(2, 0)).transpose(0, 3, 2, 1)
         rates = np.einsum("stkd,std->stk", vectors, unit_vectors(gaps)) @ self.alignments
@@ -79,7 +79,7 @@ def _tabulated(
             ahead = 0.0
             for axis in range(len(heading)):
                 ahead += gaps[axis, t] * heading[axis, t]
-            gaps[0, t], r[t] = ahead, r[t] if ahead > 0 else 0.0
+            gaps[0, t] = np.sign(ahead) * np.sqrt(r[t])
         locate(grid, weights, gaps, r, piece, spare)
         for axis in range(len(slips)):
             theirs, slip = matched[sources[s], axis, start : start + length], slips[axis]

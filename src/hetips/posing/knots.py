@@ -1,5 +1,7 @@
 """The default basis: splines spread over the distances seen, then refined where the fit fails."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hetips.core.bases import PlacedSplineBasis
@@ -7,6 +9,7 @@ from hetips.core.sensing.measure import exploration_measure
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.posing.distances import edge_displacements
+from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.residuals import Residuals
 from hetips.posing.sensor import Sensor
 from hetips.posing.steps import Steps
@@ -37,6 +40,16 @@ def place_basis(steps: Steps) -> PlacedSplineBasis:
     return PlacedSplineBasis(tuple(breaks.tolist()))
 
 
+def place_power(steps: Steps, power: float) -> PowerSplineBasis:
+    """Knots evenly spaced in the logarithm of distance, reaching a little beyond the sample."""
+    r = np.linalg.norm(exploration_measure(steps.by_group(steps.positions), steps.box), axis=1)
+    r = r[r > 0]
+    breaks = np.geomspace(0.8 * r.min(), 1.25 * r.max(), _INTERVALS + 1)
+    # The plain power then has about unit norm, as a constant has among plain splines.
+    reach = np.exp(np.average(np.log(r), weights=(r / np.median(r)) ** (2 * power)))
+    return PowerSplineBasis(tuple(breaks.tolist()), power, float(reach))
+
+
 def refine_basis(
     sensor: Sensor,
     agents: Ints,
@@ -59,8 +72,7 @@ def refine_basis(
     weights *= 1 if sensor.factors is None else sensor.factors[sample.step, pair[0]]
     vectors = [sample.gaps / sample.r[:, None]]
     if steps.headings is not None:
-        vectors = [np.sum(vectors[0] * steps.headings[sample.step, pair[0]], 1, keepdims=True)]
-        weights *= vectors[0][:, 0] > 0
+        vectors = [np.sign(np.sum(vectors[0] * steps.headings[sample.step, pair[0]], 1))[:, None]]
     if steps.order == 2:
         theirs, own = (steps.matched[agent, :, sample.step] for agent in pair[::-1])
         vectors.append(np.nan_to_num(theirs - own))
@@ -85,7 +97,7 @@ def refine_basis(
         r for r in (sample.r.min(), sample.r.max()) if not 0.9 * breaks[0] < r < 1.1 * breaks[-1]
     ]
     added = added[: most - basis.n_functions]
-    return PlacedSplineBasis(tuple(np.union1d(breaks, added).tolist())) if added else None
+    return replace(basis, breaks=tuple(np.union1d(breaks, added).tolist())) if added else None
 
 
 def cuts_for_misfit(

@@ -12,10 +12,8 @@ _QUANTILE = 0.8
 _TAIL = 0.002
 # Rates beyond this many times the usual one start with next to no weight.
 _WILD = 6.0
-# No agent's weight is further than this factor from the usual one. One that is fitted exactly,
-# say by standing still, must not outweigh all others; nor may one that fits badly be silenced,
-# since it may only lack a type of its own.
-_MOST_UNEVEN = 5.0
+# Before anything is fitted, agents weigh alike unless their rates span more than this factor.
+_ALIKE = 30.0
 
 
 def typical_squares(squares: Floats, used: Mask) -> Floats:
@@ -28,8 +26,16 @@ def typical_squares(squares: Floats, used: Mask) -> Floats:
     )
 
 
+def motion_scales(squares: Floats) -> Floats:
+    """The agents' typical ``squares`` if those are very unequal, and else the usual one for all."""
+    moving = squares > 0
+    usual = np.median(squares[moving]) if moving.any() else 1.0
+    own = np.where(moving, squares, usual)
+    return own if np.ptp(np.log(own)) > np.log(_ALIKE**2) else np.full(len(own), usual)
+
+
 def mute_jumps(sensor: Sensor) -> Floats | None:
-    """Factors (steps, N) that keep wildly large rates out of the first fit; None if none are.
+    """Factors (steps, N) for the first fit, against wild rates and very unequal agents; or None.
 
     A kernel could otherwise be bent to fit a few tracking errors, which then leave no residual
     to be caught by. Real spikes regain their weight as the other steps come to explain them.
@@ -39,35 +45,38 @@ def mute_jumps(sensor: Sensor) -> Floats | None:
     squares = np.array([np.sum(rate**2, axis=0) for rate in rates])
     own = np.nan_to_num(typical_squares(squares, squares > 0))
     wild = squares > _WILD**2 * np.maximum(own, np.median(own))[:, None]
-    return np.where(wild.T, 1e-3, 1.0) if wild.any() else None
+    scales = motion_scales(own)
+    factors = np.where(wild.T, 1e-3, 1.0) * np.sqrt(np.median(scales) / scales)
+    return None if np.all(factors == 1) else factors
 
 
 def noise_factors(
-    squares: Floats, used: Mask, dimension: int, least_square: float
+    squares: Floats, used: Mask, dimension: int, least: Floats | float
 ) -> Floats | None:
     """Factors (A, steps) for the equations; None while the noise looks even and Gaussian.
 
-    ``squares`` are of residuals with ``dimension`` components. Below ``least_square`` they count
-    as equal.
+    ``squares`` are of residuals with ``dimension`` components. Below the ``least``, which may be
+    each agent's own, they count as equal.
     """
-    counts = used.sum(axis=1)
-    pooled = max(typical_squares(squares.reshape(1, -1), used.reshape(1, -1))[0], least_square)
+    counts, least = used.sum(axis=1), np.broadcast_to(least, len(squares))
+    pooled = max(typical_squares(squares.reshape(1, -1), used.reshape(1, -1))[0], np.median(least))
     scales = np.full(len(squares), pooled)
-    if (known := counts > 0).sum() > 1:
-        own = typical_squares(squares[known], used[known])
-        logs = np.log(np.maximum(own, max(np.median(own) / _MOST_UNEVEN**2, least_square)))
+    own = typical_squares(squares, used)
+    # An agent that stands still has no errors to be weighed by.
+    if (known := own > 0).sum() > 1:
+        logs = np.log(np.maximum(own, least)[known])
         # The variance of the log of a sample quantile of χ², near enough for any dimension.
         chance = 3.2 / dimension / counts[known]
         excess = logs.var(ddof=1) - chance.mean()
         if excess > max(6 * np.sqrt(2 / len(logs)) * chance.mean(), 0.01):
             centre = np.median(logs)
-            pooled = float(np.exp(centre))
+            scales[:] = pooled = float(np.exp(centre))
             scales[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
 
     limit = chdtri(dimension, _TAIL)
     standard = squares * (chdtri(dimension, 1 - _QUANTILE) / scales[:, None])
     beyond = np.maximum(standard - limit, 0).sum(axis=1)
-    levels = np.maximum(np.sqrt(pooled / scales), 1 / _MOST_UNEVEN)[:, None]
+    levels = np.sqrt(pooled / scales)[:, None]
     # One agent's outliers are enough, since they could buy it an edge.
     if np.any(beyond > 0.05 * dimension * counts + 3 * limit):
         return levels * np.sqrt(limit / np.maximum(standard, limit))

@@ -11,20 +11,28 @@ from hetips.core.support.arrays import Floats, Ints
 
 # The terms v·|v|^k, in the order in which they are taken. The first alone is friction, and with
 # the second or third it is one of the two usual laws of self-propulsion.
-SPEED_POWERS = 0, 2, -1, 1
+_SPEED_POWERS = 0, 2, -1, 1
+# In a lane, an agent relaxes at one rate to one speed.
+_LANE_POWERS = 0, -1
 
 
 @dataclass(frozen=True, eq=False)
 class Arena:
     """Where the agents were seen, and how fast: the scales in which own terms are of size one.
 
-    A ``periodic`` arena is a box with these half sides.
+    A ``periodic`` arena is a box with these half sides. In a ``lane``, a field has one value at
+    each place, which acts along the agent's heading.
     """
 
     centre: Floats
     half_sides: Floats
     speed: float = 1.0
     periodic: bool = False
+    lane: bool = False
+
+    @property
+    def speed_powers(self) -> tuple[int, ...]:
+        return _LANE_POWERS if self.lane else _SPEED_POWERS
 
     def n_functions(self, degree: int) -> int:
         return len(_exponents(len(self.centre), degree, self.periodic))
@@ -75,7 +83,8 @@ class Terms:
         return self.degree >= 0 or self.n_speeds > 0
 
     def size(self, arena: Arena) -> int:
-        return self.n_speeds + len(arena.centre) * arena.n_functions(self.degree)
+        n_axes = 1 if arena.lane else len(arena.centre)
+        return self.n_speeds + n_axes * arena.n_functions(self.degree)
 
     def within(self, larger: "Terms", arena: Arena) -> Ints:
         """Where these terms stand among those of a ``larger`` set."""
@@ -96,7 +105,10 @@ class Terms:
         dimension, count = positions.shape
         columns = np.zeros((self.size(arena), dimension, count))
         columns[: self.n_speeds] = self._speed_terms(arena, velocities, speeds)
-        if self.degree >= 0:
+        if self.degree >= 0 and arena.lane:
+            headings = self._speed_terms(arena, velocities, speeds, (-1,))
+            columns[self.n_speeds :] = arena.functions(positions, self.degree)[:, None] * headings
+        elif self.degree >= 0:
             functions = arena.functions(positions, self.degree)
             for axis in range(dimension):
                 columns[self.n_speeds + axis :: dimension, axis] = functions
@@ -111,6 +123,8 @@ class Terms:
         speeds: Floats | None = None,
     ) -> Floats:
         """The sum (d, n) of the terms, with coefficients (P,) or one set for each point (n, P)."""
+        if arena.lane:
+            return np.einsum("pd...,...p->d...", self.columns(arena, positions, velocities), coef)
         drift = np.zeros(positions.shape)
         if self.n_speeds:
             terms = self._speed_terms(arena, velocities, speeds)
@@ -122,14 +136,19 @@ class Terms:
         return drift
 
     def _speed_terms(
-        self, arena: Arena, velocities: Floats | None, speeds: Floats | None
+        self,
+        arena: Arena,
+        velocities: Floats | None,
+        speeds: Floats | None,
+        powers: tuple[int, ...] = (),
     ) -> Floats:
-        if velocities is None or not self.n_speeds:
+        powers = powers or arena.speed_powers[: self.n_speeds]
+        if velocities is None or not powers:
             return np.zeros(1)
         relative = velocities / arena.speed
         speeds = np.linalg.norm(relative, axis=0) if speeds is None else speeds / arena.speed
         speeds[speeds == 0] = 1
-        return np.array([relative * speeds**power for power in SPEED_POWERS[: self.n_speeds]])
+        return np.array([relative * speeds**power for power in powers])
 
 
 @dataclass(frozen=True, eq=False)

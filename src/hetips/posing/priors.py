@@ -7,7 +7,8 @@ from scipy.linalg import block_diag
 
 from hetips.core.support.arrays import Floats
 
-_SMOOTHNESS_GRID = np.logspace(-3, 5, 65)
+# The far end holds a kernel to a line, or a power law, across gaps between the distances seen.
+_SMOOTHNESS_GRID = np.append(np.logspace(-3, 5, 65), np.logspace(6, 12, 7))
 
 
 @dataclass(frozen=True)

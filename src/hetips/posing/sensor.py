@@ -84,7 +84,8 @@ class Sensor(Operator):
         They are smoothed from the past alone, and brought up to date by the forecast.
         """
         steps, velocities = self.steps, self.steps.own_state(agent)[1]
-        if velocities is None or self.smoothing.memory == 1:
+        # Equations for speed have no forecast, and a lagging speed would give their answer away.
+        if velocities is None or self.smoothing.memory == 1 or steps.headings is not None:
             return None
         forecasts = np.zeros(velocities.shape)
         if steps.surprises is not None:
@@ -116,10 +117,11 @@ class Sensor(Operator):
 
     @cached_property
     def n_equations(self) -> Ints:
-        """Each agent's number of scalar equations, less those that its private terms take."""
+        """Each agent's number of scalar equations, less those that free terms take."""
         weights = self.steps.weights if self.factors is None else self.steps.weights * self.factors
         taken = self.own.private.size(self.own.arena) if self.own else 0
-        return np.maximum(self.steps.n_components * np.count_nonzero(weights, axis=0) - taken, 0)
+        counts = self.steps.n_components * np.count_nonzero(weights, axis=0) * self.steps.freedoms
+        return np.maximum(counts.round().astype(int) - taken, 0)
 
     def gross_energy(self, agents: Ints) -> float:
         """The sum of squares of these agents' rates, before own motion is taken out."""

@@ -53,6 +53,11 @@ class Smoothing:
         filter_rows(rows, self.factor(links), np.zeros((2, len(rows))))
         return rows.reshape(values.shape)
 
+    def undo(self, values: Floats, links: Mask) -> Floats:
+        """What ``apply`` would turn into these values."""
+        scale, one, two = self.factor(links).T
+        return values / scale + one * np.roll(values, 1, -1) + two * np.roll(values, 2, -1)
+
 
 @compiled()
 def _factor(links: Mask, variance: float, at_one: float, at_two: float) -> Floats:

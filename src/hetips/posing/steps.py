@@ -15,6 +15,18 @@ MIDPOINT = 0.5
 
 
 @dataclass(frozen=True)
+class SharedMotion:
+    """``vectors`` (steps, d) that each agent feels at its gain.
+
+    An agent's leverage is the share of its own noise that they take up.
+    """
+
+    vectors: Floats
+    gains: Floats
+    leverages: Floats
+
+
+@dataclass(frozen=True)
 class Steps(Samples):
     """Samples of real tracks. A step is two frames at order 1, and three at order 2.
 
@@ -33,11 +45,17 @@ class Steps(Samples):
         The part of the rates that a fit could not foresee. An agent's own state is taken without
         it, since features that hold the noise of their own target would bias the fit.
     headings : (steps, N, d) array, optional
-        If given, agents follow those ahead, and each step is one equation, for the speed.
+        If given, each step is one equation, for the change of speed along these.
     n_skipped : int
         Steps that gaps ruled out.
     n_groups : int
         The agents are this many equal groups side by side, which were recorded apart.
+    sharp : bool
+        Whether accelerations are taken from five frames rather than three.
+    lost : bool
+        Whether an agent without a position is still there, and so acts unseen.
+    shared : SharedMotion, optional
+        The part of the rates that is not there to be explained.
     """
 
     durations: Floats
@@ -51,6 +69,9 @@ class Steps(Samples):
     surprises: Floats | None = None
     headings: Floats | None = None
     n_groups: int = 1
+    sharp: bool = False
+    lost: bool = False
+    shared: SharedMotion | None = None
 
     @property
     def order(self) -> int:
@@ -62,7 +83,7 @@ class Steps(Samples):
 
     @cached_property
     def matched(self) -> Floats:
-        """What alignment evens out, (N, components, steps): velocities, or followers' speeds."""
+        """What alignment evens out, (N, components, steps): velocities, or with headings speeds."""
         if self.velocities is None:
             return np.zeros((self.n_agents, 0, 0))
         if self.headings is None:
@@ -85,7 +106,16 @@ class Steps(Samples):
         return np.sum(vectors * self.headings[chunk, agent].T, axis=-2, keepdims=True)
 
     def observed(self, agent: int) -> Floats:
-        return self.components(agent, super().observed(agent))
+        rates = super().observed(agent)
+        if self.shared is not None:
+            felt = self.shared.gains[agent] * (self.weights[:, agent] > 0)
+            rates = rates - felt * self.shared.vectors.T
+        return self.components(agent, rates)
+
+    @property
+    def freedoms(self) -> Floats:
+        """The share of each agent's noise that shared motion leaves in its errors."""
+        return np.ones(self.n_agents) if self.shared is None else 1 - self.shared.leverages
 
     def position(self, agent: int, chunk: slice = slice(None)) -> Floats:
         return self.own_state(agent, chunk)[0]
@@ -111,6 +141,29 @@ class Steps(Samples):
             moved[name] = getattr(self, name) + shift
         return replace(self, lead=lead, surprises=surprises if lead else None, **moved)
 
+    @property
+    def inner(self) -> Ints:
+        """The steps that have a neighbour on either side."""
+        return np.flatnonzero(self.continues[1:-1] & self.continues[2:]) + 1
+
+    def bends(self, inner: Ints) -> Floats:
+        """Second differences of the rates."""
+        return self.rates[inner - 1] - 2 * self.rates[inner] + self.rates[inner + 1]
+
+    def sharpened(self) -> "Steps":
+        """Without the leading error of a second difference, which is a twelfth of its own."""
+        rates, inner = np.full_like(self.rates, np.nan), self.inner
+        rates[inner] = self.rates[inner] - self.bends(inner) / 12
+        known = ~np.isnan(rates).any(axis=2)
+        rates[~known] = self.rates[~known]
+        return replace(self, rates=rates, weights=self.weights * known, sharp=True)
+
+    def touched(self, edges: Mask) -> Mask:
+        """(A, steps): where a source of these ``edges`` (A, N) acts unseen."""
+        if not self.lost:
+            return np.zeros((len(edges), len(self)), dtype=bool)
+        return edges.astype(np.float32) @ np.isnan(self.rates).any(axis=2).T > 0
+
     def take(self, kept: Ints) -> "Steps":
         """The steps with these increasing indices."""
         arrays: dict[str, Any] = {
@@ -119,7 +172,8 @@ class Steps(Samples):
             if name != "box" and isinstance(value := getattr(self, name), np.ndarray)
         }
         arrays["continues"] &= np.diff(kept, prepend=-2) == 1
-        return replace(self, **arrays)
+        shared = self.shared and replace(self.shared, vectors=self.shared.vectors[kept])
+        return replace(self, **arrays, shared=shared)
 
 
 def finite_differences(
@@ -128,11 +182,13 @@ def finite_differences(
     lead: float = 0.0,
     ranking: Ints | None = None,
     order: int = 1,
+    keep_lost: bool = False,
 ) -> Steps:
     """Difference consecutive frames, or averages of ``window`` frames, once or twice.
 
     At order 1 with no lead, this is the paper's forward difference. Agents come out in the order
-    of ``ranking``, if one is given.
+    of ``ranking``, if one is given. With ``keep_lost``, a gap that would be skipped for all
+    agents is left for the fit to skip, for those that it touches.
     """
     lengths = np.array([len(run) // window * window for run in data.runs])
     frames = np.concatenate([run[:n] for run, n in zip(data.runs, lengths, strict=True)])
@@ -147,7 +203,8 @@ def finite_differences(
 
     seen = ~np.isnan(frames).any(axis=-1)
     moved = np.logical_and.reduce([seen[starts + k] for k in range(order + 1)])
-    usable = moved.all(axis=1) if data.missing == "skip" else moved.any(axis=1)
+    lost = keep_lost and data.missing == "skip" and not moved.all() and _overlap(moved)
+    usable = moved.all(axis=1) if data.missing == "skip" and not lost else moved.any(axis=1)
     starts, moved = starts[usable], moved[usable]
 
     intervals = np.full(len(frames), window * data.dt)
@@ -183,5 +240,12 @@ def finite_differences(
         box=data.box,
         n_skipped=n_possible - len(starts),
         window=window,
+        lost=lost,
     )
     return steps.with_lead(lead) if lead else steps
+
+
+def _overlap(moved: Mask) -> bool:
+    """Whether all agents' tracks span some one step. Otherwise they come and go."""
+    begun, unfinished = np.cumsum(moved, axis=0) > 0, np.cumsum(moved[::-1], axis=0)[::-1] > 0
+    return bool((begun & unfinished).all(axis=1).any())

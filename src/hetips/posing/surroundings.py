@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from hetips.core.equations import regularize
 from hetips.core.support.arrays import Floats
-from hetips.posing.own import SPEED_POWERS, OwnMotion, Terms
+from hetips.posing.own import OwnMotion, Terms
 from hetips.posing.scores import DECISIVE
 
 # Noise gains one unit of score a coefficient. At this price for each, and a decisive one for each
@@ -41,7 +41,10 @@ def offer(own: OwnMotion, order: int) -> tuple[Terms, list[Terms]]:
         degree -= 1
     # A box has no place to call home.
     degrees, speeds = (-1, 0) if arena.periodic else (-1, 0, 1), (0, 1, 3) if order == 2 else (0,)
-    terms = Terms(degree, len(SPEED_POWERS) * (order == 2))
+    terms = Terms(degree, len(arena.speed_powers) * (order == 2))
+    if arena.lane:
+        # Each driver has a speed and a gap of its own, which further edges would make up for.
+        return terms, [own.private]
     return terms, [Terms(*choice) for choice in product(degrees, speeds)]
 
 

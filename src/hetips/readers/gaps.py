@@ -12,6 +12,7 @@ from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
 
 _SHORT_GAPS = (2, 5, 10, 25)
+_SPARED = "A fit of one graph still uses them for the agents that the missing one does not act on."
 
 
 def keep_covered(data: Observations, min_coverage: float, notes: Notes) -> Observations:
@@ -73,12 +74,14 @@ def report_losses(data: Observations, notes: Notes) -> None:
         rarest = f"{data.agents[sightings.argmin()]!r}, in {count(int(sightings.min()), 'frame')}"
         notes.add(
             f"Most of the data is lost: {lost:,} of {total:,} steps have an agent missing and "
-            f"are skipped. The agent seen least is {rarest}. {_remedies(data, total - lost)}",
+            f"are skipped. {_SPARED} The agent seen least is {rarest}. "
+            f"{_remedies(data, total - lost)}",
             serious=True,
         )
     elif lost:
         notes.add(
-            f"Skipped {lost:,} of {total:,} steps, which have an agent missing.", serious=True
+            f"Skipped {lost:,} of {total:,} steps, which have an agent missing. {_SPARED}",
+            serious=True,
         )
 
 

@@ -78,6 +78,8 @@ def _plots(model: InteractionLearner, data: Trajectories, crowded: bool) -> Plot
         figures["alignment"] = partial(plots.plot_alignment, model, data), (4.8, 3.6)
     if model.result_.has_field:
         figures["field"] = partial(plots.plot_surroundings, model, data), (7.5, 4.6)
+    if model.result_.stimulus is not None:
+        figures["shared"] = partial(plots.plot_shared, model, data), (7.5, 2.8)
     return figures
 
 

@@ -66,6 +66,7 @@ def summarise(
         "heldout_r2": finite(diagnostics.heldout_r2),
         "own_share": finite(diagnostics.own_share),
         "pair_share": finite(diagnostics.pair_share),
+        "shared_share": finite(diagnostics.shared_share),
         "following": diagnostics.following,
         "noise": finite(diagnostics.noise),
         "scores": {str(q): finite(score) for q, score in sorted(diagnostics.scores.items())},
@@ -79,9 +80,10 @@ def overview(summary: Summary, found: str) -> list[str]:
     """What was read, what was ``found`` and how well it predicts: a sentence each."""
     step = f"{summary['dt']:.4g} {summary['time_unit']}".strip()
     smoothing = f", averaged over {summary['window']} frames" if summary["window"] > 1 else ""
+    gaps = f" and {summary['n_skipped']:,} with gaps" if summary["n_skipped"] else ""
     read = (
         f"{count(summary['n_agents'], 'agent')}, {count(summary['n_runs'], 'run')}, "
-        f"{count(summary['n_steps'], 'usable step')}; time step {step}{smoothing}."
+        f"{count(summary['n_steps'], 'usable step')}{gaps}; time step {step}{smoothing}."
     )
     return [read, found, _quality(summary["heldout_r2"])]
 
@@ -102,7 +104,7 @@ def describe_own_motion(own: OwnMotion | None, private: str) -> list[str]:
         if terms.n_speeds:
             phrases.append(f"{'friction' if terms.n_speeds == 1 else 'a law of speed'} {whose}")
         if terms.degree >= 0:
-            linear = terms.degree == 1 and not own.arena.periodic
+            linear = terms.degree == 1 and not (own.arena.periodic or own.arena.lane)
             field = "a trap or linear flow" if linear else "a field that varies from place to place"
             phrases.append(f"{field if terms.degree else 'a steady drift'} {whose}")
     return phrases
@@ -113,8 +115,14 @@ def causes(summary: Summary) -> list[str]:
     sentences = []
     if summary["following"]:
         sentences.append(
-            "The agents follow: they heed those ahead, and answer by changing speed. Shares and "
+            "The agents follow: they keep to a lane, and answer by changing speed. Shares and "
             "strengths are of the change of speed."
+        )
+    if summary["shared_share"]:
+        sentences.append(
+            "Motion that all agents share, frame by frame, explains "
+            f"{summary['shared_share']:.0%} of the fitted motion: a stimulus, a gust, a shaking "
+            "camera or a subtracted drift. Predictions leave it out."
         )
     if summary["own_motion"]:
         sentences.append(

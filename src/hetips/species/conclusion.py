@@ -128,7 +128,22 @@ def _diagnose(state: State, fit: CrowdFit, data: Observations, has_forces: bool)
         lead=MIDPOINT * equations.between,
         own_share=float(own_share),
         pair_share=float(max(1 - left / total - own_share, 0) * (has_forces and observed.any())),
+        shared_share=_shared_energy(state) / total,
     )
+
+
+def _shared_energy(state: State) -> float:
+    """What the errors of each frame have in common, if that is far more than chance gives.
+
+    It is measured, and not taken out: among many agents it only adds to the noise.
+    """
+    equations, film = state.equations, state.equations.film
+    errors = equations.smoothing.apply(state.motion.raw, film.links) * equations.weights
+    counts = np.bincount(film.moment, equations.weights > 0)
+    sums = np.array([np.bincount(film.moment, each) for each in errors])
+    common = np.sum(sums**2 / np.maximum(counts, 1))
+    chance = np.sum(errors**2) * np.count_nonzero(counts) / max(counts.sum(), 1)
+    return float(common - chance) if common > 3 * chance else 0.0
 
 
 def _hold_out(state: State, n_frames: Ints) -> HeldOut:

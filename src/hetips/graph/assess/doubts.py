@@ -6,7 +6,7 @@ import numpy as np
 
 from hetips.graph.assess.crowding import CROWD_REMEDY, is_crowd
 from hetips.graph.assess.solution import Solution
-from hetips.graph.assess.surroundings import centre_is_ambiguous
+from hetips.graph.assess.surroundings import centre_is_ambiguous, shared_could_be_a_force
 
 _EQUATIONS_PER_PARAMETER = 3
 # A missing edge needs evidence too: about this many edges an agent must have been findable.
@@ -25,14 +25,23 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
         yield (
             "No interactions were found: no edge explains more of the motion than chance would. "
             + (
-                "Their surroundings and their own motion account for what the agents do."
+                "They move together through motion that all of them share, frame by frame, such "
+                "as a stimulus, a gust or a shaking camera."
+                if steps.shared
+                else "Their surroundings and their own motion account for what the agents do."
                 if solution.sensor.own
                 else "The agents may move independently, or by rules that are not pair forces."
             )
         )
     if is_crowd(solution, held_out.r2 < _LITTLE_R2):
         yield f"A graph of named pairs may not suit these {steps.n_agents:,} agents. {CROWD_REMEDY}"
-    if centre_is_ambiguous(solution):
+    if shared_could_be_a_force(solution):
+        yield (
+            "The motion that all agents share cannot be told from a force common to all: a pull "
+            "towards one agent or the group's centre, or matching its velocity, would fit as well. "
+            "If nothing outside moves them, pass own_motion=False (--no-own-motion)."
+        )
+    elif centre_is_ambiguous(solution):
         yield (
             "The surroundings and the other agents cannot be told apart: a trap, and a pull "
             "towards the group's centre, fit about equally well. Add runs that start in "
@@ -92,8 +101,7 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
             "Their edges are doubtful: look for tracking errors, collisions or other behaviour."
         )
 
-    # That followers never have some agents ahead is no gap in the data.
-    if steps.headings is None and len(pairs := solution.blind):
+    if len(pairs := solution.blind):
         yield (
             f"Nothing can be learned about {len(pairs)} ordered pairs, such as "
             f"{labels[pairs[0, 0]]} and {labels[pairs[0, 1]]}: they were never seen together at "

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.support.arrays import Floats
@@ -31,10 +30,9 @@ def fade_kernels(result: FitResult) -> FitResult:
     for added in (ranges[:, 1:] + spacings[:, None] * np.arange(_FADING_KNOTS + 1)).flat:
         if added > breaks[0] and np.abs(breaks - added).min() > 1e-6 * added:
             breaks = np.union1d(breaks, added)
-    finer = PlacedSplineBasis(tuple(breaks.tolist()))
-    r = finer.probes
-    old = BSpline(basis.knots, np.eye(basis.n_functions), basis.degree)
-    insertion = np.linalg.lstsq(finer(r), old(r), rcond=None)[0]
+    finer = replace(basis, breaks=tuple(breaks.tolist()))
+    probes = finer.stretch(finer.probes)
+    insertion = np.linalg.lstsq(finer.splines(probes), basis.splines(probes), rcond=None)[0]
 
     def faded(coef: Floats, covariance: Floats) -> tuple[Floats, Floats]:
         trend = insertion @ coef
@@ -53,7 +51,8 @@ def fade_kernels(result: FitResult) -> FitResult:
 def _fade(
     coef: Floats, basis: PlacedSplineBasis, low: float, high: float, spacing: float
 ) -> Floats:
-    starts, ends = basis.knots[: len(coef)], basis.knots[-len(coef) :]
+    knots = np.pad(basis.breaks, basis.degree, mode="edge")
+    starts, ends = knots[: len(coef)], knots[-len(coef) :]
     seen = np.flatnonzero((ends > low) & (starts < high * (1 - 1e-6)))
     if not len(seen):
         return coef

@@ -31,14 +31,16 @@ def hold_out(sensor: Sensor, refit: Refit) -> HeldOut:
     agents = np.linspace(0, steps.n_agents - 1, count).round().astype(int)
     plain = replace(sensor, steps=steps, factors=None)
     observed = np.array([np.sum(plain.weigh(a, steps.observed(a)) ** 2, axis=0) for a in agents])
+    counted = factors[:, agents].T > 0
+    observed *= counted
 
     def errors_without(test: Mask) -> Floats:
         train = replace(plain, factors=factors * ~test[:, None])
-        return find_residuals(train, agents, refit(train, agents)).squares
+        return find_residuals(train, agents, refit(train, agents)).squares * counted
 
     step, weights = (
         np.broadcast_to(np.arange(len(steps)), observed.shape),
         factors[:, agents].T ** 2,
     )
-    n_equations = steps.n_components * (steps.weights[:, agents].T > 0)
+    n_equations = steps.n_components * (steps.weights[:, agents].T > 0) * counted
     return cross_validate(steps.run, step, observed, weights, n_equations, errors_without)

@@ -12,7 +12,7 @@ from hetips.core.support.arrays import Ints
 from hetips.graph.assess.heldout import hold_out
 from hetips.graph.assess.solution import Estimate, Solution, find_blind
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
-from hetips.graph.fit.followers import pool_followers
+from hetips.graph.fit.leaders import add_expected, count_borrowed
 from hetips.graph.fit.polish import polish
 from hetips.graph.fit.state import State
 from hetips.graph.search.close_calls import count_close_calls
@@ -22,7 +22,7 @@ from hetips.posing.sensor import Sensor
 
 
 def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimate, Solution]:
-    state = pool_followers(state)
+    state = add_expected(state)
     objective, best, polished = state.objective, state.best, polish(state)
     sensing, known = objective.sensing, objective.known
     sensor, structure, prior = polished.sensor, polished.structure, polished.prior
@@ -54,7 +54,7 @@ def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimat
     return Estimate(structure, *errors), Solution(
         sensor,
         structure.types > 0,
-        polished.residuals,
+        polished.residuals.scaled(~sensor.steps.touched(structure.types > 0)),
         best.n_parameters,
         variance,
         objective.correlation,
@@ -70,6 +70,12 @@ def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
         yield (
             f"The edge or its type is a close call for {close} of the pairs: slightly different "
             "data could change it, and weaker edges may be missing. More data would settle it."
+        )
+    if borrowed := count_borrowed(state):
+        side = "behind" if state.view.habit.side else "ahead"
+        yield (
+            f"Most agents answer the nearest one {side}, and {borrowed} of the edges rest on that: "
+            "their own agents' tracks neither show them clearly nor deny them."
         )
     yield from doubt_types(state, n_types, max_types)
 

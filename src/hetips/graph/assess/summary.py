@@ -14,9 +14,9 @@ from hetips.graph.assess.doubts import find_doubts
 from hetips.graph.assess.roles import find_roles
 from hetips.graph.assess.solution import Estimate, Solution
 from hetips.graph.assess.surroundings import explained_shares
-from hetips.graph.result import FitResult
+from hetips.graph.result import FitResult, Stimulus
 from hetips.posing.distances import edge_displacements
-from hetips.posing.following import fit_turning
+from hetips.posing.speeds import fit_turning
 from hetips.posing.steps import Steps
 
 
@@ -37,6 +37,10 @@ def summarize(
         [_distances(sensor.steps, structure.types == q + 1) for q in columns],
         residuals.private_coef[places],
     )
+    if shared := (steps := sensor.steps).shared:
+        vectors = sensor.smoothing.apply(shared.vectors.T, steps.continues).T
+        stimulus = Stimulus(steps.run, steps.frame, vectors, shared.gains[places])
+        result = replace(result, stimulus=stimulus)
     if solution.unclassified is None:
         return result
     embedding = solution.unclassified[back] @ sensor.whitening.to_basis.T
@@ -90,20 +94,22 @@ def as_result(
 
 def _diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
     steps = solution.sensor.steps
-    own_share, pair_share = explained_shares(solution)
+    own_share, pair_share, shared_share = explained_shares(solution)
     freedom = spare_equations(solution.sensor.n_equations.sum(), solution.n_parameters)
+    n_gaps = int(steps.touched(np.ones((1, steps.n_agents), dtype=bool)).sum())
     return Diagnostics(
         heldout_r2=solution.held_out.r2,
         noise=float(np.sqrt(solution.residuals.squares.sum() / freedom)),
         correlation_steps=solution.correlation,
         window=steps.window if steps.window > 1 else solution.sensor.smoothing.memory,
         lead=steps.lead,
-        n_steps=len(steps),
-        n_skipped=steps.n_skipped,
+        n_steps=len(steps) - n_gaps,
+        n_skipped=steps.n_skipped + n_gaps,
         scores=solution.scores,
         warnings=tuple(find_doubts(solution, labels)),
         own_share=own_share,
         pair_share=pair_share,
+        shared_share=shared_share,
         following=steps.headings is not None,
     )
 

@@ -1,5 +1,7 @@
 """Whether the surroundings and the other agents can be told apart, and what each explains."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hetips.core.support.arrays import Floats
@@ -12,16 +14,48 @@ _MOST_AGENTS = 12
 _ALIKE, _CLOSE = 0.05, 25.0
 
 
-def explained_shares(solution: Solution) -> tuple[float, float]:
-    """The share of the squared motion that is explained, split between own motion and pairs.
+def explained_shares(solution: Solution) -> tuple[float, float, float]:
+    """The share of the squared motion that is explained, split between own, pair and shared motion.
 
-    The two can cancel in part, so the split follows their sums of squares.
+    They can cancel in part, so the split follows their sums of squares.
     """
     observed, own, pairs = solution.residuals.energies.sum(axis=0)
-    if not observed * (own + pairs):
-        return 0.0, 0.0
-    explained = max(1 - solution.residuals.squares.sum() / observed, 0)
-    return float(explained * own / (own + pairs)), float(explained * pairs / (own + pairs))
+    sensor, steps, shared = replace(solution.sensor, factors=None), solution.sensor.steps, 0.0
+    if steps.shared is not None:
+        whole, observed = replace(steps, shared=None), 0.0
+        for agent, gain in enumerate(steps.shared.gains):
+            shared += np.sum(sensor.weigh(agent, gain * steps.shared.vectors.T) ** 2)
+            observed += np.sum(sensor.weigh(agent, whole.observed(agent)) ** 2)
+    if not observed * (total := own + pairs + shared):
+        return 0.0, 0.0, 0.0
+    explained = float(max(1 - solution.residuals.squares.sum() / observed, 0) / total)
+    return explained * float(own), explained * float(pairs), explained * float(shared)
+
+
+def shared_could_be_a_force(solution: Solution) -> bool:
+    """Whether a pull on all towards one agent or the centre, or matching it, would fit as well.
+
+    Such a force is a term in the target's own state, which is a trap or friction, plus one in the
+    source's, which is the same for all. So it shows as the first, or in the shared vectors.
+    """
+    sensor, steps = solution.sensor, solution.sensor.steps
+    if steps.shared is None or sensor.own is None:
+        return False
+    if sensor.own.terms.degree >= 1 or sensor.own.terms.n_speeds:
+        return True
+    states = (
+        steps.positions
+        if steps.velocities is None
+        else np.dstack([steps.positions, steps.velocities])
+    )
+    states = np.nan_to_num(states - np.nanmean(states, axis=(0, 1)))
+    sources = [states.mean(axis=1), *states[:, :: 1 + steps.n_agents // 100].swapaxes(0, 1)]
+    vectors = steps.shared.vectors - steps.shared.vectors.mean(axis=0)
+    left = min(
+        np.sum((vectors - each @ np.linalg.lstsq(each, vectors, rcond=None)[0]) ** 2)
+        for each in sources
+    )
+    return bool(left < np.sum(vectors**2) / 4)
 
 
 def centre_is_ambiguous(solution: Solution) -> bool:

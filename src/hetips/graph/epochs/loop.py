@@ -23,7 +23,7 @@ from hetips.graph.epochs.unresolved import (
 from hetips.graph.epochs.weights import Prior, typical_weights
 from hetips.graph.fit.narrowing import step_shared
 from hetips.graph.fit.pilots import FEW_AGENTS
-from hetips.graph.fit.state import State, View
+from hetips.graph.fit.state import Habit, State, View
 from hetips.graph.fit.tangent import Tangent, find_tangents, held_tangent
 from hetips.graph.search.linearization import pin_scales
 from hetips.posing.coordinates import carry_over, whiten_on
@@ -82,6 +82,7 @@ class EpochFit:
     ) -> "EpochFit":
         """No edges yet, and the steps of the ``first`` view posed as the pilots ``found`` best."""
         posed, structure, steps = found.view.sensor, found.best.structure, first.sensor.steps
+        steps = steps.sharpened() if posed.steps.sharp else steps
         if steps.headings is None:
             # Until something is fitted, all of the motion is a surprise.
             surprises = None if posed.steps.surprises is None else np.nan_to_num(steps.rates)
@@ -91,7 +92,7 @@ class EpochFit:
         means = typical_weights(structure.graph, structure.types, np.ones(structure.n_types))
         shape = len(layout), steps.n_agents, steps.n_agents
         return cls(
-            View(sensor, first.known, found.view.correlation),
+            View(sensor, first.known, found.view.correlation, Habit(found.view.habit.side)),
             layout,
             carry_over(structure.coef, posed, sensor),
             Prior.flat(means),

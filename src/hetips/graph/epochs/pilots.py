@@ -16,6 +16,7 @@ from hetips.graph.epochs.unresolved import first_factors, measure_roughness, rev
 from hetips.graph.fit.knots import revise_knots
 from hetips.graph.fit.loop import GraphFit, Revision
 from hetips.graph.fit.noise import revise_weights
+from hetips.graph.fit.shared import revise_shared
 from hetips.graph.fit.state import State, View
 from hetips.posing.steps import Steps
 
@@ -42,8 +43,10 @@ def fit_pilots(fit: GraphFit, view: View, layout: Layout, epochs: Ints) -> State
     )
     view = replace(view, known=Known(graph, types, view.known.coef)).sensing(steps=steps)
     view = view.sensing(factors=first_factors(view.sensor))
+    # Epochs side by side have no steps in common.
+    revisions = [each for each in fit.revisions(view.sensor) if each is not revise_shared]
     replaced: dict[Revision, Revision] = {revise_weights: revise_unresolved, revise_knots: _Knots()}
-    return fit.run(view, [replaced.get(r, r) for r in fit.revisions(view.sensor)])
+    return fit.run(view, [replaced.get(r, r) for r in revisions])
 
 
 class _Knots:

@@ -17,30 +17,40 @@ from hetips.posing.steps import MIDPOINT, Steps
 _STALE = 1000.0
 
 
+def is_smooth(steps: Steps) -> bool:
+    """Whether a rate's second difference is typically under a tenth of it."""
+    some = steps.inner[:: len(steps) // 1024 + 1]
+    rates, bends = (np.linalg.norm(v, axis=2) for v in (steps.rates[some], steps.bends(some)))
+    return bool(np.sum(rates > 10 * bends) > np.sum(rates < 10 * bends))
+
+
 def as_smooth(steps: Steps) -> Steps | None:
-    """Centred steps of first order, if a rate's second difference is typically under a tenth of it.
+    """Centred steps, if they are smooth and of first order.
 
-    Where it is large, as in a close encounter, the frames do not resolve the motion. Such steps
-    lose weight before any model is fitted, so no kernel is bent to explain them.
+    Where a rate bends sharply, as in a close encounter, the frames do not resolve the motion. Such
+    steps lose weight before any model is fitted, so no kernel is bent to explain them.
     """
-    if steps.order == 2:
+    if steps.order == 2 or not is_smooth(steps):
         return None
-    inner = np.flatnonzero(steps.continues[1:-1] & steps.continues[2:]) + 1
-
-    def bends(at: Ints) -> Floats:
-        return np.linalg.norm(
-            steps.rates[at - 1] - 2 * steps.rates[at] + steps.rates[at + 1], axis=2
-        )
-
-    some = inner[:: len(inner) // 1024 + 1]
-    margins = np.linalg.norm(steps.rates[some], axis=2) - 10 * bends(some)
-    if np.sum(margins > 0) <= np.sum(margins < 0):
-        return None
-    sizes = np.zeros(steps.weights.shape)
+    inner, sizes = steps.inner, np.zeros(steps.weights.shape)
+    bends = np.nan_to_num(np.linalg.norm(steps.bends(inner), axis=2))
     # The first and last step of a stretch borrow from the step beside them.
-    sizes[inner - 1] = sizes[inner + 1] = sizes[inner] = np.nan_to_num(bends(inner))
+    sizes[inner - 1] = sizes[inner + 1] = sizes[inner] = bends
     weights = steps.weights / np.hypot(1, sizes / (np.quantile(sizes, 0.8) or 1))
     return replace(steps.with_lead(MIDPOINT), weights=weights)
+
+
+def revise_stencil(state: State) -> State:
+    """Take accelerations from five frames, where the error of three is most of what is left."""
+    sensor = state.view.sensor
+    if sensor.steps.sharp or not is_smooth(sensor.steps):
+        return state
+    sharp = replace(sensor, steps=sensor.steps.sharpened())
+    # A step that the wider stencil loses must not count as explained.
+    blunt = replace(sensor, steps=replace(sensor.steps, weights=sharp.steps.weights))
+    if refit_held(sharp, state)[1] > refit_held(blunt, state)[1] / 2:
+        return state
+    return state.moved(replace(state.view, sensor=sharp))
 
 
 def sample_errors(sensor: Sensor, agents: Ints, raw: Floats) -> tuple[Floats, Mask]:

@@ -1,4 +1,4 @@
-"""The revision of the default basis: finer knots, where they pay."""
+"""The revisions of the default basis: a power of the distance, and finer knots, where they pay."""
 
 from dataclasses import replace
 
@@ -9,7 +9,30 @@ from hetips.graph.fit.narrowing import narrowed, step_shared
 from hetips.graph.fit.state import State
 from hetips.graph.fit.tangent import held_tangent
 from hetips.posing.coordinates import carry_over, whiten_on
-from hetips.posing.knots import MAX_FUNCTIONS, refine_basis
+from hetips.posing.knots import MAX_FUNCTIONS, place_power, refine_basis
+from hetips.posing.powers import PowerSplineBasis, fit_power
+from hetips.posing.scores import DECISIVE
+
+# The splines make up a difference of this much at no cost in smoothness.
+_SAME_POWER = 1e-3
+
+
+def revise_power(state: State) -> State:
+    """Refit with kernels that start as a power of the distance, if that scores better."""
+    sensor, best = state.view.sensor, state.loose
+    types = best.structure.types
+    if not (found := fit_power(sensor, state.agents, types > 0, state.noise.raw)):
+        return state
+    power, weights = found
+    if isinstance(sensor.basis, PowerSplineBasis) and abs(sensor.basis.power - power) < _SAME_POWER:
+        return state
+    basis = place_power(sensor.steps, power)
+    whitening = whiten_on(sensor.steps, basis)
+    pull = whitening.from_basis[:, : basis.n_functions].sum(axis=1)
+    signs = np.bincount(types.ravel(), np.sign(weights).ravel(), best.n_types + 1)[1:]
+    view = state.view.sensing(basis=basis, whitening=whitening)
+    trial = state.moved(view, coef=np.outer(pull, np.where(signs < 0, -1, 1)))
+    return trial if trial.best.lead_over(state.best) > DECISIVE else state
 
 
 def revise_knots(state: State) -> State:

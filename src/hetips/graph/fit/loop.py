@@ -14,23 +14,27 @@ from hetips.graph.fit.differencing import (
     revise_forecast,
     revise_lead,
     revise_smoothing,
+    revise_stencil,
     sample_errors,
 )
-from hetips.graph.fit.knots import revise_knots
+from hetips.graph.fit.knots import revise_knots, revise_power
+from hetips.graph.fit.leaders import likeness_to_matching, revise_habit
 from hetips.graph.fit.narrowing import is_narrowed, narrowed
 from hetips.graph.fit.noise import revise_correlation, revise_weights
 from hetips.graph.fit.pilots import choose_pilots, complete, screened, shortlist, worst_fitted
-from hetips.graph.fit.state import MAX_ROUNDS, State, View
+from hetips.graph.fit.shared import errors_are_shared, revise_shared
+from hetips.graph.fit.state import MAX_ROUNDS, State, View, empty_state
 from hetips.graph.fit.surroundings import revise_surroundings
 from hetips.graph.search.method import Search
 from hetips.posing.coordinates import whiten_on
-from hetips.posing.following import as_followers
 from hetips.posing.inertia import doubt_inertia, is_adequate
 from hetips.posing.knots import place_basis
 from hetips.posing.noise import mute_jumps
 from hetips.posing.own import OwnMotion, Terms, survey
 from hetips.posing.sensor import Sensor
+from hetips.posing.shared import with_shared
 from hetips.posing.smoothing import choose_smoothing
+from hetips.posing.speeds import as_speeds, find_lanes
 from hetips.posing.steps import Steps
 
 Revision = Callable[[State], State]
@@ -66,7 +70,10 @@ class GraphFit:
             # tracks the wrong one leads the first search astray.
             starts = pilots, self.start(view.sensing(steps=smooth), agents)
             pilots = min(map(self.guess, starts), key=_typical_error)
-        state = pilots = self.settle(pilots, revisions)
+        pilots = self.settle(pilots, revisions)
+        if revise_shared in revisions and errors_are_shared(pilots):
+            pilots = self.with_shared(view, pilots, revisions)
+        state = pilots
         for _ in range(0 if len(agents) == steps.n_agents else MAX_ROUNDS):
             state = self.spread(pilots, revisions)
             if not (joined := self.recruit(pilots, state, revisions)):
@@ -74,11 +81,25 @@ class GraphFit:
             pilots = joined
         return state
 
+    def with_shared(self, first: View, without: State, revisions: Sequence[Revision]) -> State:
+        """The fit with shared motion, unless that proves needless.
+
+        It starts afresh. Edges that imitate such motion could otherwise stay, since the shared
+        vectors make up for their errors, and are held while each edge is judged.
+        """
+        view = self.plain_view(with_shared(first.sensor), first.known)
+        # Pulls towards any one agent are a trap plus shared motion, so the trap is offered first.
+        nothing = empty_state(view, without.agents, shortlist(view, without.agents))
+        view = revise_surroundings(nothing).view
+        state = self.settle(self.start(view, without.agents), revisions)
+        return without if state.view.sensor.steps.shared is None else state
+
     def spread(self, pilots: State, revisions: Sequence[Revision]) -> State:
         """Every agent under the pilots' kernels, screened again while that finds much more."""
         sensor, found = pilots.view.sensor, pilots.best
         has_field = sensor.own is not None and sensor.own.terms.degree >= 0
-        needed = [revise_weights, revise_correlation] + [revise_surroundings] * has_field
+        needed = [revise_shared, revise_weights, revise_correlation, revise_habit]
+        needed += [revise_surroundings] * has_field
         lighter = [revision for revision in revisions if revision in needed]
         lighter += [revise_forecast] * (sensor.steps.headings is None)
         view = replace(pilots.view, sensor=narrowed(sensor, found.structure.coef)[0])
@@ -117,19 +138,23 @@ class GraphFit:
 
     def revisions(self, sensor: Sensor) -> list[Revision]:
         """Each looks at the residuals, and returns the same state if it has nothing to mend."""
-        # For followers, the echo has set the filter.
+        # Equations for speed come with their filter, and are centred.
         follows = sensor.steps.headings is not None
         wanted: dict[Revision, bool] = {
+            revise_shared: self.own_motion and not follows,
             revise_smoothing: self.smooth and not follows,
             revise_weights: True,
             revise_correlation: True,
+            revise_power: self.basis is None and not follows,
+            revise_stencil: sensor.steps.order == 2 and not follows,
+            revise_habit: follows,
             revise_surroundings: self.own_motion,
             revise_knots: self.basis is None,
             revise_lead: not follows,
         }
         return [revision for revision in wanted if wanted[revision]]
 
-    def first_view(self, steps: Steps, known: Known, symmetric: bool = False) -> View:
+    def plain_view(self, steps: Steps, known: Known) -> View:
         """What can be said of the noise before anything is fitted; ``known`` picks the pilots."""
         basis, pilots = self.basis or place_basis(steps), choose_pilots(steps, known)
         sensor = Sensor(steps, basis, whiten_on(steps, basis), self.workers, own=self.own)
@@ -143,25 +168,50 @@ class GraphFit:
             private = Terms(n_speeds=3 * (steps.order == 2))
             arena = survey(steps.positions, steps.velocities, steps.box)
             sensor = replace(sensor, own=OwnMotion(arena, private=private))
-        view = View(replace(sensor, factors=mute_jumps(sensor)), self.known)
+        return View(replace(sensor, factors=mute_jumps(sensor)), self.known)
+
+    def first_view(self, steps: Steps, known: Known, symmetric: bool = False) -> View:
+        """The plain view, or that of changes of speed alone."""
+        view, pilots = self.plain_view(steps, known), choose_pilots(steps, known)
         may_follow = self.own_motion and self.known.coef is None and not symmetric
-        followers = may_follow and as_followers(sensor, pilots)
-        # Pair forces on a one-way graph can leave an echo too, and then need no other account.
-        if followers and not self.is_sound(view, pilots[:: len(pilots) // 3 or 1]):
-            return View(replace(followers, factors=mute_jumps(followers)), self.known)
-        return view
+        lanes = may_follow and steps.order == 2 and view.sensor.basis.radial and find_lanes(steps)
+        some = pilots[:: len(pilots) // 3 or 1]
+        if not lanes or self.pair_forces_suffice(view, some, lanes == "bending"):
+            return view
+        sensor = as_speeds(view.sensor, pilots)
+        return View(replace(sensor, factors=mute_jumps(sensor)), self.known)
+
+    def pair_forces_suffice(self, view: View, agents: Ints, bending: bool) -> bool:
+        """Whether a rough fit of agents in a lane leaves no lasting errors, and is no imitation.
+
+        An edge that works against its source's velocity is the echo of a follower. In a bend, one
+        that works with it only stands in for the road, and so does a field.
+        """
+        state = self.start(view, agents)
+        for _ in range(2):
+            for revision in self.rough_revisions(view.sensor):
+                state = revision(state)
+            state = replace(state, best=self.search.improve(state.objective, state.best)[0])
+        own, likeness = state.view.sensor.own, likeness_to_matching(state)
+        steered = bending and ((own and own.terms.degree > 0) or np.any(likeness > 0.5))
+        adequate = is_adequate(state.view.correlation, state.share_left)
+        return adequate and not steered and not np.any(likeness < -0.5)
+
+    def rough_revisions(self, sensor: Sensor) -> list[Revision]:
+        of_the_basis = revise_power, revise_knots
+        return [each for each in self.revisions(sensor) if each not in of_the_basis]
 
     def is_sound(self, view: View, agents: Ints) -> bool:
         """Whether a rough fit of these agents leaves no lasting errors, or hardly any at all."""
-        revisions = [each for each in self.revisions(view.sensor) if each is not revise_knots]
+        revisions = self.rough_revisions(view.sensor)
         state = self.settle(self.start(view, agents), revisions, restarts=False)
-        left = state.noise.squares.sum() / (state.noise.energies[:, 0].sum() or 1)
-        return is_adequate(state.view.correlation, left)
+        return is_adequate(state.view.correlation, state.share_left)
 
     def doubt_order(self, state: State, slopes: Callable[[], Steps]) -> tuple[str, ...]:
         """A warning, if the fit has inertia and the first differences ``slopes`` need none."""
         sensor, steps = state.view.sensor, state.view.sensor.steps
-        if steps.order == 1 or steps.headings is not None:
+        # Inertia that explains all of the motion needs no defence.
+        if steps.order == 1 or steps.headings is not None or is_adequate(np.inf, state.share_left):
             return ()
 
         def first_order_will_do() -> bool:
@@ -177,9 +227,12 @@ class GraphFit:
 
     def settle(self, state: State, revisions: Sequence[Revision], restarts: bool = True) -> State:
         """Revise and search in turn, until the search has nothing to change."""
-        noise_at_start = state.best.unit
+        noise_at_start, undone = state.best.unit, None
         for _ in range(MAX_ROUNDS):
             state = revise(state, revisions)
+            # The revisions can undo what the search has done, and would do so for ever.
+            if undone == (undone := (state.edges.tobytes(), f"{state.best.residual:.6g}")):
+                break
             objective, best = state.objective, state.best
             # What was found under very different noise may be far from the best.
             if restarts and not (best.n_types and 0.5 < best.unit / noise_at_start < 2):

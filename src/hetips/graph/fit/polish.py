@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hetips.core.structure import Structure
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Ints
 from hetips.graph.fit.narrowing import is_narrowed, step_shared
 from hetips.graph.fit.state import State
 from hetips.graph.fit.tangent import Tangent, held_tangent
@@ -14,6 +14,7 @@ from hetips.posing.features import count_parts
 from hetips.posing.residuals import Residuals, find_residuals
 from hetips.posing.scores import DECISIVE
 from hetips.posing.sensor import Sensor
+from hetips.posing.shared import fit_shared
 
 
 @dataclass(frozen=True)
@@ -36,21 +37,33 @@ def polish(state: State) -> Polished:
     sensor, n_parts = working, count_parts(working.steps, working.basis)
     if is_narrowed(sensor):
         sensor = replace(sensor, whitening=whiten_on(sensor.steps, sensor.basis))
-    # Followers' weights are not those of least squares, which a step would bring back.
+    # The weights of expected edges are not those of least squares, which a step would bring back.
     nothing_left_out = sensor is working and n_parts == 1 and not sensor.own
-    if not best.n_types or nothing_left_out or working.steps.headings is not None:
+    nothing_left_out &= sensor.steps.shared is None
+    if not best.n_types or nothing_left_out or state.view.habit.side is not None:
         return _unpolished(state)
 
     structure = replace(best.structure, coef=carry_over(best.structure.coef, working, sensor))
     tangent = held_tangent(sensor, state.agents, structure, known)
     sensor, coef, prior, change = step_shared(sensor, tangent, structure.coef, best.unit)
-    graph = _follow(structure.graph, tangent, change)
+    graph = follow(structure.graph, tangent, change)
     structure = Structure(graph, structure.types, coef)
-    residuals = find_residuals(sensor, state.agents, structure)
+    sensor, residuals = with_errors(sensor, state.agents, structure)
     # Where the data hardly fix the kernels, one linear step can overshoot.
     if (residuals.weighted_sum(sensor) - best.residual) / best.unit > DECISIVE * best.n_parameters:
         return _unpolished(state)
     return Polished(sensor, structure, prior, residuals, tangent)
+
+
+def with_errors(sensor: Sensor, agents: Ints, structure: Structure) -> tuple[Sensor, Residuals]:
+    """The residuals of a structure, and the sensor whose shared motion has followed it."""
+    residuals = find_residuals(sensor, agents, structure)
+    if sensor.steps.shared is None:
+        return sensor, residuals
+    factors = 1 if sensor.factors is None else sensor.factors[:, agents].T[:, None]
+    shared = fit_shared(sensor, agents, residuals.values * factors)
+    sensor = replace(sensor, steps=replace(sensor.steps, shared=shared))
+    return sensor, find_residuals(sensor, agents, structure)
 
 
 def _unpolished(state: State) -> Polished:
@@ -61,7 +74,7 @@ def _unpolished(state: State) -> Polished:
     return Polished(sensor, best.structure, best.penalty, residuals)
 
 
-def _follow(graph: Floats, tangent: Tangent, change: Floats) -> Floats:
+def follow(graph: Floats, tangent: Tangent, change: Floats) -> Floats:
     """The weights after the shared unknowns have changed. An edge keeps a little of its own."""
     graph = graph.copy()
     for each in tangent.eliminations:

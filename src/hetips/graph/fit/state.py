@@ -13,19 +13,36 @@ from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.graph.search.descent import Candidate, descend, evaluate
 from hetips.graph.search.objective import Objective
 from hetips.posing.coordinates import carry_over, roughness
-from hetips.posing.distances import mean_distances
+from hetips.posing.distances import mean_distances, nearest_in_lane
+from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.residuals import Residuals, find_residuals
-from hetips.posing.scores import APPROXIMATE, DECISIVE
+from hetips.posing.scores import APPROXIMATE
 from hetips.posing.sensor import Sensor
+from hetips.posing.speeds import plain_kernels
 
 # Splines placed from data only approximate a kernel, so one unit of score is at least this
-# share of an agent's energy.
-_SPLINE_RESOLUTION = 1e-8
-# Followers move so much alike that several sources can imitate almost anything between them.
-_FOLLOWER_RESOLUTION = 1 / 200
+# share of an agent's energy. With a power they can be exact.
+_RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-15}
 _MOST_REMOTENESS = 3.0
+# What multiplies the cost of an edge that is expected, and that of a further one to its target.
+_EXPECTED, _FURTHER = 0.1, 3.0
 # Every loop of the fit stops when nothing changes; this bounds one that goes back and forth.
 MAX_ROUNDS = 8
+
+
+@dataclass(frozen=True)
+class Habit:
+    """Whether agents answer the nearest ahead (``side`` 0) or behind (1).
+
+    ``others`` are the agents that do not, each with the source that suits it best.
+    """
+
+    side: int | None = None
+    others: tuple[tuple[int, int], ...] = ()
+
+    @classmethod
+    def of(cls, side: int | None, others: Ints, favourites: Ints) -> "Habit":
+        return cls(side, tuple((int(agent), int(favourites[agent])) for agent in others))
 
 
 @dataclass(frozen=True)
@@ -35,12 +52,16 @@ class View:
     sensor: Sensor
     known: Known
     correlation: float = 1.0
+    habit: Habit = Habit()
 
     def sensing(self, **changes: Any) -> "View":
         """This view with some fields of its sensor changed."""
         return replace(self, sensor=replace(self.sensor, **changes))
 
     def pose(self, agents: Ints, candidates: Mask | None) -> Objective:
+        steps = self.sensor.steps
+        if steps.headings is not None and self.known.support is None and candidates is not None:
+            candidates = candidates | nearest_in_lane(steps, agents).any(axis=0)
         return self.objective(sense(self.sensor, candidates, agents))
 
     def objective(self, sensing: Sensing) -> Objective:
@@ -52,30 +73,39 @@ class View:
             sensor.gross_energy(sensing.agents) if sensor.own else sensing.energy,
             self.correlation,
             roughness=roughness(sensor),
-            resolution=_SPLINE_RESOLUTION * isinstance(sensor.basis, PlacedSplineBasis),
+            resolution=_RESOLUTIONS.get(type(sensor.basis), 0.0),
             remoteness=self._remoteness(sensing.candidates),
         )
         if sensor.steps.headings is None:
             return objective
-        # The echo has shown that followers interact, so their first kernel need not pay its way.
-        return replace(objective, resolution=_FOLLOWER_RESOLUTION, head_start=10 * DECISIVE)
+        return replace(objective, matching=plain_kernels(sensor)[:, 0])
 
     def _remoteness(self, candidates: Mask) -> Floats | None:
-        """An approximate model can use a distant agent as a stand-in for a near one that moves
-        with it, and the fit cannot tell which is the cause. The nearer is then preferred.
+        """What multiplies the cost of each edge, where nearer is likelier.
+
+        An approximate model can use a distant agent as a stand-in for a near one that moves with
+        it, and the fit cannot tell which is the cause.
         """
         steps = self.sensor.steps
-        if self.correlation <= APPROXIMATE and steps.headings is None:
-            return None
-        distances = np.minimum(mean_distances(steps, candidates), 1e30)
-        ratios = distances / distances.min(axis=1, keepdims=True)
-        if steps.headings is not None:
-            # The echo has shown, for all together, that followers heed the nearest agent ahead.
-            # That edge is free where the next agent is clearly farther, and the others are dear.
-            ratios **= 3
-            rows, (nearest, second) = np.arange(len(ratios)), np.argsort(ratios, axis=1)[:, :2].T
-            ratios[rows, nearest] = 2 - ratios[rows, second]
-        return np.clip(ratios, 0, _MOST_REMOTENESS)
+        if steps.headings is None:
+            if self.correlation <= APPROXIMATE:
+                return None
+            distances = np.minimum(mean_distances(steps, candidates), 1e30)
+            return np.minimum(distances / distances.min(axis=1, keepdims=True), _MOST_REMOTENESS)
+        prices = np.ones(candidates.shape)
+        for agent, favourite in self.habit.others:
+            prices[agent] *= _FURTHER
+            prices[agent, favourite] = 1
+        if self.habit.side is not None:
+            expected = self.expected(np.flatnonzero(candidates.any(axis=1)))
+            prices[expected.any(axis=1)] *= _FURTHER
+            prices[expected] = _EXPECTED
+        return prices
+
+    def expected(self, agents: Ints) -> Mask:
+        """The edges (N, N) that the habit would give these agents."""
+        keeping = np.setdiff1d(agents, [agent for agent, _ in self.habit.others])
+        return nearest_in_lane(self.sensor.steps, keeping)[self.habit.side]
 
 
 @dataclass
@@ -112,6 +142,11 @@ class State:
     def noise(self) -> Residuals:
         """The loose fit's residuals, without the noise factors."""
         return find_residuals(self.view.sensor, self.agents, self.loose.structure)
+
+    @property
+    def share_left(self) -> float:
+        """The share of the squared motion that the loose fit does not explain."""
+        return float(self.noise.squares.sum() / (self.noise.energies[:, 0].sum() or 1))
 
     @property
     def weighted_noise(self) -> Residuals:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hetips.core.equations import regularize
 from hetips.core.structure import NOTHING_KNOWN, Structure
+from hetips.graph.fit.shared import step_all
 from hetips.graph.fit.state import State, empty_state
 from hetips.graph.fit.tangent import find_tangents, held_tangent
 from hetips.posing.own import OwnMotion
@@ -18,9 +19,10 @@ def revise_surroundings(state: State) -> State:
     choice = _choose(state, state.loose.structure)
     changed = (choice.own.shared, choice.own.private) != (own.shared, own.private)
     if changed or choice.shift > state.best.unit:
-        state = state.moved(state.view.sensing(own=choice.own))
+        view = state.view.sensing(own=choice.own)
+        state = state.moved(view) if view.sensor.steps.shared is None else step_all(state, view)
     best, known = state.best, state.view.known
-    given = known.support is not None or known.numbers_types or state.objective.head_start
+    given = known.support is not None or known.numbers_types
     if given or not best.n_types:
         return state
     # Edges that imitate the surroundings leave nothing for own terms to explain while they stay.

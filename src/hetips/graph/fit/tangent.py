@@ -7,12 +7,14 @@ edge, for each coefficient of each kernel, and for each term of own motion.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from hetips.core.equations import loadings_of, regularize
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
+from hetips.graph.fit.coupling import couple, is_coupled
 from hetips.graph.search.linearization import pin_scales
 from hetips.posing.own import Terms
 from hetips.posing.sensor import Sensor
@@ -79,7 +81,8 @@ def find_tangents(
     size = n_kernel + n_terms + 1
     kernels = structure.coef.T if n_kernel else np.eye(structure.n_types)
 
-    def products(agent: int, sources: Ints) -> Floats:
+    def products(agent: int, sources: Ints, kept: list[Floats] | None = None) -> Floats:
+        """The Gram matrix of an agent's columns, which are added to ``kept`` chunk by chunk."""
         types, weights = structure.types[agent, sources], structure.graph[agent, sources]
         loadings, observed = loadings_of(weights, types, len(kernels)), sensor.steps.observed(agent)
 
@@ -101,6 +104,8 @@ def find_tangents(
         for _, rows in sensor.finish(agent, columns()):
             flat = rows.reshape(len(rows), -1)
             gram += flat @ flat.T
+            if kept is not None:
+                kept.append(rows)
         return gram
 
     def add_up(group: Ints) -> tuple[Floats, Floats, list[list[Elimination]]]:
@@ -121,9 +126,36 @@ def find_tangents(
                 eliminations[choice].append(Elimination(agent, *kept))
         return fixed, free, eliminations
 
-    fixeds, frees, lists = zip(
-        *sensor.workers.map(add_up, np.array_split(agents, _GROUPS)), strict=True
-    )
+    def add_up_coupled() -> tuple[Floats, Floats, list[list[Elimination]]]:
+        assert sensor.own is not None
+        sources = [np.flatnonzero(structure.types[agent]) for agent in agents]
+        owns = [private.within(terms, sensor.own.arena) for private in privates]
+        most = n_kernel + np.unique(np.concatenate(owns))
+        gram, fixed, rows = couple(sensor, agents, sources, most, size, products)
+        free, eliminations = np.zeros((len(privates), size, size)), []
+        for choice, own in enumerate(owns):
+            counts = [len(each) * (known.graph is None) for each in sources]
+            picked = np.searchsorted(most, n_kernel + own)
+            weights = [row[:count] for row, count in zip(rows, counts, strict=True)]
+            others = [row[len(row) - len(most) :][picked] for row in rows]
+            gone = np.concatenate([*weights, *others])
+            inverse = _invert(gram[np.ix_(gone, gone)])
+            response = -inverse @ gram[gone, -size:]
+            free[choice] = gram[-size:, -size:] + gram[-size:, gone] @ response
+            spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *counts]))]
+            eliminations.append(
+                [
+                    Elimination(agent, each[:count], inverse[span, span], response[span])
+                    for agent, each, count, span in zip(agents, sources, counts, spans, strict=True)
+                ]
+            )
+        return fixed[:n_kernel, :n_kernel], free, eliminations
+
+    if is_coupled(sensor, agents, structure):
+        parts = [add_up_coupled()]
+    else:
+        parts = sensor.workers.map(add_up, np.array_split(agents, _GROUPS))
+    fixeds, frees, lists = zip(*parts, strict=True)
     tangents = []
     for choice, matrix in enumerate(np.sum(frees, axis=0)):
         if n_kernel and known.graph is None:

@@ -117,6 +117,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, unit: float) -> Ca
     def choose(block: Block) -> Linearization:
         gram, moments = pair_equations(block, coef)
         costs = objective.column_costs(block, n_types, edge_cost)
+        costs = np.where(objective.echoes(block, coef), np.inf, costs)
         own = start[block.pairs].astype(np.int64)
         if known.graph is None:
             weights = select_edges(gram, moments, costs, own)

@@ -27,6 +27,10 @@ class Search:
         known = objective.known
         if known.types is not None and known.coef is None:
             return start_from_types(objective, known.types)
+        if objective.matching is not None and known.coef is None:
+            nothing = np.zeros(objective.sensing.candidates.shape, dtype=np.int64)
+            unit = objective.unit(objective.sensing.energy, 0)
+            return descend(objective, nothing, objective.matching[:, None], unit)
         best = self._run_chain(objective)
         for _ in range(effort(objective)[0] - 1):
             best, trial = (

@@ -7,20 +7,24 @@ import numpy as np
 from hetips.core.sensing.blocks import Block
 from hetips.core.sensing.problem import Sensing
 from hetips.core.structure import Known
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.posing.scores import APPROXIMATE, DECISIVE
 
 # An edge costs 2 log(odds · pairs still free), so noise seldom buys one anywhere in the graph.
 _EDGE_ODDS = 100
 # Scores divide differences of sums of squares, which are good to about 1e-15 of the energy.
-_RESOLUTION = 1e-13
+_RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
 # so many equations, unless that would make a unit of score more than this share of what is
 # explained.
 _MOST_EQUATIONS, _MOST_SHARE = 200, 1e-3
+# Speeds in a lane are so much alike that several sources can imitate almost anything between them.
+_SPEED_EQUATIONS = 50
 # An inexact model gains a little from splitting any kernel in two, so a type must explain this
 # share of what is explained for one agent. Where hardly any residual is left, halving it is enough.
 _TYPE_SHARE = 2e-3
+# Below this share of the motion, what is left is the error of differencing, not a lack of types.
+_NO_RESIDUAL = 1e-10
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,9 @@ class Objective:
         The share of an agent's energy that the basis may be unable to fit.
     remoteness : (N, N) array or None
         What multiplies each pair's edge cost.
-    head_start : float
-        What having any edges is worth, from evidence that these equations do not hold.
+    matching : (K,) array or None
+        The kernel that only matches speeds, where no edge may do the opposite. A follower echoes
+        its leader and so helps to predict it, but the leader then seems to flee its speed.
     ceiling : float
         The most that ``unit`` can be. Without it, a dropped edge would pass for more noise, and
         more noise would drop the next edge.
@@ -58,7 +63,7 @@ class Objective:
     roughness: Floats | None = None
     resolution: float = 0.0
     remoteness: Floats | None = None
-    head_start: float = 0.0
+    matching: Floats | None = None
     ceiling: float = np.inf
     edges_free: bool = False
 
@@ -74,7 +79,10 @@ class Objective:
         """The sum of squares that is worth one unit of score."""
         sensing, n_agents = self.sensing, len(self.sensing.agents)
         floors = [_RESOLUTION * self.gross_energy, self.resolution / n_agents * sensing.energy]
-        if self.approximate:
+        if self.matching is not None:
+            least = min(residual / _SPEED_EQUATIONS, sensing.energy / _MOST_EQUATIONS)
+            floors.append(least / n_agents)
+        elif self.approximate:
             explained = sensing.energy - residual
             floors.append(min(residual / _MOST_EQUATIONS, _MOST_SHARE * explained) / n_agents)
         return min(
@@ -112,13 +120,21 @@ class Objective:
         graph = self._edge_cost(np.arange(n_edges)).sum()
         graph *= 1 if self.remoteness is None else self.remoteness[edges].mean()
         # A type pays on top of its kernel's evidence, against the many ways to propose one.
-        return float(
-            graph - 2 * counts @ np.log(counts / n_edges) + DECISIVE * len(counts) - self.head_start
-        )
+        return float(graph - 2 * counts @ np.log(counts / n_edges) + DECISIVE * len(counts))
+
+    def echoes(self, block: Block, coef: Floats) -> Mask:
+        """The sources and types, (A, S·Q), whose forces would run against ``matching``."""
+        if self.matching is None:
+            return np.zeros((len(block.agents), 1), dtype=bool)
+        return (self.matching @ block.own_grams @ coef).reshape(len(block.agents), -1) < 0
 
     def surcharge(self, residual: float, n_types: int) -> float:
         """What an inexact model's types must save in residual, beyond their significance."""
+        if self.matching is not None:
+            # No two drivers are quite alike, so a further type must halve the residual.
+            return residual * (2 ** max(n_types - 1, 0) - 1)
         if not (self.approximate or self.resolution):
             return 0.0
         explained = (self.sensing.energy - residual) / len(self.sensing.agents)
-        return float(min(n_types * _TYPE_SHARE * explained, residual * (2**n_types - 1)))
+        left = max(residual, _NO_RESIDUAL * self.sensing.energy)
+        return float(min(n_types * _TYPE_SHARE * explained, left * (2**n_types - 1)))

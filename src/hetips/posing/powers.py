@@ -1,0 +1,121 @@
+"""Kernels that span decades: splines in log r, times a power of r that is fitted to the data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicHermiteSpline
+from scipy.optimize import minimize_scalar
+
+from hetips.core.bases import CubicTable, PlacedSplineBasis
+from hetips.core.sensing.measure import even_sample
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.systems import wrap
+from hetips.posing.dynamics import unit_vectors
+from hetips.posing.own import Terms
+from hetips.posing.sensor import Sensor
+
+# Pieces of the table that are 1% long put its error below 1e-8, for powers down to -3.
+_PIECE = 0.01
+# Steeper than the core of any usual molecular force, and stiffer than any usual spring.
+_POWERS = -16.0, 4.0
+_SAMPLE = 256
+# A power is worth a trial if it explains this share of what the present kernels do.
+_NEARLY = 0.97
+
+
+@dataclass(frozen=True)
+class PowerSplineBasis(PlacedSplineBasis):
+    """Cubic B-splines in log r, times (r / ``reach``) ** ``power``.
+
+    The smoothest kernels are then power laws, where for plain splines they are straight lines.
+    """
+
+    power: float = 0.0
+    reach: float = 1.0
+
+    def stretch(self, r: ArrayLike) -> Floats:
+        return np.log(r)
+
+    def __call__(self, r: ArrayLike) -> Floats:
+        r = np.clip(np.asarray(r, dtype=float), self.breaks[0], self.breaks[-1])
+        return self.splines(np.log(r)) * (r[..., None] / self.reach) ** self.power
+
+    @cached_property
+    def table(self) -> CubicTable:
+        pieces = [
+            np.geomspace(low, high, 4 + int(np.log(high / low) / _PIECE), endpoint=False)
+            for low, high in pairwise(self.breaks)
+        ]
+        r = np.concatenate([*pieces, self.breaks[-1:]])
+        values, scales = self(r), (r[:, None] / self.reach) ** self.power
+        slopes = (self.power * values + scales * self.splines(np.log(r), 1)) / r[:, None]
+        cubics = CubicHermiteSpline(r, values, slopes).c
+        return CubicTable(r, cubics[::-1].transpose(1, 0, 2).copy(), self.outside)
+
+
+def fit_power(
+    sensor: Sensor, agents: Ints, edges: Mask, raw: Floats
+) -> tuple[float, Floats] | None:
+    """The power of r that best explains the motion of ``agents``, and each edge's weight (N, N).
+
+    None if it explains clearly less than the fit that left the errors ``raw`` (A, d, steps).
+    """
+    samples = [
+        _sample(sensor, agent, edges[agent], e) for agent, e in zip(agents, raw, strict=True)
+    ]
+    weights = np.zeros(edges.shape)
+    if not (samples := [sample for sample in samples if sample is not None]):
+        return None
+
+    def shares_left(power: float) -> Floats:
+        shares = []
+        for each in samples:
+            forces = (each.ratios**power * each.toward).reshape(len(each.ratios), -1)
+            forces -= forces @ each.axes @ each.axes.T
+            sizes = np.linalg.norm(forces, axis=1, keepdims=True) + 1e-300
+            found = np.linalg.lstsq((forces / sizes).T, each.target, rcond=None)[0] / sizes[:, 0]
+            weights[each.agent, edges[each.agent]] = found
+            shares.append(np.sum((each.target - found @ forces) ** 2) + 1e-300)
+        return np.array(shares)
+
+    # The logarithm lets each agent count by its own errors.
+    power = minimize_scalar(lambda p: np.log(shares_left(p)).sum(), bounds=_POWERS).x
+    explained = np.sum(1 - shares_left(power))
+    enough = explained > _NEARLY * sum(1 - each.share_left for each in samples)
+    return (float(power), weights) if enough else None
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """Some steps of one agent, whose ``target`` has length one and lacks its private ``axes``."""
+
+    agent: int
+    ratios: Floats
+    toward: Floats
+    axes: Floats
+    target: Floats
+    share_left: float
+
+
+def _sample(sensor: Sensor, agent: int, sources: Mask, errors: Floats) -> _Sample | None:
+    steps = sensor.steps
+    weights = steps.weights[:, agent] * (1 if sensor.factors is None else sensor.factors[:, agent])
+    used = np.flatnonzero(weights)
+    used = used[even_sample(len(used), _SAMPLE)]
+    there, here = steps.positions[np.ix_(used, sources)], steps.position(agent).T[used, None]
+    gaps = np.nan_to_num(wrap(there - here, steps.box)).transpose(1, 2, 0)
+    r = np.linalg.norm(gaps, axis=1, keepdims=True)
+    if not r.any():
+        return None
+    private = sensor.own_columns(sensor.own.private if sensor.own else Terms(), agent)
+    values = [steps.observed(agent) - sensor.shared_drift(agent), errors, *private]
+    rows = (np.array(values)[..., used] * weights[used]).reshape(len(values), -1)
+    axes = np.linalg.qr(rows[2:].T)[0]
+    target = rows[0] - axes @ (rows[0] @ axes)
+    size = np.linalg.norm(target) or 1
+    ratios = np.where(r > 0, r / np.median(r[r > 0]), 1)
+    toward = unit_vectors(gaps, axis=1) * weights[used]
+    return _Sample(agent, ratios, toward, axes, target / size, rows[1] @ rows[1] / size**2)
