@@ -9,6 +9,8 @@ from hetips.core.support.arrays import Floats
 
 # The far end holds a kernel to a line, or a power law, across gaps between the distances seen.
 _SMOOTHNESS_GRID = np.append(np.logspace(-3, 5, 65), np.logspace(6, 12, 7))
+# A stiffer prior would lose its free directions to rounding.
+_STIFFEST = 1e13
 
 
 @dataclass(frozen=True)
@@ -65,4 +67,5 @@ def _best_smoothness(information: Floats, moments: Floats, roughness: Floats) ->
     penalties = _SMOOTHNESS_GRID[:, None] * np.maximum(relative, 0)[:, None]
     costs = np.sum(np.log1p(penalties) + squares * penalties / (1 + penalties), axis=2)
     costs -= np.log1p(_SMOOTHNESS_GRID[:, None] * bumps).sum(axis=1)
+    costs[:, _SMOOTHNESS_GRID > max(_STIFFEST / (bumps.max() or 1), 1e5)] = np.inf
     return _SMOOTHNESS_GRID[costs.argmin(axis=1)]

@@ -96,7 +96,7 @@ def _speed_equations(sensor: Sensor, memory: float) -> Sensor:
 def _bridged(steps: Steps, longest: float) -> Steps:
     """Straight through the gaps that the filter would average over, so that it need not restart."""
     assert steps.velocities is not None and not steps.lead
-    if not steps.lost:
+    if not steps.n_lost:
         return steps
     positions, velocities, rates, weights = (
         1 * each for each in (steps.positions, steps.velocities, steps.rates, steps.weights)

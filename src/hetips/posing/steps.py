@@ -52,8 +52,8 @@ class Steps(Samples):
         The agents are this many equal groups side by side, which were recorded apart.
     sharp : bool
         Whether accelerations are taken from five frames rather than three.
-    lost : bool
-        Whether an agent without a position is still there, and so acts unseen.
+    n_lost : int
+        Steps that were kept although they lack an agent that is still there, and acts unseen.
     shared : SharedMotion, optional
         The part of the rates that is not there to be explained.
     """
@@ -70,7 +70,7 @@ class Steps(Samples):
     headings: Floats | None = None
     n_groups: int = 1
     sharp: bool = False
-    lost: bool = False
+    n_lost: int = 0
     shared: SharedMotion | None = None
 
     @property
@@ -160,7 +160,7 @@ class Steps(Samples):
 
     def touched(self, edges: Mask) -> Mask:
         """(A, steps): where a source of these ``edges`` (A, N) acts unseen."""
-        if not self.lost:
+        if not self.n_lost:
             return np.zeros((len(edges), len(self)), dtype=bool)
         return edges.astype(np.float32) @ np.isnan(self.rates).any(axis=2).T > 0
 
@@ -240,7 +240,7 @@ def finite_differences(
         box=data.box,
         n_skipped=n_possible - len(starts),
         window=window,
-        lost=lost,
+        n_lost=int(lost * np.sum(~moved.all(axis=1))),
     )
     return steps.with_lead(lead) if lead else steps
 

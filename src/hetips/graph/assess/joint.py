@@ -17,12 +17,13 @@ from hetips.graph.fit.polish import polish
 from hetips.graph.fit.state import State
 from hetips.graph.search.close_calls import count_close_calls
 from hetips.graph.search.descent import descend
+from hetips.graph.search.typical import add_typical
 from hetips.posing.scores import DECISIVE
 from hetips.posing.sensor import Sensor
 
 
 def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimate, Solution]:
-    state = add_expected(state)
+    state = add_expected(replace(state, best=add_typical(state.objective, state.best)))
     objective, best, polished = state.objective, state.best, polish(state)
     sensing, known = objective.sensing, objective.known
     sensor, structure, prior = polished.sensor, polished.structure, polished.prior

@@ -96,15 +96,14 @@ def _diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
     steps = solution.sensor.steps
     own_share, pair_share, shared_share = explained_shares(solution)
     freedom = spare_equations(solution.sensor.n_equations.sum(), solution.n_parameters)
-    n_gaps = int(steps.touched(np.ones((1, steps.n_agents), dtype=bool)).sum())
     return Diagnostics(
         heldout_r2=solution.held_out.r2,
         noise=float(np.sqrt(solution.residuals.squares.sum() / freedom)),
         correlation_steps=solution.correlation,
         window=steps.window if steps.window > 1 else solution.sensor.smoothing.memory,
         lead=steps.lead,
-        n_steps=len(steps) - n_gaps,
-        n_skipped=steps.n_skipped + n_gaps,
+        n_steps=len(steps) - steps.n_lost,
+        n_skipped=steps.n_skipped + steps.n_lost,
         scores=solution.scores,
         warnings=tuple(find_doubts(solution, labels)),
         own_share=own_share,

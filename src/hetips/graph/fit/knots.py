@@ -15,6 +15,8 @@ from hetips.posing.scores import DECISIVE
 
 # The splines make up a difference of this much at no cost in smoothness.
 _SAME_POWER = 1e-3
+# A kernel so nearly level is no power law, and plain splines hold it.
+_LEAST_POWER = 0.25
 
 
 def revise_power(state: State) -> State:
@@ -24,9 +26,13 @@ def revise_power(state: State) -> State:
     if not (found := fit_power(sensor, state.agents, types > 0, state.noise.raw)):
         return state
     power, weights = found
-    if isinstance(sensor.basis, PowerSplineBasis) and abs(sensor.basis.power - power) < _SAME_POWER:
-        return state
     basis = place_power(sensor.steps, power)
+    if isinstance(present := sensor.basis, PowerSplineBasis):
+        if abs(present.power - power) < _SAME_POWER:
+            return state
+        basis = replace(basis, breaks=present.breaks)
+    elif abs(power) < _LEAST_POWER:
+        return state
     whitening = whiten_on(sensor.steps, basis)
     pull = whitening.from_basis[:, : basis.n_functions].sum(axis=1)
     signs = np.bincount(types.ravel(), np.sign(weights).ravel(), best.n_types + 1)[1:]

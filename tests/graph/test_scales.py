@@ -1,0 +1,85 @@
+"""Kernels over decades, and agents of very unequal noise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hetips
+from benchmarks.orbits import read_law, solar_system, star_system
+from benchmarks.scenarios import attraction, network, repulsion
+from hetips import InteractionLearner, Trajectories, plots
+from hetips.core.metrics import is_exact
+from hetips.core.sensing.features import PairFeatures
+from hetips.core.sensing.samples import Samples
+from hetips.posing.powers import PowerSplineBasis
+from hetips.posing.steps import finite_differences
+
+pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+
+
+def assert_law(orbits, model):
+    slope, masses = read_law(model)
+    assert model.n_types_ == 1 and slope == pytest.approx(orbits.exponent, abs=0.01)
+    np.testing.assert_allclose(masses, orbits.masses[1:], rtol=0.01)
+
+
+def test_a_star_gives_its_law_and_its_planets_masses(tmp_path):
+    orbits = star_system(0, -1.5, n_planets=4, n_steps=1500)
+    orbits.fit().save(tmp_path / "model.npz")
+    model = hetips.load(tmp_path / "model.npz")
+    assert_law(orbits, model)
+    assert plots.plot_kernels(model).get_yscale() == "log"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("exponent", [-2.5, -1.0])
+def test_other_exponents(exponent):
+    orbits = star_system(1, exponent)
+    assert_law(orbits, orbits.fit())
+
+
+@pytest.mark.slow
+def test_the_solar_system():
+    pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
+    orbits = solar_system()
+    assert_law(orbits, orbits.fit())
+
+
+def test_the_table_of_a_power_is_the_power():
+    basis = PowerSplineBasis((0.01, 0.3, 5.0, 100.0), power=-2.5, reach=2.0)
+    r = np.geomspace(0.011, 99, 500)
+    positions = np.stack([0 * r, r], axis=1)[..., None]
+    samples = Samples(positions, 0 * positions, np.ones((500, 2)))
+    forces = PairFeatures(samples, basis, np.ones((6, 1)))(0, np.array([1]), slice(0, 500))
+    np.testing.assert_allclose(forces.ravel(), (r / 2) ** -2.5, rtol=1e-8)
+
+
+def test_five_frames_give_the_acceleration_of_a_quintic_exactly():
+    t = np.arange(12.0)
+    run = np.stack([t**5, t**4], axis=1)[..., None]
+    steps = finite_differences(Trajectories([run], 1.0, ["a", "b"]), order=2).sharpened()
+    assert steps.weights[:, 0].tolist() == [0, *[1] * 8, 0]
+    np.testing.assert_allclose(steps.rates[1:-1, :, 0].T, [20 * t[2:-2] ** 3, 12 * t[2:-2] ** 2])
+
+
+def test_a_noisy_agent_buys_no_edges_and_hides_none():
+    case, rng = network(0, [attraction, repulsion], n_steps=1), np.random.default_rng(0)
+    sizes, frames = np.array([1, 1, *[0.003] * 8])[:, None], [case.runs[:, 0]]
+    system = replace(
+        case.system, **{n: getattr(case.system, n) * (sizes < 1) for n in ("graph", "types")}
+    )
+    for _ in range(20):
+        noise = sizes * np.sqrt(case.dt) * rng.standard_normal(frames[0].shape)
+        frames.append(frames[-1] + case.dt * system.drift(frames[-1]) + noise)
+    model = InteractionLearner().fit(np.stack(frames, axis=1), dt=case.dt)
+    assert is_exact(system.types, model.types_)
+
+
+def test_a_lost_fix_costs_only_the_agents_that_it_touches():
+    case, rng = network(0, [attraction, repulsion], n_runs=30), np.random.default_rng(0)
+    runs = np.where(rng.random((*case.runs.shape[:3], 1)) < 0.12, np.nan, case.runs)
+    model = InteractionLearner().fit(Trajectories(list(runs), case.dt, list("abcdefghij")))
+    assert model.diagnostics_.n_steps < 60
+    assert is_exact(case.system.types, model.types_)
+    assert model.diagnostics_.heldout_r2 > 0.95
