@@ -1,6 +1,5 @@
 """Agents in a lane: who leads, whoever it is."""
 
-
 import numpy as np
 import pytest
 

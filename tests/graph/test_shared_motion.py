@@ -1,6 +1,5 @@
 """Motion that all agents share, frame by frame."""
 
-
 import numpy as np
 import pytest
 

@@ -21,9 +21,9 @@ from hetips.posing.sensor import Sensor
 _PIECE = 0.01
 # Steeper than the core of any usual molecular force, and stiffer than any usual spring.
 _POWERS = -16.0, 4.0
-_SAMPLE = 256
-# A power is worth a trial if it explains this share of what the present kernels do.
-_NEARLY = 0.97
+# A power is worth a trial if it leaves at most this much more of the motion than the present
+# kernels. A steep one may leave more, since it also helps with kernels that are only near it.
+_LOSS, _STEEP_LOSS = 1e-3, 0.03
 
 
 @dataclass(frozen=True)
@@ -63,11 +63,21 @@ def fit_power(
 
     None if it explains clearly less than the fit that left the errors ``raw`` (A, d, steps).
     """
-    samples = [
-        _sample(sensor, agent, edges[agent], e) for agent, e in zip(agents, raw, strict=True)
-    ]
+    found = None
+    # A glance at a few agents turns most fits away.
+    for stride, size, tolerance in ((len(agents) // 3 or 1, 64, 0.1), (1, 256, 1e-5)):
+        drawn = zip(agents[::stride], raw[::stride], strict=True)
+        samples = [_sample(sensor, agent, edges[agent], errors, size) for agent, errors in drawn]
+        if not (found := _fit_samples([each for each in samples if each], edges, tolerance)):
+            break
+    return found
+
+
+def _fit_samples(
+    samples: list["_Sample"], edges: Mask, tolerance: float
+) -> tuple[float, Floats] | None:
     weights = np.zeros(edges.shape)
-    if not (samples := [sample for sample in samples if sample is not None]):
+    if not samples:
         return None
 
     def shares_left(power: float) -> Floats:
@@ -82,10 +92,11 @@ def fit_power(
         return np.array(shares)
 
     # The logarithm lets each agent count by its own errors.
-    power = minimize_scalar(lambda p: np.log(shares_left(p)).sum(), bounds=_POWERS).x
-    explained = np.sum(1 - shares_left(power))
-    enough = explained > _NEARLY * sum(1 - each.share_left for each in samples)
-    return (float(power), weights) if enough else None
+    power = minimize_scalar(
+        lambda p: np.log(shares_left(p)).sum(), bounds=_POWERS, options={"xatol": tolerance}
+    ).x
+    loss = np.mean(shares_left(power) - [each.share_left for each in samples])
+    return (float(power), weights) if loss < (_STEEP_LOSS if power < -1 else _LOSS) else None
 
 
 @dataclass(frozen=True)
@@ -100,11 +111,11 @@ class _Sample:
     share_left: float
 
 
-def _sample(sensor: Sensor, agent: int, sources: Mask, errors: Floats) -> _Sample | None:
+def _sample(sensor: Sensor, agent: int, sources: Mask, errors: Floats, size: int) -> _Sample | None:
     steps = sensor.steps
     weights = steps.weights[:, agent] * (1 if sensor.factors is None else sensor.factors[:, agent])
     used = np.flatnonzero(weights)
-    used = used[even_sample(len(used), _SAMPLE)]
+    used = used[even_sample(len(used), size)]
     there, here = steps.positions[np.ix_(used, sources)], steps.position(agent).T[used, None]
     gaps = np.nan_to_num(wrap(there - here, steps.box)).transpose(1, 2, 0)
     r = np.linalg.norm(gaps, axis=1, keepdims=True)
@@ -115,7 +126,7 @@ def _sample(sensor: Sensor, agent: int, sources: Mask, errors: Floats) -> _Sampl
     rows = (np.array(values)[..., used] * weights[used]).reshape(len(values), -1)
     axes = np.linalg.qr(rows[2:].T)[0]
     target = rows[0] - axes @ (rows[0] @ axes)
-    size = np.linalg.norm(target) or 1
+    length = np.linalg.norm(target) or 1
     ratios = np.where(r > 0, r / np.median(r[r > 0]), 1)
     toward = unit_vectors(gaps, axis=1) * weights[used]
-    return _Sample(agent, ratios, toward, axes, target / size, rows[1] @ rows[1] / size**2)
+    return _Sample(agent, ratios, toward, axes, target / length, rows[1] @ rows[1] / length**2)

@@ -67,5 +67,5 @@ def _best_smoothness(information: Floats, moments: Floats, roughness: Floats) ->
     penalties = _SMOOTHNESS_GRID[:, None] * np.maximum(relative, 0)[:, None]
     costs = np.sum(np.log1p(penalties) + squares * penalties / (1 + penalties), axis=2)
     costs -= np.log1p(_SMOOTHNESS_GRID[:, None] * bumps).sum(axis=1)
-    costs[:, _SMOOTHNESS_GRID > max(_STIFFEST / (bumps.max() or 1), 1e5)] = np.inf
+    costs[:, max(_STIFFEST / (bumps.max() or 1), 1e5) < _SMOOTHNESS_GRID] = np.inf
     return _SMOOTHNESS_GRID[costs.argmin(axis=1)]

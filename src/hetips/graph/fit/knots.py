@@ -15,8 +15,6 @@ from hetips.posing.scores import DECISIVE
 
 # The splines make up a difference of this much at no cost in smoothness.
 _SAME_POWER = 1e-3
-# A kernel so nearly level is no power law, and plain splines hold it.
-_LEAST_POWER = 0.25
 
 
 def revise_power(state: State) -> State:
@@ -31,8 +29,6 @@ def revise_power(state: State) -> State:
         if abs(present.power - power) < _SAME_POWER:
             return state
         basis = replace(basis, breaks=present.breaks)
-    elif abs(power) < _LEAST_POWER:
-        return state
     whitening = whiten_on(sensor.steps, basis)
     pull = whitening.from_basis[:, : basis.n_functions].sum(axis=1)
     signs = np.bincount(types.ravel(), np.sign(weights).ravel(), best.n_types + 1)[1:]

@@ -168,20 +168,25 @@ class State:
         if coef is None:
             coef = carry_over(found.coef, self.view.sensor, view.sensor)
         loose = descend(independent, found.types, coef, self.loose.unit, trust_unit=False)
-        return _tighten(view, independent.sensing, loose)
+        return _tighten(view, independent.sensing, loose, self.edges)
 
     def with_correlation(self, correlation: float) -> "State":
         view = replace(self.view, correlation=correlation)
-        return _tighten(view, self.objective.sensing, self.loose)
+        return _tighten(view, self.objective.sensing, self.loose, self.edges)
 
 
-def _tighten(view: View, sensing: Sensing, loose: Candidate) -> State:
+def _tighten(view: View, sensing: Sensing, loose: Candidate, before: Mask) -> State:
     objective = view.objective(sensing)
     if view.correlation == 1:
         return State(view, objective, loose)
     unit, found = objective.unit(loose.residual, loose.n_parameters), loose.structure
     objective = replace(objective, ceiling=unit)
-    return State(view, objective, descend(objective, found.types, found.coef, unit))
+    best = descend(objective, found.types, found.coef, unit)
+    # Two new edges that cancel can each be too costly to drop, though the pair is not worth having.
+    if np.any((best.structure.types > 0) & ~before & before.any(axis=1, keepdims=True)):
+        trial = descend(objective, found.types * before, found.coef, unit)
+        best = trial if trial.lead_over(best) > 0 else best
+    return State(view, objective, best)
 
 
 def empty_state(view: View, agents: Ints, candidates: Mask | None) -> State:
