@@ -42,6 +42,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
             if not (RECORDINGS / name).exists():
                 pytest.skip(f"the rest of the page needs the public recording {name}")
             shutil.copyfile(RECORDINGS / name, name)
+        if "import de421" in code:
+            pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
         else:

@@ -74,6 +74,24 @@ def test_version_2_models_of_second_order_still_open(name):
     assert_allclose(found, expected["accelerations"], atol=1e-10)
 
 
+@pytest.mark.parametrize("name", ["shared", "followers", "power"])
+def test_version_3_still_opens(name):
+    expected = json.loads((FIXTURES / "model_v3_predictions.json").read_text())[name]
+    model = hetips.load(FIXTURES / f"model_v3_{name}.npz")
+    found = model.predict(expected["positions"], expected["velocities"])
+    assert_allclose(found, expected["rates"], rtol=1e-9, atol=1e-14)
+    assert model.diagnostics_.shared_share == expected["shared_share"]
+    assert (model.result_.stimulus is not None) == (name == "shared")
+
+
+def test_old_followers_heed_only_those_ahead_even_when_saved_again(tmp_path):
+    old = hetips.load(FIXTURES / "model_v2_followers.npz")
+    old.save(tmp_path / "again.npz")
+    expected = json.loads((FIXTURES / "model_v2_predictions.json").read_text())["followers"]
+    state = expected["positions"], -np.array(expected["velocities"])
+    assert_allclose(hetips.load(tmp_path / "again.npz").predict(*state), old.own_drift(*state))
+
+
 def test_functions_must_be_given_back(tmp_path):
     path = tmp_path / "model.npz"
     model = InteractionLearner(FunctionBasis(SINES), n_types=2).fit(RUNS, dt=0.01)

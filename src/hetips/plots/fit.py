@@ -91,11 +91,19 @@ def sample_steps(model: InteractionLearner, data: Trajectories) -> Steps:
 
 
 def plot_motion(model: InteractionLearner, data: Trajectories, ax: Axes | None = None) -> Axes:
-    """Observed against predicted velocity or acceleration, for every coordinate of every agent."""
+    """Observed against predicted velocity or acceleration, for every coordinate of every agent.
+
+    Where the fit found shared motion, that is taken out.
+    """
     ax = prepare(ax)
     steps = sample_steps(model, data)
     rates = model.result_.predict_at(steps.run, steps.frame, steps.positions, steps.velocities)
-    pairs = np.stack([rates, steps.rates])
+    observed = steps.rates
+    if stimulus := model.result_.stimulus:
+        gains = stimulus.gains[:, None] * np.isfinite(errors := observed - rates)
+        shared = np.nansum(gains * errors, axis=1) / (np.sum(gains**2, axis=1) + 1e-300)
+        observed = observed - gains * shared[:, None]
+    pairs = np.stack([rates, observed])
     predicted, observed = pairs[:, np.isfinite(pairs).all(axis=0)]
     if not observed.any():
         return say_empty(ax, "Nothing moves")

@@ -85,14 +85,20 @@ def overview(summary: Summary, found: str) -> list[str]:
         f"{count(summary['n_agents'], 'agent')}, {count(summary['n_runs'], 'run')}, "
         f"{count(summary['n_steps'], 'usable step')}{gaps}; time step {step}{smoothing}."
     )
-    return [read, found, _quality(summary["heldout_r2"])]
+    # A crowd's shared motion is only measured.
+    remaining = bool(summary["shared_share"]) and "n_edges" in summary
+    return [
+        read,
+        found,
+        _quality(summary["heldout_r2"], "unshared motion" if remaining else "motion"),
+    ]
 
 
-def _quality(heldout_r2: float | None) -> str:
+def _quality(heldout_r2: float | None, motion: str) -> str:
     if heldout_r2 is None:
         return "There is too little motion to test the model on held-out steps."
     explained = f"{min(heldout_r2, 0.999):.1%}" if heldout_r2 > 0 else "none"
-    return f"The model explains {explained} of the motion in held-out steps."
+    return f"The model explains {explained} of the {motion} in held-out steps."
 
 
 def describe_own_motion(own: OwnMotion | None, private: str) -> list[str]:
