@@ -45,6 +45,12 @@ def test_a_flock_that_flies_straight_is_no_lane():
     assert not flock(0, n_agents=6, n_runs=1, n_steps=1500).fit().diagnostics_.following
 
 
+@pytest.mark.slow
+def test_epochs_keep_the_leaders():
+    case = platoon(0, n_steps=1200, n_agents=5)
+    assert is_exact(case.system.types, case.fit(epochs="runs").types_)
+
+
 def test_lost_fixes_need_not_leave_any_frame_whole():
     case = platoon(0, "the second ahead")
     run = case.runs[0].copy()

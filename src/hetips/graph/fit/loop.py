@@ -227,12 +227,13 @@ class GraphFit:
 
     def settle(self, state: State, revisions: Sequence[Revision], restarts: bool = True) -> State:
         """Revise and search in turn, until the search has nothing to change."""
-        noise_at_start, undone = state.best.unit, None
+        noise_at_start, residuals = state.best.unit, list[float]()
         for _ in range(MAX_ROUNDS):
             state = revise(state, revisions)
             # The revisions can undo what the search has done, and would do so for ever.
-            if undone == (undone := (state.edges.tobytes(), f"{state.best.residual:.6g}")):
+            if np.isclose(state.best.residual, residuals, rtol=1e-6, atol=0).any():
                 break
+            residuals.append(state.best.residual)
             objective, best = state.objective, state.best
             # What was found under very different noise may be far from the best.
             if restarts and not (best.n_types and 0.5 < best.unit / noise_at_start < 2):

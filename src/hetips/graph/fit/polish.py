@@ -37,10 +37,10 @@ def polish(state: State) -> Polished:
     sensor, n_parts = working, count_parts(working.steps, working.basis)
     if is_narrowed(sensor):
         sensor = replace(sensor, whitening=whiten_on(sensor.steps, sensor.basis))
-    # The weights of expected edges are not those of least squares, which a step would bring back.
+    # In a lane, an agent's own speed can undo a pull's level, and a step would run off along that.
     nothing_left_out = sensor is working and n_parts == 1 and not sensor.own
     nothing_left_out &= sensor.steps.shared is None
-    if not best.n_types or nothing_left_out or state.view.habit.side is not None:
+    if not best.n_types or nothing_left_out or working.steps.headings is not None:
         return _unpolished(state)
 
     structure = replace(best.structure, coef=carry_over(best.structure.coef, working, sensor))
