@@ -49,13 +49,14 @@ def fit_shared(sensor: Sensor, agents: Ints, errors: Floats) -> SharedMotion | N
     left = moves - (own[:, None] * weights)[:, None] * unequal[0]
     unit = max(float(np.vdot(left, left)), 1e-200) / spare * correlation_steps(left, steps.run)
     differ = (unequal[1] - equal[1]) / unit > _GAIN_COST * len(agents) + DECISIVE
-    differ &= unequal[2].max() < _MOST_LEVERAGE
+    # The group's centre moves less than noise alone would make it, if its drift was subtracted.
+    chance = (n_free - DECISIVE) * (total - equal[1]) / spare
+    subtracted = _VECTOR_COST * _energy_of_centre(sensor) < chance
+    differ &= unequal[2].max() < _MOST_LEVERAGE and not subtracted
     vectors, explained, leverages = unequal if differ else equal
     unit = max(total - explained, 1e-200) / spare
     energy = sum(np.sum(sensor.weigh(a, steps.observed(a)) ** 2) for a in agents)
     pays = explained > (_VECTOR_COST * n_free + DECISIVE) * unit
-    # The group's centre moves less than noise alone would make it, if its drift was subtracted.
-    subtracted = _VECTOR_COST * _energy_of_centre(sensor) < (n_free - DECISIVE) * unit
     if not (pays or subtracted) or explained < _LEAST_SHARE * energy:
         return None
     gains[agents] = own
