@@ -22,7 +22,7 @@ from hetips.graph.fit.leaders import likeness_to_matching, revise_habit
 from hetips.graph.fit.narrowing import is_narrowed, narrowed
 from hetips.graph.fit.noise import revise_correlation, revise_weights
 from hetips.graph.fit.pilots import choose_pilots, complete, screened, shortlist, worst_fitted
-from hetips.graph.fit.shared import errors_are_shared, revise_shared
+from hetips.graph.fit.shared import errors_are_shared, revise_shared, step_all
 from hetips.graph.fit.state import MAX_ROUNDS, State, View, empty_state
 from hetips.graph.fit.surroundings import revise_surroundings
 from hetips.graph.search.method import Search
@@ -88,9 +88,11 @@ class GraphFit:
         vectors make up for their errors, and are held while each edge is judged.
         """
         view = self.plain_view(with_shared(first.sensor), first.known)
-        # Pulls towards any one agent are a trap plus shared motion, so the trap is offered first.
+        # Pulls towards any one agent are a trap plus shared motion, so it starts with a trap.
         nothing = empty_state(view, without.agents, shortlist(view, without.agents))
-        view = revise_surroundings(nothing).view
+        assert view.sensor.own is not None
+        trap = step_all(nothing, view.sensing(own=replace(view.sensor.own, shared=Terms(1)))).view
+        view = trap if trap.sensor.steps.shared else view
         state = self.settle(self.start(view, without.agents), revisions)
         return without if state.view.sensor.steps.shared is None else state
 
