@@ -24,7 +24,7 @@ def add_typical(objective: Objective, best: Candidate) -> Candidate:
     if objective.remoteness is not None or objective.known.support is not None or not n_types:
         return best
     by_type = [found.graph[found.types == q + 1] for q in range(n_types)]
-    n_free = len(sensing.agents) * (objective.n_partners - 1) - np.count_nonzero(found.types)
+    n_free = len(sensing.agents) * (objective.n_partners - 1) - int(np.sum(found.types > 0))
     priors = np.array(
         [np.log(len(w) / max(n_free, 1)) if len(w) >= _FEWEST else -np.inf for w in by_type]
     )
