@@ -83,3 +83,11 @@ def test_a_lost_fix_costs_only_the_agents_that_it_touches():
     assert model.diagnostics_.n_steps < 60
     assert is_exact(case.system.types, model.types_)
     assert model.diagnostics_.heldout_r2 > 0.95
+
+
+@pytest.mark.slow
+def test_the_masses_need_the_power(monkeypatch):
+    monkeypatch.setattr("hetips.graph.fit.loop.revise_power", lambda state: state)
+    orbits = star_system(1, -2.5)
+    with pytest.raises(AssertionError):
+        assert_law(orbits, orbits.fit())

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 
+from benchmarks.motion import flock
 from benchmarks.platoons import platoon
 from benchmarks.scenarios import (
     Case,
@@ -16,6 +17,7 @@ from benchmarks.scenarios import (
     repulsion,
     swarm,
 )
+from benchmarks.stimuli import stimulated, without_drift
 from hetips.core.metrics import is_exact
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")]
@@ -65,6 +67,14 @@ RULES = {
     "posing.noise._TAIL": (1e-300, jumping),
     "posing.noise._QUANTILE": (0.9999, jumping),
     "posing.speeds._ASTRAY": (-1.0, platoon),
+    "graph.fit.state._FURTHER": (1.0, partial(platoon, seed=3, rule="the second ahead")),
+    "graph.search.typical._ODDS": (np.inf, partial(flock, seed=103)),
+    "posing.shared._VECTOR_COST": (1e9, stimulated),
+    "posing.shared._GAIN_COST": (1e9, partial(stimulated, spread=0.7)),
+    "posing.shared._energy_of_centre": (
+        lambda _: np.inf,
+        lambda seed: without_drift(stimulated(seed, size=0)),
+    ),
     "graph.fit.loop.as_smooth": (lambda steps: None, small_swarm),
 }
 

@@ -25,7 +25,7 @@ from hetips.posing.speeds import plain_kernels
 _RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-15}
 _MOST_REMOTENESS = 3.0
 # What multiplies the cost of an edge that is expected, and that of a further one to its target.
-_EXPECTED, _FURTHER = 0.1, 3.0
+_EXPECTED, _FURTHER = 0.1, 4.5
 # Every loop of the fit stops when nothing changes; this bounds one that goes back and forth.
 MAX_ROUNDS = 8
 
