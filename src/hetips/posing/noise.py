@@ -28,7 +28,8 @@ def typical_squares(squares: Floats, used: Mask) -> Floats:
 
 def motion_scales(squares: Floats) -> Floats:
     """The agents' typical ``squares`` if those are very unequal, and else the usual one for all."""
-    moving = squares > 0
+    # An agent that coasts still has the accelerations of rounding.
+    moving = squares > 1e-20 * squares.max()
     usual = np.median(squares[moving]) if moving.any() else 1.0
     own = np.where(moving, squares, usual)
     return own if np.ptp(np.log(own)) > np.log(_ALIKE**2) else np.full(len(own), usual)
@@ -51,12 +52,12 @@ def mute_jumps(sensor: Sensor) -> Floats | None:
 
 
 def noise_factors(
-    squares: Floats, used: Mask, dimension: int, least: Floats | float
+    squares: Floats, used: Mask, dimension: int, least: Floats | float, most_uneven: float = np.inf
 ) -> Floats | None:
     """Factors (A, steps) for the equations; None while the noise looks even and Gaussian.
 
     ``squares`` are of residuals with ``dimension`` components. Below the ``least``, which may be
-    each agent's own, they count as equal.
+    each agent's own, they count as equal. No agent is further than ``most_uneven`` from the usual.
     """
     counts, least = used.sum(axis=1), np.broadcast_to(least, len(squares))
     pooled = max(typical_squares(squares.reshape(1, -1), used.reshape(1, -1))[0], np.median(least))
@@ -64,6 +65,7 @@ def noise_factors(
     own = typical_squares(squares, used)
     # An agent that stands still has no errors to be weighed by.
     if (known := own > 0).sum() > 1:
+        least = np.maximum(least, np.median(own[known]) / most_uneven**2)
         logs = np.log(np.maximum(own, least)[known])
         # The variance of the log of a sample quantile of χ², near enough for any dimension.
         chance = 3.2 / dimension / counts[known]
@@ -76,7 +78,7 @@ def noise_factors(
     limit = chdtri(dimension, _TAIL)
     standard = squares * (chdtri(dimension, 1 - _QUANTILE) / scales[:, None])
     beyond = np.maximum(standard - limit, 0).sum(axis=1)
-    levels = np.sqrt(pooled / scales)[:, None]
+    levels = np.maximum(np.sqrt(pooled / scales), 1 / most_uneven)[:, None]
     # One agent's outliers are enough, since they could buy it an edge.
     if np.any(beyond > 0.05 * dimension * counts + 3 * limit):
         return levels * np.sqrt(limit / np.maximum(standard, limit))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
+from hetips.core.equations import regularize
 from hetips.core.support.arrays import Floats
 
 # The far end holds a kernel to a line, or a power law, across gaps between the distances seen.
@@ -50,7 +51,8 @@ def choose_prior(
         moments = pull.reshape(n_types, size) * np.sqrt(norms)[:, None]
         moments += (own @ directions[..., None])[..., 0]
         precisions += _best_smoothness(own, moments, roughness)[:, None, None] * roughness
-    posterior = own + precisions
+    # Data without noise can outweigh the prior by more than the digits hold.
+    posterior = regularize(own + precisions)
     cost = np.linalg.slogdet(posterior)[1] - np.linalg.slogdet(precisions)[1]
     cost += np.einsum("qk,qkl,ql->q", directions, precisions, directions)
     freedom = np.einsum("qkk->", np.linalg.solve(posterior, own))

@@ -82,7 +82,6 @@ class EpochFit:
     ) -> "EpochFit":
         """No edges yet, and the steps of the ``first`` view posed as the pilots ``found`` best."""
         posed, structure, steps = found.view.sensor, found.best.structure, first.sensor.steps
-        steps = steps.sharpened() if posed.steps.sharp else steps
         if steps.headings is None:
             # Until something is fitted, all of the motion is a surprise.
             surprises = None if posed.steps.surprises is None else np.nan_to_num(steps.rates)

@@ -13,7 +13,8 @@ from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints
 from hetips.graph.epochs.layout import Layout
 from hetips.graph.epochs.unresolved import first_factors, measure_roughness, revise_unresolved
-from hetips.graph.fit.knots import revise_knots
+from hetips.graph.fit.differencing import revise_stencil
+from hetips.graph.fit.knots import revise_knots, revise_power
 from hetips.graph.fit.loop import GraphFit, Revision
 from hetips.graph.fit.noise import revise_weights
 from hetips.graph.fit.shared import revise_shared
@@ -43,8 +44,9 @@ def fit_pilots(fit: GraphFit, view: View, layout: Layout, epochs: Ints) -> State
     )
     view = replace(view, known=Known(graph, types, view.known.coef)).sensing(steps=steps)
     view = view.sensing(factors=first_factors(view.sensor))
-    # Epochs side by side have no steps in common.
-    revisions = [each for each in fit.revisions(view.sensor) if each is not revise_shared]
+    # Epochs side by side have no steps in common, and are too short for the finest fits.
+    left_out = revise_shared, revise_power, revise_stencil
+    revisions = [each for each in fit.revisions(view.sensor) if each not in left_out]
     replaced: dict[Revision, Revision] = {revise_weights: revise_unresolved, revise_knots: _Knots()}
     return fit.run(view, [replaced.get(r, r) for r in revisions])
 

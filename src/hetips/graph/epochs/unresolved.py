@@ -22,6 +22,8 @@ _CALM, _SELDOM = 0.25, 1e-7
 _NEGLIGIBLE = 1e-5
 _FLOORS = 4.0 ** np.arange(12)
 _DEGREES_OF_FREEDOM = 4
+# An agent with no edges in its epoch can be fitted exactly, and must not outweigh all others.
+_MOST_UNEVEN = 5.0
 # Motion that is resolved errs by a twelfth of its second difference; faster motion, by all of it.
 _ALIASED = 12**2
 
@@ -65,7 +67,7 @@ def weigh_steps(roughness: Floats, squares: Floats, dimension: int) -> Floats | 
     floors = [*_FLOORS[rough.max() > _FLOORS], roughness.max()]
     misfits = [_misfit(errors, np.maximum(rough, floor), dimension) for floor in floors]
     variances = np.maximum(roughness / floors[int(np.argmin(misfits))], 1)
-    robust = noise_factors((squares / variances).T, used.T, dimension, 1e-200)
+    robust = noise_factors((squares / variances).T, used.T, dimension, 1e-200, _MOST_UNEVEN)
     factors = (1 if robust is None else robust.T) / np.sqrt(variances)
     return None if np.all(factors == 1) else factors
 
