@@ -100,11 +100,11 @@ def soon_undone():
     return abs(len(epochs_of([usual] * 5 + [brief] + [usual] * 4, 200, rng)) - 3)
 
 
-def epochs_of_a_precise_steady_run():
+def test_a_precise_steady_run_is_one_epoch():
     rng = np.random.default_rng(2)
     [system] = draw_systems(rng, 1, 6)
     run = simulate(system, 6 * rng.random((6, 2)), 300, 0.02, sigma=1e-3, random_state=rng)
-    return len(InteractionLearner(epochs="auto").fit(run, dt=0.02).epochs_)
+    assert len(InteractionLearner(epochs="auto").fit(run, dt=0.02).epochs_) == 1
 
 
 def nothing(*arguments):
@@ -114,7 +114,6 @@ def nothing(*arguments):
 # The setting that switches a rule off, and a measure of harm that then rises.
 RULES = {
     "changes.END_COST": (0.0, one_edge_goes),
-    "changes._LEAST_SHARE": (0.0, epochs_of_a_precise_steady_run),
     "changes._PARTS": ((), soon_undone),
     "changes._REVIEWS": (0, one_edge_goes),
     "graphs._RESOLUTION": (0.0, wrong_charges),
