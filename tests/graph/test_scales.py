@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import hetips
+from benchmarks.motion import springs
 from benchmarks.orbits import read_law, solar_system, star_system
 from benchmarks.scenarios import attraction, network, repulsion
 from hetips import InteractionLearner, Trajectories, plots
@@ -79,10 +80,24 @@ def test_a_noisy_agent_buys_no_edges_and_hides_none():
 def test_a_lost_fix_costs_only_the_agents_that_it_touches():
     case, rng = network(0, [attraction, repulsion], n_runs=30), np.random.default_rng(0)
     runs = np.where(rng.random((*case.runs.shape[:3], 1)) < 0.12, np.nan, case.runs)
-    model = InteractionLearner().fit(Trajectories(list(runs), case.dt, list("abcdefghij")))
+    tracks = Trajectories(list(runs), case.dt, list("abcdefghij"))
+    model = InteractionLearner().fit(tracks)
     assert model.diagnostics_.n_steps < 60
     assert is_exact(case.system.types, model.types_)
     assert model.diagnostics_.heldout_r2 > 0.95
+    for frame in range(runs.shape[1]):
+        tracks.runs[0][frame, frame % 10] = np.nan
+    assert model.score(replace(tracks, runs=tracks.runs[:1])) > 0.95
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_noiseless_agents_that_coast_change_nothing_for_the_rest(order):
+    case = network(0, [attraction, repulsion]) if order == 1 else springs(0)
+    n_runs, n_frames, _, d = case.runs.shape
+    start, velocity = np.random.default_rng(0).standard_normal((2, n_runs, 1, 3, d))
+    coasting = start + velocity * case.dt * np.arange(n_frames)[:, None, None] * (order - 1)
+    model = replace(case, runs=np.concatenate([case.runs, coasting], axis=2)).fit()
+    assert is_exact(np.pad(case.system.types, (0, 3)), model.types_)
 
 
 @pytest.mark.slow

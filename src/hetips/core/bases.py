@@ -27,6 +27,11 @@ class CubicTable:
     coef: Floats
     outside: str
 
+    @classmethod
+    def through(cls, r: Floats, values: Floats, slopes: Floats, outside: str) -> "CubicTable":
+        pieces = CubicHermiteSpline(r, values, slopes).c
+        return cls(r, pieces[::-1].transpose(1, 0, 2).copy(), outside)
+
     def cubics(self, kernels: Floats) -> Floats:
         """The pieces (Q, pieces, 4) of the kernels with coefficients (K, Q)."""
         return np.ascontiguousarray((self.coef @ kernels).transpose(2, 0, 1))
@@ -93,8 +98,7 @@ class FourierBasis(Basis):
         # 256 pieces to the shortest wave put the interpolation error below 1e-9.
         breaks = np.linspace(0, 1, 256 * self.n_functions + 1)
         slopes = self._frequencies * np.cos(breaks[:, None] * self._frequencies)
-        pieces = CubicHermiteSpline(breaks, self(breaks), slopes).c
-        return CubicTable(breaks, pieces[::-1].transpose(1, 0, 2).copy(), "periodic")
+        return CubicTable.through(breaks, self(breaks), slopes, "periodic")
 
 
 class SplineBasis(Basis):

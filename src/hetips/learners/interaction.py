@@ -301,9 +301,10 @@ class InteractionLearner(Learner[FitResult]):
         if not self.epochs_ or self.graph is not None or self.types is not None:
             data = self._in_order(data)
         result = self._find_graphs(data) if self.epochs_ else self._result
-        steps = _differences(data, 1, order=result.order)
+        steps = _differences(data, 1, order=result.order, keep_lost=not self.epochs_)
         predict = partial(result.predict_at, steps.run, steps.frame, steps.positions)
-        return Exam(steps.rates, steps.velocities, steps.durations[:, None, None], predict)
+        rates = np.where(steps.touched(result.system.types > 0).T[..., None], np.nan, steps.rates)
+        return Exam(rates, steps.velocities, steps.durations[:, None, None], predict)
 
     def _in_order(self, X: Any) -> Trajectories:
         """Tracks of the fitted agents, in the order of the graph's rows."""

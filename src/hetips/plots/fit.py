@@ -66,7 +66,8 @@ def _plot_curves(
         return say_empty(ax, "No interaction was found")
     heights, power_law = [], isinstance(model.basis_, PowerSplineBasis)
     for column, quantiles in enumerate(model.result_.distance_quantiles):
-        r = (np.geomspace if power_law else np.linspace)(quantiles[1] or 1, quantiles[99] or 1, 200)
+        low, high = quantiles[[1, 99]]
+        r = (np.geomspace if power_law and low else np.linspace)(low, high, 200)
         style = {"linestyle": type_dashes(column + 1), "label": f"Type {column + 1}"}
         heights += draw_band(ax, r, curve(r)[:, column], error(r)[:, column], column + 1, **style)
     if power_law and max(heights) > _DECADES * min(heights) > 0:

@@ -39,9 +39,8 @@ def mean_distances(steps: Steps, pairs: Mask) -> Floats:
 
 def nearest_in_lane(steps: Steps, agents: Ints) -> Mask:
     """(2, N, N): the agent that is usually nearest ahead of each of ``agents``, and behind."""
-    group = np.arange(steps.n_agents) * steps.n_groups // steps.n_agents
     pairs = np.zeros((steps.n_agents,) * 2, dtype=bool)
-    pairs[agents] = group[agents, None] == group
+    pairs[agents] = steps.together[agents]
     distances, bearings = _mean_places(steps, pairs)
     by_side = np.where([bearings > 0, bearings < 0], distances, np.inf)
     return (np.arange(steps.n_agents) == by_side.argmin(axis=2)[..., None]) & np.isfinite(by_side)

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import minimize_scalar
 
 from hetips.core.bases import CubicTable, PlacedSplineBasis
@@ -52,8 +51,7 @@ class PowerSplineBasis(PlacedSplineBasis):
         r = np.concatenate([*pieces, self.breaks[-1:]])
         values, scales = self(r), (r[:, None] / self.reach) ** self.power
         slopes = (self.power * values + scales * self.splines(np.log(r), 1)) / r[:, None]
-        cubics = CubicHermiteSpline(r, values, slopes).c
-        return CubicTable(r, cubics[::-1].transpose(1, 0, 2).copy(), self.outside)
+        return CubicTable.through(r, values, slopes, self.outside)
 
 
 def fit_power(
@@ -113,7 +111,7 @@ class _Sample:
 
 def _sample(sensor: Sensor, agent: int, sources: Mask, errors: Floats, size: int) -> _Sample | None:
     steps = sensor.steps
-    weights = steps.weights[:, agent] * (1 if sensor.factors is None else sensor.factors[:, agent])
+    weights = sensor.weights(agent)
     used = np.flatnonzero(weights)
     used = used[even_sample(len(used), size)]
     there, here = steps.positions[np.ix_(used, sources)], steps.position(agent).T[used, None]

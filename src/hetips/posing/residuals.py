@@ -47,9 +47,9 @@ class Residuals:
     def scaled(self, factors: Floats) -> "Residuals":
         return replace(self, values=self.values * factors[:, None])
 
-    def weighted_sum(self, sensor: Sensor) -> float:
-        """The sum of squares that a fit of all agents minimises."""
-        factors = 1 if sensor.factors is None else sensor.factors.T**2
+    def weighted_sum(self, sensor: Sensor, agents: Ints | slice = slice(None)) -> float:
+        """The sum of squares that a fit minimises, if these residuals are of ``agents``."""
+        factors = 1 if sensor.factors is None else sensor.factors[:, agents].T ** 2
         return float(np.sum(self.squares * factors))
 
     def correlation_steps(self) -> float:

@@ -61,6 +61,11 @@ class Sensor(Operator):
         rows = np.ascontiguousarray(values * self.steps.weights[:, agent])
         return next(self.finish(agent, iter([(slice(None), rows)])))[1]
 
+    def weights(self, agents: Ints | int | slice = slice(None)) -> Floats:
+        """What multiplies the equations of these agents, (A, steps), apart from the filter."""
+        weights = self.steps.weights[:, agents]
+        return (weights if self.factors is None else weights * self.factors[:, agents]).T
+
     def own_columns(self, terms: Terms, agent: int, chunk: slice = slice(None)) -> Floats:
         """Terms of own motion as (P, components, steps), neither smoothed nor weighed."""
         if self.own is None or not terms:
@@ -118,10 +123,9 @@ class Sensor(Operator):
     @cached_property
     def n_equations(self) -> Ints:
         """Each agent's number of scalar equations, less those that free terms take."""
-        weights = self.steps.weights if self.factors is None else self.steps.weights * self.factors
         taken = self.own.private.size(self.own.arena) if self.own else 0
-        counts = self.steps.n_components * np.count_nonzero(weights, axis=0) * self.steps.freedoms
-        return np.maximum(counts.round().astype(int) - taken, 0)
+        counts = np.count_nonzero(self.weights(), axis=1) * self.steps.freedoms
+        return np.maximum(np.round(self.steps.n_components * counts).astype(int) - taken, 0)
 
     def gross_energy(self, agents: Ints) -> float:
         """The sum of squares of these agents' rates, before own motion is taken out."""

@@ -29,7 +29,7 @@ def fit_shared(sensor: Sensor, agents: Ints, errors: Floats) -> SharedMotion | N
     whole of that motion does not pay for its free numbers.
     """
     steps, before = sensor.steps, sensor.steps.shared
-    weights = _weights(sensor, agents)
+    weights = sensor.weights(agents)
     gains, moves = np.ones(steps.n_agents), errors
     if before is not None:
         gains, vectors = 1 * before.gains, sensor.smoothing.apply(before.vectors.T, steps.continues)
@@ -55,25 +55,14 @@ def fit_shared(sensor: Sensor, agents: Ints, errors: Floats) -> SharedMotion | N
     differ &= unequal[2].max() < _MOST_LEVERAGE and not subtracted
     vectors, explained, leverages = unequal if differ else equal
     unit = max(total - explained, 1e-200) / spare
-    energy = sum(np.sum(sensor.weigh(a, steps.observed(a)) ** 2) for a in agents)
     pays = explained > (_VECTOR_COST * n_free + DECISIVE) * unit
-    if not (pays or subtracted) or explained < _LEAST_SHARE * energy:
+    if not (pays or subtracted) or explained < _LEAST_SHARE * sensor.gross_energy(agents):
         return None
     gains[agents] = own
     shares = np.full(steps.n_agents, 1 / len(agents))
     shares[agents] = leverages
     raw = sensor.smoothing.undo(vectors, steps.continues).T
     return SharedMotion(raw, gains if differ else np.ones(steps.n_agents), shares)
-
-
-def loadings_of_shared(sensor: Sensor, agents: Ints) -> Floats:
-    """What multiplies the smoothed vectors in the equations (A, steps) of ``agents``."""
-    assert sensor.steps.shared is not None
-    return sensor.steps.shared.gains[agents, None] * _weights(sensor, agents)
-
-
-def _weights(sensor: Sensor, agents: Ints) -> Floats:
-    return (sensor.steps.weights * (1 if sensor.factors is None else sensor.factors))[:, agents].T
 
 
 def _energy_of_centre(sensor: Sensor) -> float:

@@ -94,6 +94,12 @@ class Steps(Samples):
         """Values (steps, N, d) as (steps, groups, agents of a group, d)."""
         return values.reshape(len(values), self.n_groups, -1, values.shape[-1])
 
+    @property
+    def together(self) -> Mask:
+        """The pairs (N, N) that were recorded together."""
+        group = np.arange(self.n_agents) * self.n_groups // self.n_agents
+        return np.equal.outer(group, group)
+
     def links(self, agent: int) -> Mask:
         """Which of an agent's equations follow on the one before."""
         used = self.weights[:, agent] > 0

@@ -12,7 +12,10 @@ from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
 
 _SHORT_GAPS = (2, 5, 10, 25)
-_SPARED = "A fit of one graph still uses them for the agents that the missing one does not act on."
+_SPARED = (
+    "Unless tracks come and go, a fit of one graph still uses them for the agents that the "
+    "missing one does not act on."
+)
 
 
 def keep_covered(data: Observations, min_coverage: float, notes: Notes) -> Observations:

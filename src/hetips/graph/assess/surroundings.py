@@ -39,8 +39,9 @@ def shared_could_be_a_force(solution: Solution) -> bool:
     source's, which is the same for all. So it shows as the first, or in the shared vectors.
     """
     sensor, steps = solution.sensor, solution.sensor.steps
-    if steps.shared is None or sensor.own is None:
+    if steps.shared is None:
         return False
+    assert sensor.own is not None
     if sensor.own.terms.degree >= 1 or sensor.own.terms.n_speeds:
         return True
     states = (

@@ -135,10 +135,8 @@ class EpochFit:
             while self.merge_twins():
                 self.choose_graphs(cautious=False)
             self.revise_noise(self.find_residuals())
-            # In a lane the pilots' own motion and kernels stay, as they do in ``polish``.
-            if self.view.sensor.steps.headings is None:
-                self.revise_surroundings()
-                self.move_kernels()
+            self.revise_surroundings()
+            self.move_kernels()
             if np.sum(before != self.types) <= _SETTLED * np.count_nonzero(before):
                 break
         self.choose_graphs(cautious=True)

@@ -11,7 +11,6 @@ import numpy as np
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.posing.sensor import Sensor
-from hetips.posing.shared import loadings_of_shared
 
 # Beyond so many edges, or numbers in their columns, the vectors are held.
 _MOST_EDGES, _MOST_NUMBERS = 1500, 2**26
@@ -30,16 +29,17 @@ def couple(
     private: Ints,
     size: int,
     products: Callable[[int, Ints, list[Floats]], Floats],
-) -> tuple[Floats, Floats, list[Ints]]:
+) -> tuple[Floats, list[Ints]]:
     """The Gram matrix of all columns, with the shared vectors eliminated.
 
     ``products`` gives an agent's Gram matrix and columns: one for each source, then ``size`` that
     all agents have. Those come last here too, and each agent gets a copy of the ``private`` ones.
-    Also returned are their products with the vectors held, and the places of each agent's own.
+    Also returned are the places of each agent's own.
     """
     ends = np.cumsum([len(each) + len(private) for each in sources])
     places, total = np.split(np.arange(ends[-1]), ends[:-1]), ends[-1] + size
-    loadings = loadings_of_shared(sensor, agents)
+    assert sensor.steps.shared is not None
+    loadings = sensor.steps.shared.gains[agents, None] * sensor.weights(agents)
     loadings /= np.sqrt(np.sum(loadings**2, axis=0)) + 1e-300
     gram, common = np.zeros((total, total)), np.zeros((total, *sensor.steps.rates[:, 0].T.shape))
     for agent, each, place, loading in zip(agents, sources, places, loadings, strict=True):
@@ -49,6 +49,6 @@ def couple(
         put = np.r_[place, total - size : total]
         gram[np.ix_(put, put)] += own[np.ix_(taken, taken)]
         common[put] += np.concatenate(chunks, axis=-1)[taken] * loading
-    held, flat = gram[-size:, -size:].copy(), common.reshape(total, -1)
+    flat = common.reshape(total, -1)
     # A trace is left, so that rounding cannot make the matrix indefinite.
-    return gram - (1 - 1e-9) * flat @ flat.T, held, places
+    return gram - (1 - 1e-9) * flat @ flat.T, places

@@ -24,11 +24,12 @@ def revise_power(state: State) -> State:
     if not (found := fit_power(sensor, state.agents, types > 0, state.noise.raw)):
         return state
     power, weights = found
-    basis = place_power(sensor.steps, power)
-    if isinstance(present := sensor.basis, PowerSplineBasis):
-        if abs(present.power - power) < _SAME_POWER:
-            return state
-        basis = replace(basis, breaks=present.breaks)
+    if not isinstance(sensor.basis, PowerSplineBasis):
+        basis = place_power(sensor.steps, power)
+    elif abs(sensor.basis.power - power) < _SAME_POWER:
+        return state
+    else:
+        basis = replace(place_power(sensor.steps, power), breaks=sensor.basis.breaks)
     whitening = whiten_on(sensor.steps, basis)
     pull = whitening.from_basis[:, : basis.n_functions].sum(axis=1)
     signs = np.bincount(types.ravel(), np.sign(weights).ravel(), best.n_types + 1)[1:]

@@ -87,7 +87,7 @@ class GraphFit:
         It starts afresh. Edges that imitate such motion could otherwise stay, since the shared
         vectors make up for their errors, and are held while each edge is judged.
         """
-        view = self.plain_view(with_shared(first.sensor), first.known)
+        view = self.plain_view(with_shared(first.sensor), without.agents)
         # Pulls towards any one agent are a trap plus shared motion, so it starts with a trap.
         nothing = empty_state(view, without.agents, shortlist(view, without.agents))
         assert view.sensor.own is not None
@@ -156,9 +156,9 @@ class GraphFit:
         }
         return [revision for revision in wanted if wanted[revision]]
 
-    def plain_view(self, steps: Steps, known: Known) -> View:
-        """What can be said of the noise before anything is fitted; ``known`` picks the pilots."""
-        basis, pilots = self.basis or place_basis(steps), choose_pilots(steps, known)
+    def plain_view(self, steps: Steps, pilots: Ints) -> View:
+        """What can be said of the noise before anything is fitted."""
+        basis = self.basis or place_basis(steps)
         sensor = Sensor(steps, basis, whiten_on(steps, basis), self.workers, own=self.own)
         if self.smooth:
             errors = sample_errors(sensor, pilots, np.array([steps.observed(a) for a in pilots]))
@@ -173,8 +173,9 @@ class GraphFit:
         return View(replace(sensor, factors=mute_jumps(sensor)), self.known)
 
     def first_view(self, steps: Steps, known: Known, symmetric: bool = False) -> View:
-        """The plain view, or that of changes of speed alone."""
-        view, pilots = self.plain_view(steps, known), choose_pilots(steps, known)
+        """The plain view, or that of changes of speed alone; ``known`` picks the pilots."""
+        pilots = choose_pilots(steps, known)
+        view = self.plain_view(steps, pilots)
         may_follow = self.own_motion and self.known.coef is None and not symmetric
         lanes = may_follow and steps.order == 2 and view.sensor.basis.radial and find_lanes(steps)
         some = pilots[:: len(pilots) // 3 or 1]

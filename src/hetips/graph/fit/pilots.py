@@ -38,8 +38,7 @@ def shortlist(view: View, agents: Ints, keep: Mask | None = None) -> Mask:
     if view.known.support is not None:
         return view.known.support
     if keep is None and len(agents) == n_agents:
-        group = agents * view.sensor.steps.n_groups // n_agents
-        return np.equal.outer(group, group)
+        return view.sensor.steps.together
     keep = np.zeros((n_agents, n_agents), dtype=bool) if keep is None else keep
     sensor = view.sensor
     if sensor.steps.order == 2:

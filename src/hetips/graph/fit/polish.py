@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hetips.core.structure import Structure
+from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.graph.fit.narrowing import is_narrowed, step_shared
 from hetips.graph.fit.state import State
@@ -37,33 +37,31 @@ def polish(state: State) -> Polished:
     sensor, n_parts = working, count_parts(working.steps, working.basis)
     if is_narrowed(sensor):
         sensor = replace(sensor, whitening=whiten_on(sensor.steps, sensor.basis))
-    # In a lane, an agent's own speed can undo a pull's level, and a step would run off along that.
-    nothing_left_out = sensor is working and n_parts == 1 and not sensor.own
-    nothing_left_out &= sensor.steps.shared is None
-    if not best.n_types or nothing_left_out or working.steps.headings is not None:
+    whole = sensor is working and n_parts == 1 and not sensor.own and sensor.steps.shared is None
+    if not best.n_types or whole:
         return _unpolished(state)
 
     structure = replace(best.structure, coef=carry_over(best.structure.coef, working, sensor))
-    tangent = held_tangent(sensor, state.agents, structure, known)
-    sensor, coef, prior, change = step_shared(sensor, tangent, structure.coef, best.unit)
-    graph = follow(structure.graph, tangent, change)
-    structure = Structure(graph, structure.types, coef)
-    sensor, residuals = with_errors(sensor, state.agents, structure)
+    stepped = step_held(sensor, state.agents, structure, known, best.unit)
     # Where the data hardly fix the kernels, one linear step can overshoot.
-    if (residuals.weighted_sum(sensor) - best.residual) / best.unit > DECISIVE * best.n_parameters:
-        return _unpolished(state)
-    return Polished(sensor, structure, prior, residuals, tangent)
+    loss = (stepped.residuals.weighted_sum(stepped.sensor) - best.residual) / best.unit
+    return _unpolished(state) if loss > DECISIVE * best.n_parameters else stepped
 
 
-def with_errors(sensor: Sensor, agents: Ints, structure: Structure) -> tuple[Sensor, Residuals]:
-    """The residuals of a structure, and the sensor whose shared motion has followed it."""
+def step_held(
+    sensor: Sensor, agents: Ints, structure: Structure, known: Known, unit: float
+) -> Polished:
+    """One step of weights, kernels, own and shared motion."""
+    tangent = held_tangent(sensor, agents, structure, known)
+    sensor, coef, prior, change = step_shared(sensor, tangent, structure.coef, unit)
+    structure = Structure(_follow(structure.graph, tangent, change), structure.types, coef)
     residuals = find_residuals(sensor, agents, structure)
-    if sensor.steps.shared is None:
-        return sensor, residuals
-    factors = 1 if sensor.factors is None else sensor.factors[:, agents].T[:, None]
-    shared = fit_shared(sensor, agents, residuals.values * factors)
-    sensor = replace(sensor, steps=replace(sensor.steps, shared=shared))
-    return sensor, find_residuals(sensor, agents, structure)
+    if sensor.steps.shared is not None:
+        factors = 1 if sensor.factors is None else sensor.factors[:, agents].T[:, None]
+        shared = fit_shared(sensor, agents, residuals.values * factors)
+        sensor = replace(sensor, steps=replace(sensor.steps, shared=shared))
+        residuals = find_residuals(sensor, agents, structure)
+    return Polished(sensor, structure, prior, residuals, tangent)
 
 
 def _unpolished(state: State) -> Polished:
@@ -74,7 +72,7 @@ def _unpolished(state: State) -> Polished:
     return Polished(sensor, best.structure, best.penalty, residuals)
 
 
-def follow(graph: Floats, tangent: Tangent, change: Floats) -> Floats:
+def _follow(graph: Floats, tangent: Tangent, change: Floats) -> Floats:
     """The weights after the shared unknowns have changed. An edge keeps a little of its own."""
     graph = graph.copy()
     for each in tangent.eliminations:

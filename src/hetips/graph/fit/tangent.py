@@ -7,6 +7,7 @@ edge, for each coefficient of each kernel, and for each term of own motion.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -19,8 +20,8 @@ from hetips.graph.search.linearization import pin_scales
 from hetips.posing.own import Terms
 from hetips.posing.sensor import Sensor
 
-# Agents are summed in a fixed number of groups, so that sums do not depend on the threads.
-_GROUPS = 4
+# Agents are summed in a fixed number of batches, so that sums do not depend on the threads.
+_BATCHES = 4
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,10 @@ class Tangent:
         return matrix[n:, n:] - matrix[n:, :n] @ np.linalg.solve(held, matrix[:n, n:])
 
 
+# The kernels' products with the weights held, all products with them free, and how they follow.
+_Sums = tuple[Floats, Floats, list[Elimination]]
+
+
 def find_tangents(
     sensor: Sensor,
     agents: Ints,
@@ -77,9 +82,13 @@ def find_tangents(
     """One tangent for each choice of private terms, which must lie among ``terms``."""
     n_kernel = structure.coef.size * (known.coef is None)
     features = sensor.features(None if n_kernel else structure.coef)
-    n_terms = terms.size(sensor.own.arena) if sensor.own is not None else 0
-    size = n_kernel + n_terms + 1
+    arena = sensor.own.arena if sensor.own is not None else None
+    size = n_kernel + (terms.size(arena) if arena else 0) + 1
     kernels = structure.coef.T if n_kernel else np.eye(structure.n_types)
+    own_columns = [
+        n_kernel + np.array(each.within(terms, arena) if arena else (), int) for each in privates
+    ]
+    private_columns = np.unique(np.concatenate(own_columns))
 
     def products(agent: int, sources: Ints, kept: list[Floats] | None = None) -> Floats:
         """The Gram matrix of an agent's columns, which are added to ``kept`` chunk by chunk."""
@@ -108,62 +117,52 @@ def find_tangents(
                 kept.append(rows)
         return gram
 
-    def add_up(group: Ints) -> tuple[Floats, Floats, list[list[Elimination]]]:
-        fixed, free = np.zeros((n_kernel, n_kernel)), np.zeros((len(privates), size, size))
-        eliminations: list[list[Elimination]] = [[] for _ in privates]
-        for agent in group:
-            sources = np.flatnonzero(structure.types[agent])
-            gram, first = products(agent, sources), len(sources)
-            fixed += gram[first : first + n_kernel, first : first + n_kernel]
-            count = first * (known.graph is None)
-            for choice, private in enumerate(privates):
-                own = private.within(terms, sensor.own.arena) if sensor.own is not None else ()
-                gone = np.concatenate([np.arange(count), first + n_kernel + np.array(own, int)])
-                inverse = _invert(gram[np.ix_(gone, gone)])
-                response = -inverse @ gram[gone, first:]
-                free[choice] += gram[first:, first:] + gram[first:, gone] @ response
-                kept = sources[:count], inverse[:count, :count], response[:count]
-                eliminations[choice].append(Elimination(agent, *kept))
-        return fixed, free, eliminations
+    def eliminate(group: Ints) -> list[_Sums]:
+        """For each choice of private terms, the products of agents whose rows are solved as one."""
+        sources = [np.flatnonzero(structure.types[agent]) for agent in group]
+        if len(group) == 1:
+            gram, first = products(group[0], sources[0]), len(sources[0])
+            places = [np.r_[:first, first + private_columns]]
+        else:
+            gram, places = couple(sensor, group, sources, private_columns, size, products)
+        free = [each[: len(each) * (known.graph is None)] for each in sources]
+        weights = [place[: len(each)] for place, each in zip(places, free, strict=True)]
+        spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, free)]))]
+        shared, choices = np.arange(len(gram) - size, len(gram)), []
+        for own in own_columns:
+            picked = np.searchsorted(private_columns, own) - len(private_columns)
+            private = np.concatenate([place[picked] for place in places])
+            held = _eliminated(gram, private, shared[:n_kernel])[0]
+            matrix, inverse, response = _eliminated(gram, np.r_[*weights, private], shared)
+            followers = [
+                Elimination(agent, each, inverse[span, span], response[span])
+                for agent, each, span in zip(group, free, spans, strict=True)
+            ]
+            choices.append((held, matrix, followers))
+        return choices
 
-    def add_up_coupled() -> tuple[Floats, Floats, list[list[Elimination]]]:
-        assert sensor.own is not None
-        sources = [np.flatnonzero(structure.types[agent]) for agent in agents]
-        owns = [private.within(terms, sensor.own.arena) for private in privates]
-        most = n_kernel + np.unique(np.concatenate(owns))
-        gram, fixed, rows = couple(sensor, agents, sources, most, size, products)
-        free, eliminations = np.zeros((len(privates), size, size)), []
-        for choice, own in enumerate(owns):
-            counts = [len(each) * (known.graph is None) for each in sources]
-            picked = np.searchsorted(most, n_kernel + own)
-            weights = [row[:count] for row, count in zip(rows, counts, strict=True)]
-            others = [row[len(row) - len(most) :][picked] for row in rows]
-            gone = np.concatenate([*weights, *others])
-            inverse = _invert(gram[np.ix_(gone, gone)])
-            response = -inverse @ gram[gone, -size:]
-            free[choice] = gram[-size:, -size:] + gram[-size:, gone] @ response
-            spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *counts]))]
-            eliminations.append(
-                [
-                    Elimination(agent, each[:count], inverse[span, span], response[span])
-                    for agent, each, count, span in zip(agents, sources, counts, spans, strict=True)
-                ]
-            )
-        return fixed[:n_kernel, :n_kernel], free, eliminations
+    def add_up(groups: Ints) -> list[_Sums]:
+        return reduce(_add, map(eliminate, groups))
 
-    if is_coupled(sensor, agents, structure):
-        parts = [add_up_coupled()]
-    else:
-        parts = sensor.workers.map(add_up, np.array_split(agents, _GROUPS))
-    fixeds, frees, lists = zip(*parts, strict=True)
-    tangents = []
-    for choice, matrix in enumerate(np.sum(frees, axis=0)):
+    groups = agents[None] if is_coupled(sensor, agents, structure) else agents[:, None]
+    batches, tangents = np.array_split(groups, min(_BATCHES, len(groups))), []
+    for held, matrix, eliminations in reduce(_add, sensor.workers.map(add_up, batches)):
         if n_kernel and known.graph is None:
             kernel_part = matrix[:n_kernel, :n_kernel]
-            kernel_part[:] = pin_scales(kernel_part, np.sum(fixeds, axis=0), structure.coef)
-        eliminations = [each for group in lists for each in group[choice]]
+            kernel_part[:] = pin_scales(kernel_part, held, structure.coef)
         tangents.append(Tangent((matrix + matrix.T) / 2, n_kernel, eliminations))
     return tangents
+
+
+def _add(first: list[_Sums], second: list[_Sums]) -> list[_Sums]:
+    return [(a[0] + b[0], a[1] + b[1], a[2] + b[2]) for a, b in zip(first, second, strict=True)]
+
+
+def _eliminated(gram: Floats, gone: Ints, kept: Ints) -> tuple[Floats, Floats, Floats]:
+    """The ``kept`` columns' products once the others follow; their inverse, and their response."""
+    inverse, cross = _invert(gram[np.ix_(gone, gone)]), gram[np.ix_(gone, kept)]
+    response = -inverse @ cross
+    return gram[np.ix_(kept, kept)] + cross.T @ response, inverse, response
 
 
 def _invert(gram: Floats) -> Floats:
