@@ -34,9 +34,10 @@ def test_a_star_gives_its_law_and_its_planets_masses(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("exponent", [-2.5, -1.0])
-def test_other_exponents(exponent):
-    orbits = star_system(1, exponent)
+@pytest.mark.parametrize(("seed", "exponent"), [(2005, -2.5), (2005, -1.5), (2003, -1.0)])
+def test_other_exponents_with_the_lightest_planet_furthest_out(seed, exponent):
+    orbits = star_system(seed, exponent)
+    assert orbits.masses.argmin() == 6
     assert_law(orbits, orbits.fit())
 
 
@@ -56,12 +57,16 @@ def test_the_table_of_a_power_is_the_power():
     np.testing.assert_allclose(forces.ravel(), (r / 2) ** -2.5, rtol=1e-8)
 
 
-def test_five_frames_give_the_acceleration_of_a_quintic_exactly():
-    t = np.arange(12.0)
-    run = np.stack([t**5, t**4], axis=1)[..., None]
-    steps = finite_differences(Trajectories([run], 1.0, ["a", "b"]), order=2).sharpened()
-    assert steps.weights[:, 0].tolist() == [0, *[1] * 8, 0]
-    np.testing.assert_allclose(steps.rates[1:-1, :, 0].T, [20 * t[2:-2] ** 3, 12 * t[2:-2] ** 2])
+@pytest.mark.parametrize(("n_corrections", "degree"), [(1, 5), (2, 7)])
+def test_each_correction_makes_accelerations_exact_for_two_more_degrees(n_corrections, degree):
+    t, degrees = np.arange(-10.0, 11)[:, None], np.array([degree, degree - 1])
+    run = (t**degrees)[..., None]
+    steps = finite_differences(Trajectories([run], 1.0, ["a", "b"]), order=2)
+    for _ in range(n_corrections):
+        steps = steps.sharpened()
+    used, exact = steps.weights[:, 0] > 0, degrees * (degrees - 1) * t[1:-1] ** (degrees - 2)
+    assert used.sum() == 19 - n_corrections * (n_corrections + 1)
+    np.testing.assert_allclose(steps.rates[used, :, 0], exact[used], atol=1e-6)
 
 
 def test_a_noisy_agent_buys_no_edges_and_hides_none():
@@ -101,8 +106,9 @@ def test_noiseless_agents_that_coast_change_nothing_for_the_rest(order):
 
 
 @pytest.mark.slow
-def test_the_masses_need_the_power(monkeypatch):
-    monkeypatch.setattr("hetips.graph.fit.loop.revise_power", lambda state: state)
-    orbits = star_system(1, -2.5)
+@pytest.mark.parametrize("revision", ["revise_power", "revise_stencil"])
+def test_the_masses_need_each_revision(revision, monkeypatch):
+    monkeypatch.setattr(f"hetips.graph.fit.loop.{revision}", lambda state: state)
+    orbits = star_system(2005, -2.5)
     with pytest.raises(AssertionError):
         assert_law(orbits, orbits.fit())

@@ -12,6 +12,8 @@ from hetips.core.systems import wrap
 from hetips.data.trajectories import Trajectories
 
 MIDPOINT = 0.5
+# The errors of a second difference, as shares of its own second and then fourth difference.
+CORRECTIONS = 1 / 12, 1 / 90
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,8 @@ class Steps(Samples):
         Steps that gaps ruled out.
     n_groups : int
         The agents are this many equal groups side by side, which were recorded apart.
-    sharp : bool
-        Whether accelerations are taken from five frames rather than three.
+    n_corrections : int
+        How many leading terms of the error of differencing are taken out of the accelerations.
     n_lost : int
         Steps that were kept although they lack an agent that is still there, and acts unseen.
     shared : SharedMotion, optional
@@ -69,7 +71,7 @@ class Steps(Samples):
     surprises: Floats | None = None
     headings: Floats | None = None
     n_groups: int = 1
-    sharp: bool = False
+    n_corrections: int = 0
     n_lost: int = 0
     shared: SharedMotion | None = None
 
@@ -157,12 +159,16 @@ class Steps(Samples):
         return self.rates[inner - 1] - 2 * self.rates[inner] + self.rates[inner + 1]
 
     def sharpened(self) -> "Steps":
-        """Without the leading error of a second difference, which is a twelfth of its own."""
-        rates, inner = np.full_like(self.rates, np.nan), self.inner
-        rates[inner] = self.rates[inner] - self.bends(inner) / 12
-        known = ~np.isnan(rates).any(axis=2)
-        rates[~known] = self.rates[~known]
-        return replace(self, rates=rates, weights=self.weights * known, sharp=True)
+        """Without the leading error that is left in the second differences."""
+        m, inner = self.n_corrections + 1, self.inner
+        errors = np.where(self.weights[..., None] > 0, self.rates, np.nan)
+        for _ in range(m):
+            before, errors = errors, np.full_like(errors, np.nan)
+            errors[inner] = 2 * before[inner] - before[inner - 1] - before[inner + 1]
+        known = ~np.isnan(errors).any(axis=2)
+        rates = self.rates + np.nan_to_num(errors) * CORRECTIONS[m - 1]
+        weights = self.weights * known
+        return replace(self, rates=rates, weights=weights, n_corrections=m)
 
     def touched(self, edges: Mask) -> Mask:
         """(A, steps): where a source of these ``edges`` (A, N) acts unseen."""

@@ -10,7 +10,7 @@ from hetips.graph.fit.surroundings import refit_held
 from hetips.posing.scores import DECISIVE
 from hetips.posing.sensor import Sensor
 from hetips.posing.smoothing import MOST_SAMPLES, choose_smoothing
-from hetips.posing.steps import MIDPOINT, Steps
+from hetips.posing.steps import CORRECTIONS, MIDPOINT, Steps
 
 # An error in the forecast reaches the equations only through half a step's motion, so forecasts
 # are renewed only once they have moved by this many units of score.
@@ -41,9 +41,9 @@ def as_smooth(steps: Steps) -> Steps | None:
 
 
 def revise_stencil(state: State) -> State:
-    """Take accelerations from five frames, where the error of three is most of what is left."""
+    """Take accelerations from more frames, where the error of differencing is most of what is left."""
     sensor = state.view.sensor
-    if sensor.steps.sharp or not is_smooth(sensor.steps):
+    if sensor.steps.n_corrections == len(CORRECTIONS) or not is_smooth(sensor.steps):
         return state
     sharp = replace(sensor, steps=sensor.steps.sharpened())
     # A step that the wider stencil loses must not count as explained.

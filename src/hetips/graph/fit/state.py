@@ -22,7 +22,7 @@ from hetips.posing.speeds import plain_kernels
 
 # Splines placed from data only approximate a kernel, so one unit of score is at least this
 # share of an agent's energy. With a power they can be exact.
-_RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-15}
+_RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-14}
 _MOST_REMOTENESS = 3.0
 # What multiplies the cost of an edge that is expected, and that of a further one to its target.
 _EXPECTED, _FURTHER = 0.1, 4.5

@@ -172,7 +172,9 @@ def _step_kernels(objective: Objective, at: Candidate, unit: float) -> Floats:
     if objective.known.coef is not None or not at.n_types:
         return coef
     flat, penalty = coef.T.ravel(), unit * at.penalty
-    matrix = regularize(at.free + _DAMPING * at.fixed + penalty)
+    # It fades with the residual, or a nearly exact fit would creep where weights can follow.
+    damping = min(_DAMPING, at.residual / (objective.sensing.energy or 1))
+    matrix = regularize(at.free + damping * at.fixed + penalty)
     moved = (flat + np.linalg.solve(matrix, at.pull - penalty @ flat)).reshape(-1, len(coef)).T
     if objective.known.graph is None:
         moved /= np.linalg.norm(moved, axis=0) + 1e-100
