@@ -37,13 +37,20 @@ def mean_distances(steps: Steps, pairs: Mask) -> Floats:
     return _mean_places(steps, pairs)[0]
 
 
-def nearest_in_lane(steps: Steps, agents: Ints) -> Mask:
-    """(2, N, N): the agent that is usually nearest ahead of each of ``agents``, and behind."""
+def places_in_lane(steps: Steps, agents: Ints) -> Ints:
+    """(N, N): k for the agent that is usually k-th ahead of each of ``agents``, −k behind."""
     pairs = np.zeros((steps.n_agents,) * 2, dtype=bool)
     pairs[agents] = steps.together[agents]
     distances, bearings = _mean_places(steps, pairs)
-    by_side = np.where([bearings > 0, bearings < 0], distances, np.inf)
-    return (np.arange(steps.n_agents) == by_side.argmin(axis=2)[..., None]) & np.isfinite(by_side)
+    sides = np.array([bearings > 0, bearings < 0])
+    ahead, behind = sides * (1 + np.where(sides, distances, np.inf).argsort().argsort())
+    return ahead - behind
+
+
+def at_place(places: Ints, place: int) -> Mask:
+    """The pairs at this place; or at the end of the line on that side, if it is nearer."""
+    reached = np.clip(place, places.min(axis=1), places.max(axis=1))
+    return (places == reached[:, None]) & (places != 0)
 
 
 def _mean_places(steps: Steps, pairs: Mask) -> tuple[Floats, Floats]:

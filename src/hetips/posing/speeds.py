@@ -28,7 +28,7 @@ from hetips.posing.surroundings import choose_terms, offer
 _NARROW, _ASTRAY = 0.3, 0.05
 # A filter must fit this many times into the average stretch of steps.
 _STRETCHES = 32
-_NEIGHBOURS = 4
+_NEIGHBOURS = 20
 # Speeds fade beyond this many times the deviation that holds four in five of them.
 _UNUSUAL = 3.0
 

@@ -73,9 +73,11 @@ def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
             "data could change it, and weaker edges may be missing. More data would settle it."
         )
     if borrowed := count_borrowed(state):
-        side = "behind" if state.view.habit.side else "ahead"
+        place = state.view.habit.place
+        whom = "nearest one" if abs(place) == 1 else f"one up to {abs(place)} places"
         yield (
-            f"Most agents answer the nearest one {side}, and {borrowed} of the edges rest on that: "
+            f"Most agents answer the {whom} {'ahead' if place > 0 else 'behind'}, and {borrowed} "
+            "of the edges rest on that: "
             "their own agents' tracks neither show them clearly nor deny them."
         )
     yield from doubt_types(state, n_types, max_types)

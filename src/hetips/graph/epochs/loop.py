@@ -91,7 +91,7 @@ class EpochFit:
         means = typical_weights(structure.graph, structure.types, np.ones(structure.n_types))
         shape = len(layout), steps.n_agents, steps.n_agents
         return cls(
-            View(sensor, first.known, found.view.correlation, Habit(found.view.habit.side)),
+            View(sensor, first.known, found.view.correlation, Habit(found.view.habit.place)),
             layout,
             carry_over(structure.coef, posed, sensor),
             Prior.flat(means),

@@ -1,7 +1,7 @@
 """Whom each agent in a lane answers. Nearer is likelier, and an agent's own data can overrule that.
 
 Every agent has a favourite source, under a prior of 1/r². Where most of them match the speed of
-the nearest ahead, or behind, that habit is evidence about the rest.
+the one at the same place ahead, or behind, that habit is evidence about the rest.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from hetips.graph.fit.state import Habit, State
 from hetips.graph.search.annealing import WEIGHT_SPREAD
 from hetips.graph.search.descent import Candidate, descend
 from hetips.graph.search.objective import Objective
-from hetips.posing.distances import mean_distances
+from hetips.posing.distances import at_place, mean_distances, places_in_lane
 from hetips.posing.scores import DECISIVE
 from hetips.posing.speeds import plain_kernels
 
@@ -26,39 +26,47 @@ _RIVAL_EQUATIONS = 20
 
 
 def revise_habit(state: State) -> State:
-    """Refit with the habit that scores best: to answer the nearest ahead, behind, or none."""
+    """Refit with the habit that scores best: to answer one ahead, one behind, or none."""
     if state.objective.known.support is not None:
         return state
-    misfits = _misfits(state)
-    trials = filter(None, (_with_habit(state, side, misfits) for side in (None, 0, 1)))
+    misfits, places = _misfits(state), places_in_lane(state.view.sensor.steps, state.agents)
+    favourites, cost = misfits.argmin(axis=1), state.objective.next_edge_cost(1 * state.edges)
+    # At the price of an edge an agent is free of any habit.
+    margins = np.minimum(misfits - np.minimum(misfits.min(axis=1, keepdims=True), 1e100), cost)
+    found = state.best.structure
+    trials = [_refit(state, Habit.of(0, state.agents, favourites), found.types, found.coef)]
+    for side in (np.arange(1, places.max() + 1), -np.arange(1, 1 - places.min())):
+        if len(side):
+            place = int(min(side, key=lambda each: margins[at_place(places, each)].sum()))
+            usual = at_place(places, place)
+            trials += _with_habit(state, place, usual, margins < cost, favourites)
     best = min(trials, key=lambda trial: state.best.lead_over(trial.best))
     return state if best.view.habit == state.view.habit else best
 
 
-def _with_habit(state: State, side: int | None, misfits: Floats) -> State | None:
-    """The fit in which agents heed that ``side``, if most of them then do."""
-    found, favourites = state.best.structure, misfits.argmin(axis=1)
-    types, coef, others = found.types, found.coef, state.agents
-    if side is not None:
-        nearest = replace(state.view, habit=Habit(side)).expected(state.agents)
-        rows = np.flatnonzero(nearest.any(axis=1))
-        if _matching_evidence(state, nearest) < DECISIVE:
-            return None
-        margins = misfits[nearest] - misfits[rows].min(axis=1)
-        nearest[rows[margins > state.objective.next_edge_cost(types)]] = False
-        afresh = side != state.view.habit.side or not found.n_types
-        if afresh and not state.objective.known.numbers_types:
-            types, coef = 1 * nearest, plain_kernels(state.view.sensor)[:, :1]
-        others = np.setdiff1d(state.agents, np.flatnonzero(nearest.any(axis=1)))
-        trial = _refit(state, Habit.of(side, others, favourites), types, coef)
-        if not trial.best.n_types:
-            return None
-        nearest &= _pooled(trial.objective, trial.best)[2] > -2 * np.log(_HABIT_ODDS)
-        if 2 * nearest.sum() <= len(rows):
-            return None
-        types, coef = trial.best.structure.types, trial.best.structure.coef
-        others = np.setdiff1d(state.agents, np.flatnonzero(nearest.any(axis=1)))
-    return _refit(state, Habit.of(side, others, favourites), types, coef)
+def _with_habit(
+    state: State, place: int, usual: Mask, plausible: Mask, favourites: Ints
+) -> list[State]:
+    """The fit in which agents heed the ``usual`` sources, at that place, if most of them do."""
+    if _matching_evidence(state, usual) < DECISIVE:
+        return []
+
+    def habit_of(pairs: Mask) -> Habit:
+        others = np.setdiff1d(state.agents, np.flatnonzero(pairs.any(axis=1)))
+        return Habit.of(place, others, favourites)
+
+    found, kept = state.best.structure, usual & plausible
+    types, coef = found.types, found.coef
+    afresh = place != state.view.habit.place or not found.n_types
+    if afresh and not state.objective.known.numbers_types:
+        types, coef = 1 * kept, plain_kernels(state.view.sensor)[:, :1]
+    trial = _refit(state, habit_of(kept), types, coef)
+    if not trial.best.n_types:
+        return []
+    kept &= _pooled(trial.objective, trial.best)[2] > -2 * np.log(_HABIT_ODDS)
+    if 2 * kept.sum() <= usual.sum():
+        return []
+    return [_refit(state, habit_of(kept), trial.best.structure.types, trial.best.structure.coef)]
 
 
 def _matching_evidence(state: State, pairs: Mask) -> float:
@@ -135,7 +143,7 @@ def _pooled(objective: Objective, fit: Candidate) -> tuple[Ints, Floats, Floats]
 def add_expected(state: State) -> State:
     """Give an agent with no edge the expected one, though its own data are too weak to show it."""
     best, found, given = state.best, state.best.structure, state.objective.known.types
-    if state.view.habit.side is None or not best.n_types:
+    if not state.view.habit.place or not best.n_types:
         return state
     types, weights, _ = _pooled(state.objective, best)
     added = state.view.expected(state.agents) & ~found.types.any(axis=1, keepdims=True)
@@ -147,7 +155,7 @@ def add_expected(state: State) -> State:
 def count_borrowed(state: State) -> int:
     """The edges that their own evidence would not have bought, without the others' habit."""
     best, objective = state.best, state.objective
-    if state.view.habit.side is None or not best.n_types:
+    if not state.view.habit.place or not best.n_types:
         return 0
     moments, energies = _alone(objective, best.structure.coef)
     gains = np.max(np.maximum(moments, 0) ** 2 / energies, axis=2) / best.unit

@@ -178,8 +178,9 @@ class GraphFit:
         view = self.plain_view(steps, pilots)
         may_follow = self.own_motion and self.known.coef is None and not symmetric
         lanes = may_follow and steps.order == 2 and view.sensor.basis.radial and find_lanes(steps)
-        some = pilots[:: len(pilots) // 3 or 1]
-        if not lanes or self.pair_forces_suffice(view, some, lanes == "bending"):
+        # A glance at a few agents is often enough to show that they do not.
+        samples = pilots[:: len(pilots) // 3 or 1], pilots
+        if not lanes or all(self.pair_forces_suffice(view, s, lanes == "bending") for s in samples):
             return view
         sensor = as_speeds(view.sensor, pilots)
         return View(replace(sensor, factors=mute_jumps(sensor)), self.known)

@@ -13,7 +13,7 @@ from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.graph.search.descent import Candidate, descend, evaluate
 from hetips.graph.search.objective import Objective
 from hetips.posing.coordinates import carry_over, roughness
-from hetips.posing.distances import mean_distances, nearest_in_lane
+from hetips.posing.distances import at_place, mean_distances, places_in_lane
 from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.residuals import Residuals, find_residuals
 from hetips.posing.scores import APPROXIMATE
@@ -32,17 +32,17 @@ MAX_ROUNDS = 8
 
 @dataclass(frozen=True)
 class Habit:
-    """Whether agents answer the nearest ahead (``side`` 0) or behind (1).
+    """Whether agents answer the one at a ``place`` in the line: 1 is just ahead, and 0 no habit.
 
     ``others`` are the agents that do not, each with the source that suits it best.
     """
 
-    side: int | None = None
+    place: int = 0
     others: tuple[tuple[int, int], ...] = ()
 
     @classmethod
-    def of(cls, side: int | None, others: Ints, favourites: Ints) -> "Habit":
-        return cls(side, tuple((int(agent), int(favourites[agent])) for agent in others))
+    def of(cls, place: int, others: Ints, favourites: Ints) -> "Habit":
+        return cls(place, tuple((int(agent), int(favourites[agent])) for agent in others))
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,8 @@ class View:
     def pose(self, agents: Ints, candidates: Mask | None) -> Objective:
         steps = self.sensor.steps
         if steps.headings is not None and self.known.support is None and candidates is not None:
-            candidates = candidates | nearest_in_lane(steps, agents).any(axis=0)
+            places = places_in_lane(steps, agents)
+            candidates = candidates | (np.abs(places) == 1) | at_place(places, self.habit.place)
         return self.objective(sense(self.sensor, candidates, agents))
 
     def objective(self, sensing: Sensing) -> Objective:
@@ -96,7 +97,7 @@ class View:
         for agent, favourite in self.habit.others:
             prices[agent] *= _FURTHER
             prices[agent, favourite] = 1
-        if self.habit.side is not None:
+        if self.habit.place:
             expected = self.expected(np.flatnonzero(candidates.any(axis=1)))
             prices[expected.any(axis=1)] *= _FURTHER
             prices[expected] = _EXPECTED
@@ -105,7 +106,7 @@ class View:
     def expected(self, agents: Ints) -> Mask:
         """The edges (N, N) that the habit would give these agents."""
         keeping = np.setdiff1d(agents, [agent for agent, _ in self.habit.others])
-        return nearest_in_lane(self.sensor.steps, keeping)[self.habit.side]
+        return at_place(places_in_lane(self.sensor.steps, keeping), self.habit.place)
 
 
 @dataclass

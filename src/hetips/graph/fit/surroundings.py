@@ -23,7 +23,8 @@ def revise_surroundings(state: State) -> State:
         state = state.moved(view) if view.sensor.steps.shared is None else step_all(state, view)
     best, known = state.best, state.view.known
     given = known.support is not None or known.numbers_types
-    if given or not best.n_types:
+    # A higher degree is offered more, which the fit with edges must have its turn at too.
+    if given or not best.n_types or choice.own.shared.degree > max(own.shared.degree, 0):
         return state
     # Edges that imitate the surroundings leave nothing for own terms to explain while they stay.
     found = best.structure
