@@ -34,6 +34,12 @@ def test_evidence_overrules_the_habit_of_the_others(monkeypatch):
     assert is_exact(case.system.types, case.fit().types_)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_twin_just_ahead_is_not_taken_for_the_leader_beyond_it(seed):
+    case = platoon(seed, "the second ahead", n_agents=6, n_steps=1200)
+    assert is_exact(case.system.types, case.fit().types_)
+
+
 @pytest.mark.slow
 def test_a_long_platoon_is_carried_from_its_pilots():
     case = platoon(0, "the lead car", n_agents=24, n_steps=1500)

@@ -8,12 +8,14 @@ import pytest
 import hetips
 from benchmarks.motion import springs
 from benchmarks.orbits import read_law, solar_system, star_system
+from benchmarks.platoons import platoon
 from benchmarks.scenarios import attraction, network, repulsion
 from hetips import InteractionLearner, Trajectories, plots
 from hetips.core.metrics import is_exact
 from hetips.core.sensing.features import PairFeatures
 from hetips.core.sensing.samples import Samples
 from hetips.posing.powers import PowerSplineBasis
+from hetips.posing.speeds import find_lanes
 from hetips.posing.steps import finite_differences
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -46,6 +48,50 @@ def test_the_solar_system():
     pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
     orbits = solar_system()
     assert_law(orbits, orbits.fit())
+
+
+def test_neighbouring_orbits_are_no_lane_but_a_road_in_coarse_frames_is(monkeypatch):
+    def lanes(run):
+        names = list("abcdefg")[: run.shape[1]]
+        return find_lanes(finite_differences(Trajectories([run], 1.0, names), order=2))
+
+    radii = 1.15 ** np.arange(7)
+    angles = np.arange(2000)[:, None] / 10 * radii**-1.5 + np.arange(7)
+    orbits = radii[:, None] * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+    assert not lanes(orbits)
+    assert lanes(platoon(0, n_agents=3, n_steps=1200).runs[0, ::15])
+    monkeypatch.setattr("hetips.posing.speeds._NARROW", np.inf)
+    assert lanes(orbits)
+
+
+def test_agents_that_only_coast_get_no_edges_from_rounding():
+    for seed in range(3):
+        start, velocity = np.random.default_rng(seed).normal(5, 2, (2, 3, 1, 6, 2))
+        runs = start + (velocity - 5) * 0.1 * np.arange(200)[:, None, None]
+        model = InteractionLearner(order=2).fit(runs, dt=0.1)
+        assert not model.types_.any()
+        assert any("No agent accelerates" in each for each in model.diagnostics_.warnings)
+
+
+@pytest.mark.slow
+def test_an_agent_that_always_lacks_a_source_keeps_the_steps_that_lack_the_weakest():
+    orbits = star_system(0, -1.5, n_planets=4, n_steps=1500)
+    frames = np.arange(1500)
+    orbits.positions[frames, frames // 60 % 5] = np.nan
+    tracks = Trajectories([orbits.positions], orbits.dt, list("sabcd"))
+    model = InteractionLearner(order=2).fit(tracks)
+    assert model.n_types_ == 1 and read_law(model)[0] == pytest.approx(-1.5, abs=0.01)
+
+
+def test_steps_that_lack_a_source_are_used_with_a_warning_and_never_scored():
+    case = network(0, [attraction])
+    frames = np.arange(case.runs.shape[1])
+    case.runs[:, frames, frames // 3 % 10] = np.nan
+    tracks = Trajectories(list(case.runs), case.dt, list("abcdefghij"))
+    model = InteractionLearner(graph="complete", n_types=1).fit(tracks)
+    assert any("sources is missing" in each for each in model.diagnostics_.warnings)
+    with pytest.raises(hetips.InputError, match="one of its sources"):
+        model.score(tracks)
 
 
 def test_the_table_of_a_power_is_the_power():

@@ -68,6 +68,11 @@ RULES = {
     "posing.noise._QUANTILE": (0.9999, jumping),
     "posing.speeds._ASTRAY": (-1.0, platoon),
     "graph.fit.state._FURTHER": (1.0, partial(platoon, seed=3, rule="the second ahead")),
+    "graph.fit.state._EXPECTED": (1.0, partial(platoon, seed=1, n_steps=500, noise=0.05)),
+    "graph.fit.leaders._matching_evidence": (
+        lambda *_: np.inf,
+        partial(platoon, rule="nobody", n_agents=6, n_steps=1200),
+    ),
     "graph.search.typical._ODDS": (np.inf, partial(flock, seed=103)),
     "posing.shared._VECTOR_COST": (1e9, stimulated),
     "posing.shared._GAIN_COST": (1e9, partial(stimulated, spread=0.7)),

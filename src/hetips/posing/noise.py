@@ -28,8 +28,7 @@ def typical_squares(squares: Floats, used: Mask) -> Floats:
 
 def motion_scales(squares: Floats) -> Floats:
     """The agents' typical ``squares`` if those are very unequal, and else the usual one for all."""
-    # An agent that coasts still has the accelerations of rounding.
-    moving = squares > 1e-20 * squares.max()
+    moving = squares > 0
     usual = np.median(squares[moving]) if moving.any() else 1.0
     own = np.where(moving, squares, usual)
     return own if np.ptp(np.log(own)) > np.log(_ALIKE**2) else np.full(len(own), usual)

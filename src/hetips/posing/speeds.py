@@ -25,7 +25,7 @@ from hetips.posing.steps import MIDPOINT, Steps
 from hetips.posing.surroundings import choose_terms, offer
 
 # A lane is narrower than this share of the gap to the next agent, and sets headings to about 18°.
-_NARROW, _ASTRAY = 0.3, 0.05
+_NARROW, _ASTRAY = 0.1, 0.05
 # A filter must fit this many times into the average stretch of steps.
 _STRETCHES = 32
 _NEIGHBOURS = 20
@@ -47,7 +47,12 @@ def find_lanes(steps: Steps) -> Literal["straight", "bending"] | None:
     if not (len(step) and others.any()):
         return None
     tree = KDTree(places[:, 1::2][others], balanced_tree=False, boxsize=steps.box)
-    widths, passing = tree.query(places[step, agent])
+    passing = tree.query(places[step, agent])[1]
+    assert steps.velocities is not None
+    misses = wrap(tree.data[passing] - places[step, agent], steps.box)
+    # Coarse frames also miss each other along the way.
+    ahead = unit_vectors(steps.velocities[step, agent])
+    widths = np.linalg.norm(misses - np.sum(misses * ahead, -1, keepdims=True) * ahead, axis=-1)
     gaps = np.linalg.norm(wrap(places[step] - places[step, agent, None], steps.box), axis=-1)
     gaps[~(gaps > 0)] = np.inf
     if np.median(widths) > _NARROW * np.median(gaps.min(axis=1)):

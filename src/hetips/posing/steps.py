@@ -14,6 +14,8 @@ from hetips.data.trajectories import Trajectories
 MIDPOINT = 0.5
 # The errors of a second difference, as shares of its own second and then fourth difference.
 CORRECTIONS = 1 / 12, 1 / 90
+# The share of the steps that others' lost fixes must leave an agent.
+_LEAST_LEFT = 0.05
 
 
 @dataclass(frozen=True)
@@ -170,11 +172,18 @@ class Steps(Samples):
         weights = self.weights * known
         return replace(self, rates=rates, weights=weights, n_corrections=m)
 
-    def touched(self, edges: Mask) -> Mask:
-        """(A, steps): where a source of these ``edges`` (A, N) acts unseen."""
+    def unseen(self, strength: Floats) -> Floats:
+        """(A, steps): the ``strength`` (A, N) of the sources that act unseen."""
         if not self.n_lost:
-            return np.zeros((len(edges), len(self)), dtype=bool)
-        return edges.astype(np.float32) @ np.isnan(self.rates).any(axis=2).T > 0
+            return np.broadcast_to(0.0, (len(strength), len(self)))
+        return strength @ np.isnan(self.rates).any(axis=2).T
+
+    def touched(self, strength: Floats, agents: Ints | slice = slice(None)) -> Mask:
+        """The steps that ``agents`` skip for that. One with hardly any other keeps the best."""
+        if not (unseen := self.unseen(strength)).any():
+            return unseen > 0
+        unseen = np.where(self.weights[:, agents].T > 0, unseen, unseen.max())
+        return unseen > np.quantile(unseen, _LEAST_LEFT, axis=1, keepdims=True, method="lower")
 
     def take(self, kept: Ints) -> "Steps":
         """The steps with these increasing indices."""
@@ -236,6 +245,9 @@ def finite_differences(
     if order == 2:
         velocities, durations = velocity(0), (durations + intervals[starts + 1]) / 2
         rates = (rates - velocities) / durations[:, None, None]
+        # Rounding has patterns, which edges could explain where agents only coast.
+        rounding = 8 * np.spacing(np.nanmax(np.abs(frames), initial=0)) / durations**2
+        rates[np.abs(rates) < rounding[:, None, None]] = 0
     # Under diffusion a rate's variance is σ²/Δt. Very long steps earn no more than double
     # weight, because their differencing error grows instead.
     weights = np.sqrt(np.minimum(durations / (window * data.dt), 2))[:, None] * moved

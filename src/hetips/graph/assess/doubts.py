@@ -49,7 +49,8 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
         )
 
     if not solution.residuals.energies[:, 0].any():
-        yield "No agent moves, so the data say nothing about the kernels."
+        verb = "moves" if steps.order == 1 else "accelerates"
+        yield f"No agent {verb}, so the data say nothing about the kernels."
 
     independent = counts.sum() / solution.correlation
     findable = min(steps.n_agents - 1, _FINDABLE_DEGREE) * steps.n_agents
@@ -99,6 +100,14 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
             f"The model fits {len(outliers)} of the agents far worse than the rest "
             f"(worst: {names}). "
             "Their edges are doubtful: look for tracking errors, collisions or other behaviour."
+        )
+
+    strength = solution.residuals.strength
+    blinded = (steps.unseen(strength) > 0) & ~steps.touched(strength)
+    if count := int(np.sum(np.any(blinded & solution.residuals.used, axis=1))):
+        yield (
+            f"In nearly every step of {count} of the agents, one of their sources is missing. "
+            "Steps that lack only a weak one were used, which can bend edges and kernels."
         )
 
     if len(pairs := solution.blind):

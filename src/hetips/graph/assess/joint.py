@@ -55,7 +55,7 @@ def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimat
     return Estimate(structure, *errors), Solution(
         sensor,
         structure.types > 0,
-        polished.residuals.scaled(~sensor.steps.touched(structure.types > 0)),
+        polished.residuals.scaled(~sensor.steps.touched(polished.residuals.strength)),
         best.n_parameters,
         variance,
         objective.correlation,

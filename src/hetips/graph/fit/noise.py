@@ -14,7 +14,7 @@ def revise_weights(state: State) -> State:
     sensor, agents, noise = state.view.sensor, state.agents, state.noise
     mean_squares = noise.energies[:, 0] / np.maximum(noise.used.sum(axis=1), 1)
     least = (100 * state.objective.resolution or _NEGLIGIBLE) * motion_scales(mean_squares)
-    touched = sensor.steps.touched(state.edges[agents])
+    touched = sensor.steps.touched(noise.strength, agents)
     squares = noise.squares * ~touched / sensor.steps.freedoms[agents, None]
     found = noise_factors(squares, noise.used & ~touched, sensor.steps.n_components, least)
     if found is None and sensor.factors is None and not touched.any():
