@@ -35,6 +35,7 @@ def platoon(
     dt: float = 0.1,
     delay: float = 0.4,
     noise: float = 0.01,
+    jitter: float = 0.1,
 ) -> Case:
     """Followers match their leader's speed and keep their distance, each at rates of its own."""
     rng, h, cars = np.random.default_rng(seed), dt / _SUBSTEPS, np.arange(n_agents)
@@ -51,7 +52,7 @@ def platoon(
             wish += keeping * (seen_places[leaders] - seen_places)
             wish += free * (0.05 * (_CRUISE - speeds) + whims)
             whims += -h / 3 * whims + 0.4 * np.sqrt(h) * rng.standard_normal(n_agents)
-            speeds = speeds + h * wish + 0.1 * np.sqrt(h) * rng.standard_normal(n_agents)
+            speeds = speeds + h * wish + jitter * np.sqrt(h) * rng.standard_normal(n_agents)
             past = [*past[1:], (places + h * speeds, speeds)]
         frames.append(past[-1][0] - _SPACING * cars)
     runs = ROADS[road](np.array([frames]))

@@ -7,6 +7,8 @@ from benchmarks.motion import flock
 from benchmarks.platoons import RULES, platoon
 from hetips import InteractionLearner, Trajectories
 from hetips.core.metrics import is_exact
+from hetips.posing.speeds import _bridged
+from hetips.posing.steps import finite_differences
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
@@ -32,6 +34,8 @@ def test_evidence_overrules_the_habit_of_the_others(monkeypatch):
     monkeypatch.setitem(RULES, "mostly the nearest", lambda _: np.array([0, 0, 1, 2, 4, 4, 0, 6]))
     case = platoon(0, "mostly the nearest", n_agents=8)
     assert is_exact(case.system.types, case.fit().types_)
+    monkeypatch.setattr("hetips.graph.fit.leaders._HABIT_ODDS", 1e300)
+    assert not is_exact(case.system.types, case.fit().types_)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -55,6 +59,20 @@ def test_a_flock_that_flies_straight_is_no_lane():
 def test_epochs_keep_the_leaders():
     case = platoon(0, n_steps=1200, n_agents=5)
     assert is_exact(case.system.types, case.fit(epochs="runs").types_)
+
+
+def test_the_filter_runs_on_through_short_gaps():
+    case = platoon(0, road="straight", n_agents=3, n_steps=600, noise=0)
+    run = case.runs[0].copy()
+    run[20:-20:20, 1] = np.nan
+    steps = [
+        finite_differences(Trajectories([each], case.dt, list("abc")), order=2, keep_lost=True)
+        for each in (case.runs[0], run)
+    ]
+    whole, bridged = (_bridged(each, 4) for each in steps)
+    assert not steps[1].links(1)[1:].all() and bridged.links(1)[1:].all()
+    np.testing.assert_allclose(bridged.positions, whole.positions, atol=0.02)
+    np.testing.assert_allclose(bridged.rates.sum(axis=0), whole.rates.sum(axis=0), atol=1e-6)
 
 
 def test_lost_fixes_need_not_leave_any_frame_whole():

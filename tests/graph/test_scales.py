@@ -83,13 +83,13 @@ def test_an_agent_that_always_lacks_a_source_keeps_the_steps_that_lack_the_weake
     assert model.n_types_ == 1 and read_law(model)[0] == pytest.approx(-1.5, abs=0.01)
 
 
-def test_steps_that_lack_a_source_are_used_with_a_warning_and_never_scored():
+def test_the_source_that_an_agent_must_do_without_is_named():
     case = network(0, [attraction])
     frames = np.arange(case.runs.shape[1])
     case.runs[:, frames, frames // 3 % 10] = np.nan
     tracks = Trajectories(list(case.runs), case.dt, list("abcdefghij"))
     model = InteractionLearner(graph="complete", n_types=1).fit(tracks)
-    assert any("sources is missing" in each for each in model.diagnostics_.warnings)
+    assert any("in a usable step" in each for each in model.diagnostics_.warnings)
     with pytest.raises(hetips.InputError, match="one of its sources"):
         model.score(tracks)
 

@@ -24,6 +24,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::hetips.Relia
 two_kernels = partial(network, kernels=[attraction, repulsion])
 scarce = partial(fourier, n_runs=12)
 small_swarm = partial(swarm, n_prey=10, n_runs=4, dt=0.1)
+twins = partial(platoon, rule="the second ahead", n_steps=1200, jitter=0)
 
 
 def jumping(seed):
@@ -67,11 +68,17 @@ RULES = {
     "posing.noise._TAIL": (1e-300, jumping),
     "posing.noise._QUANTILE": (0.9999, jumping),
     "posing.speeds._ASTRAY": (-1.0, platoon),
-    "graph.fit.state._FURTHER": (1.0, partial(platoon, seed=3, rule="the second ahead")),
+    "graph.fit.state._FURTHER": (1.0, twins),
     "graph.fit.state._EXPECTED": (1.0, partial(platoon, seed=1, n_steps=500, noise=0.05)),
     "graph.fit.leaders._matching_evidence": (
         lambda *_: np.inf,
         partial(platoon, rule="nobody", n_agents=6, n_steps=1200),
+    ),
+    "graph.fit.leaders._RIVAL_EQUATIONS": (1e3, twins),
+    "graph.search.objective._SPEED_EQUATIONS": (1e9, twins),
+    "graph.search.objective.Objective.echoes": (
+        lambda *_: False,
+        partial(platoon, seed=4, rule="nobody", n_steps=600),
     ),
     "graph.search.typical._ODDS": (np.inf, partial(flock, seed=103)),
     "posing.shared._VECTOR_COST": (1e9, stimulated),

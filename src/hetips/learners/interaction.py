@@ -303,7 +303,7 @@ class InteractionLearner(Learner[FitResult]):
         result = self._find_graphs(data) if self.epochs_ else self._result
         steps = _differences(data, 1, order=result.order, keep_lost=not self.epochs_)
         predict = partial(result.predict_at, steps.run, steps.frame, steps.positions)
-        rates = np.where(steps.unseen(result.strength).T[..., None] > 0, np.nan, steps.rates)
+        rates = np.where(steps.unseen(result.system.graph).T[..., None] > 0, np.nan, steps.rates)
         if np.isnan(rates).all():
             raise InputError("No step is usable: each lacks every agent, or one of its sources.")
         return Exam(rates, steps.velocities, steps.durations[:, None, None], predict)

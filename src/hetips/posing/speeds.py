@@ -29,8 +29,6 @@ _NARROW, _ASTRAY = 0.1, 0.05
 # A filter must fit this many times into the average stretch of steps.
 _STRETCHES = 32
 _NEIGHBOURS = 20
-# Speeds fade beyond this many times the deviation that holds four in five of them.
-_UNUSUAL = 3.0
 
 
 def find_lanes(steps: Steps) -> Literal["straight", "bending"] | None:
@@ -89,9 +87,7 @@ def _speed_equations(sensor: Sensor, memory: float) -> Sensor:
     """One equation a step, smoothed over ``memory`` frames; each agent has a speed of its own."""
     steps = _bridged(sensor.steps, memory).with_lead(MIDPOINT)
     # A heading that lags in a bend would take some of the turning for a change of speed.
-    velocities = _smooth_velocities(steps, memory / 3)
-    weights = steps.weights * _usualness(np.linalg.norm(velocities, axis=-1))
-    steps = replace(steps, headings=unit_vectors(velocities), weights=weights)
+    steps = replace(steps, headings=unit_vectors(_smooth_velocities(steps, memory / 3)))
     assert sensor.own is not None
     own = OwnMotion(replace(sensor.own.arena, lane=True), private=Terms(n_speeds=2))
     smoothing = Smoothing.of(2, (memory / 2) ** 4)
@@ -130,20 +126,6 @@ def _smooth_velocities(steps: Steps, memory: float) -> Floats:
     stretches = np.split(values, np.flatnonzero(~steps.continues)[1:])
     sums = np.concatenate([gaussian_filter1d(each, memory, axis=0) for each in stretches])
     return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-9)
-
-
-def _usualness(speeds: Floats) -> Floats:
-    """Weights (steps, N) that fade where a speed is far from those at which its agent travels.
-
-    A start or a bad fix is another kind of motion, and its few steps would outweigh all the rest.
-    """
-    weights = np.ones(speeds.shape)
-    for own, weight in zip(speeds.T, weights.T, strict=True):
-        if len(moving := own[own > own.mean() / 2]):
-            usual = np.median(moving)
-            spread = np.quantile(np.abs(moving - usual), 0.8) or usual
-            weight /= 1 + ((own - usual) / (_UNUSUAL * spread)) ** 4
-    return weights
 
 
 def _evidence(sensor: Sensor, agents: Ints, sources: Ints) -> float:

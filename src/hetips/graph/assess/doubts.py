@@ -102,17 +102,10 @@ def find_doubts(solution: Solution, labels: list[str]) -> Iterator[str]:
             "Their edges are doubtful: look for tracking errors, collisions or other behaviour."
         )
 
-    strength = solution.residuals.strength
-    blinded = (steps.unseen(strength) > 0) & ~steps.touched(strength)
-    if count := int(np.sum(np.any(blinded & solution.residuals.used, axis=1))):
-        yield (
-            f"In nearly every step of {count} of the agents, one of their sources is missing. "
-            "Steps that lack only a weak one were used, which can bend edges and kernels."
-        )
-
     if len(pairs := solution.blind):
         yield (
             f"Nothing can be learned about {len(pairs)} ordered pairs, such as "
-            f"{labels[pairs[0, 0]]} and {labels[pairs[0, 1]]}: they were never seen together at "
-            "a positive distance within the range of the basis. They are reported as no edge."
+            f"{labels[pairs[0, 0]]} and {labels[pairs[0, 1]]}: they were never seen together, in "
+            "a usable step, at a positive distance within the range of the basis. "
+            "They are reported as no edge."
         )
