@@ -10,6 +10,7 @@ import pytest
 from benchmarks import particles
 from benchmarks.changing import DT, count_wrong, draw_systems, run_through, without_edge
 from benchmarks.epochs import fit_particles, share_right
+from benchmarks.scenarios import bounded_confidence, network
 from hetips import InteractionLearner, simulate
 from hetips.graph.epochs import method, pilots
 from hetips.graph.epochs.loop import EpochFit
@@ -107,6 +108,11 @@ def test_a_precise_steady_run_is_one_epoch():
     assert len(InteractionLearner(epochs="auto").fit(run, dt=0.02).epochs_) == 1
 
 
+def epochs_under_a_kernel_that_jumps():
+    case = network(1, [bounded_confidence], n_runs=1, n_steps=300, sigma=0.002)
+    return len(case.fit(epochs="auto").epochs_)
+
+
 def nothing(*arguments):
     return None
 
@@ -114,6 +120,7 @@ def nothing(*arguments):
 # The setting that switches a rule off, and a measure of harm that then rises.
 RULES = {
     "changes.END_COST": (0.0, one_edge_goes),
+    "changes._LEAST_SHARE": (0.0, epochs_under_a_kernel_that_jumps),
     "changes._PARTS": ((), soon_undone),
     "changes._REVIEWS": (0, one_edge_goes),
     "graphs._RESOLUTION": (0.0, wrong_charges),

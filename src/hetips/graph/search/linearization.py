@@ -70,5 +70,6 @@ def pin_scales(free: Floats, fixed: Floats, coef: Floats) -> Floats:
     for q, kernel in enumerate(coef.T):
         own = slice(q * size, (q + 1) * size)
         along = fixed[own, own] @ kernel
-        pinned[own, own] += np.outer(along, along) / max(kernel @ along, 1e-200)
+        # Where own terms can stand in for a kernel, rounding decides the sign.
+        pinned[own, own] += np.outer(along, along) / max(abs(kernel @ along), 1e-200)
     return pinned
