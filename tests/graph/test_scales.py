@@ -152,9 +152,16 @@ def test_noiseless_agents_that_coast_change_nothing_for_the_rest(order):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("revision", ["revise_power", "revise_stencil"])
-def test_the_masses_need_each_revision(revision, monkeypatch):
-    monkeypatch.setattr(f"hetips.graph.fit.loop.{revision}", lambda state: state)
+@pytest.mark.parametrize(
+    ("rule", "off"),
+    [
+        ("graph.fit.loop.revise_power", lambda state: state),
+        ("graph.fit.loop.revise_stencil", lambda state: state),
+        ("posing.noise._ALIKE", 1e99),
+    ],
+)
+def test_the_masses_need_each_rule(rule, off, monkeypatch):
+    monkeypatch.setattr(f"hetips.{rule}", off)
     orbits = star_system(2005, -2.5)
     with pytest.raises(AssertionError):
         assert_law(orbits, orbits.fit())

@@ -1,13 +1,18 @@
 """Motion that all agents share, frame by frame."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hetips
 from benchmarks.motion import springs, surrounded
+from benchmarks.orbits import star_system
 from benchmarks.stimuli import STIMULATED, shaken, stimulated, trapped, without_drift
 from hetips import SpeciesLearner, plots
 from hetips.core.metrics import is_exact
+from hetips.graph.fit import loop
+from hetips.graph.fit.shared import errors_are_shared
 from hetips.posing.smoothing import Smoothing
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -32,6 +37,24 @@ def test_the_graph_is_exact_and_the_motion_is_found(name):
     assert model.diagnostics_.shared_share > 0.02
     assert mentions(model, "a shaking camera") == (case.system.n_types == 0)
     assert not mentions(model, "order=2")
+
+
+def test_a_far_noisier_stranger_does_not_pass_for_the_stimulus():
+    case, rng = stimulated(1), np.random.default_rng(1)
+    stranger = 0.5 * rng.standard_normal((*case.runs.shape[:2], 1, 2)).cumsum(axis=1)
+    model = replace(case, runs=np.concatenate([case.runs, stranger], axis=2)).fit()
+    assert is_exact(np.pad(case.system.types, (0, 1)), model.types_)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("least", [None, 0.0])
+def test_only_the_least_share_keeps_errors_of_differencing_from_being_shared(least, monkeypatch):
+    answers = []
+    monkeypatch.setattr(loop, "errors_are_shared", lambda s: answers.append(errors_are_shared(s)))
+    if least is not None:
+        monkeypatch.setattr("hetips.posing.shared._LEAST_SHARE", least)
+    star_system(2001, -2.5).fit()
+    assert answers == [least is not None]
 
 
 def test_the_vectors_and_gains_are_what_the_true_forces_leave(unequal):

@@ -15,8 +15,6 @@ from hetips.posing.steps import SharedMotion, Steps
 
 # Noise gains one unit of score for each free number. These are the prices of one.
 _VECTOR_COST, _GAIN_COST = 3.0, 4.0
-# A vector that one agent all but sets alone is that agent's own error.
-_MOST_LEVERAGE = 0.5
 # A smaller share of the motion is the error of differencing, which agents have in common too.
 _LEAST_SHARE = 1e-3
 _SWEEPS = 8
@@ -52,7 +50,7 @@ def fit_shared(sensor: Sensor, agents: Ints, errors: Floats) -> SharedMotion | N
     # The group's centre moves less than noise alone would make it, if its drift was subtracted.
     chance = (n_free - DECISIVE) * (total - equal[1]) / spare
     subtracted = _VECTOR_COST * _energy_of_centre(sensor) < chance
-    differ &= unequal[2].max() < _MOST_LEVERAGE and not subtracted
+    differ &= not subtracted
     vectors, explained, leverages = unequal if differ else equal
     unit = max(total - explained, 1e-200) / spare
     pays = explained > (_VECTOR_COST * n_free + DECISIVE) * unit

@@ -41,7 +41,7 @@ def as_smooth(steps: Steps) -> Steps | None:
 
 
 def revise_stencil(state: State) -> State:
-    """Take accelerations from more frames, where the error of differencing is most of what is left."""
+    """Take accelerations from more frames, where most of what is left is their own error."""
     sensor = state.view.sensor
     if sensor.steps.n_corrections == len(CORRECTIONS) or not is_smooth(sensor.steps):
         return state

@@ -87,7 +87,10 @@ class GraphFit:
         It starts afresh. Edges that imitate such motion could otherwise stay, since the shared
         vectors make up for their errors, and are held while each edge is judged.
         """
-        view = self.plain_view(with_shared(first.sensor), without.agents)
+        # Unless they weigh by their errors, the noisiest agent's own motion passes for shared.
+        factors = without.view.sensor.factors
+        view = self.plain_view(with_shared(replace(first.sensor, factors=factors)), without.agents)
+        view = view if factors is None else view.sensing(factors=factors)
         # Pulls towards any one agent are a trap plus shared motion, so it starts with a trap.
         nothing = empty_state(view, without.agents, shortlist(view, without.agents))
         assert view.sensor.own is not None
