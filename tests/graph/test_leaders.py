@@ -1,5 +1,7 @@
 """Agents in a lane: who leads, whoever it is."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -59,6 +61,20 @@ def test_a_flock_that_flies_straight_is_no_lane():
 def test_epochs_keep_the_leaders():
     case = platoon(0, n_steps=1200, n_agents=5)
     assert is_exact(case.system.types, case.fit(epochs="runs").types_)
+
+
+@pytest.mark.slow
+def test_steps_at_rest_do_not_set_the_level_of_a_pull(monkeypatch):
+    case = platoon(0, n_agents=5, n_steps=1500, noise=0)
+    runs = np.pad(case.runs, [(0, 0), (0, 300), (0, 0), (0, 0)], mode="edge")
+    case = replace(case, runs=runs + np.random.default_rng(0).normal(0, 0.01, runs.shape))
+
+    def error_of_level():
+        return case.fit().kernel_se([25.0])[0, 0]
+
+    honest = error_of_level()
+    monkeypatch.setattr("hetips.posing.speeds._AT_REST", 0.0)
+    assert error_of_level() < honest / 3
 
 
 def test_the_filter_runs_on_through_short_gaps():

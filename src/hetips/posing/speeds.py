@@ -29,6 +29,8 @@ _NARROW, _ASTRAY = 0.1, 0.05
 # A filter must fit this many times into the average stretch of steps.
 _STRETCHES = 32
 _NEIGHBOURS = 20
+# Under this share of its usual speed an agent has no heading, and so nobody is ahead of it.
+_AT_REST = 0.1
 
 
 def find_lanes(steps: Steps) -> Literal["straight", "bending"] | None:
@@ -87,7 +89,10 @@ def _speed_equations(sensor: Sensor, memory: float) -> Sensor:
     """One equation a step, smoothed over ``memory`` frames; each agent has a speed of its own."""
     steps = _bridged(sensor.steps, memory).with_lead(MIDPOINT)
     # A heading that lags in a bend would take some of the turning for a change of speed.
-    steps = replace(steps, headings=unit_vectors(_smooth_velocities(steps, memory / 3)))
+    velocities = _smooth_velocities(steps, memory / 3)
+    speeds = np.linalg.norm(velocities, axis=-1)
+    weights = steps.weights * (speeds > _AT_REST * np.quantile(speeds, 0.8, axis=0))
+    steps = replace(steps, headings=unit_vectors(velocities), weights=weights)
     assert sensor.own is not None
     own = OwnMotion(replace(sensor.own.arena, lane=True), private=Terms(n_speeds=2))
     smoothing = Smoothing.of(2, (memory / 2) ** 4)

@@ -26,7 +26,7 @@ def describe(model: InteractionLearner, data: Trajectories) -> Findings:
             {
                 "type": number,
                 "n_edges": int(np.sum(edges["type"] == number)),
-                "effect": effect(kernels[kernels["type"] == number]),
+                "effect": effect(kernels[kernels["type"] == number], model.diagnostics_.following),
             }
             for number in range(1, model.n_types_ + 1)
         ],

@@ -152,12 +152,13 @@ def finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def effect(kernel: pd.DataFrame) -> str:
+def effect(kernel: pd.DataFrame, following: bool = False) -> str:
     """What a kernel clearly does, over the distances that its plot shows."""
     if kernel.empty:
         return "depends on direction"
     shown = kernel[kernel["percentile"].between(1, 99)]
-    phrases = [_stretches(shown, "value", "attracts", "repels")]
+    # The level of a follower's pull means nothing, and so neither does its sign.
+    phrases = [] if following else [_stretches(shown, "value", "attracts", "repels")]
     if "alignment" in shown:
         phrases.append(_stretches(shown, "alignment", "aligns", "steers apart"))
     return "; ".join(filter(None, phrases)) or "not clearly different from zero"
