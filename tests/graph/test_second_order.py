@@ -32,7 +32,7 @@ def test_the_default_fit_is_exact_and_its_intervals_cover(name):
         assert 0.9 < shares[0] < 0.99
         covers = all(0.9 < share < 0.99 for share in shares if np.isfinite(share))
         if "flock" in name and not covers:
-            pytest.xfail("the flock's bands cover 87% on these seeds, and 94% on the benchmark's")
+            pytest.xfail("the flock's bands cover under 90% on these seeds; see docs/motion.md")
         assert covers
 
 
