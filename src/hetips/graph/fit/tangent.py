@@ -8,7 +8,7 @@ edge, for each coefficient of each kernel, and for each term of own motion.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -89,6 +89,8 @@ def find_tangents(
         n_kernel + np.array(each.within(terms, arena) if arena else (), int) for each in privates
     ]
     private_columns = np.unique(np.concatenate(own_columns))
+    # An agent's private columns are the last of its own.
+    picks = [np.searchsorted(private_columns, own) - len(private_columns) for own in own_columns]
 
     def products(agent: int, sources: Ints, kept: list[Floats] | None = None) -> Floats:
         """The Gram matrix of an agent's columns, which are added to ``kept`` chunk by chunk."""
@@ -122,18 +124,18 @@ def find_tangents(
         sources = [np.flatnonzero(structure.types[agent]) for agent in group]
         if len(group) == 1:
             gram, first = products(group[0], sources[0]), len(sources[0])
-            places = [np.r_[:first, first + private_columns]]
+            places = [np.concatenate([np.arange(first), first + private_columns])]
         else:
             gram, places = couple(sensor, group, sources, private_columns, size, products)
         free = [each[: len(each) * (known.graph is None)] for each in sources]
         weights = [place[: len(each)] for place, each in zip(places, free, strict=True)]
-        spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, free)]))]
-        shared, choices = np.arange(len(gram) - size, len(gram)), []
-        for own in own_columns:
-            picked = np.searchsorted(private_columns, own) - len(private_columns)
+        spans = [slice(*ends) for ends in pairwise(accumulate(map(len, free), initial=0))]
+        choices = []
+        for picked in picks:
             private = np.concatenate([place[picked] for place in places])
-            held = _eliminated(gram, private, shared[:n_kernel])[0]
-            matrix, inverse, response = _eliminated(gram, np.r_[*weights, private], shared)
+            gone = np.concatenate([*weights, private])
+            held = _eliminated(gram, private, slice(-size, n_kernel - size))[0]
+            matrix, inverse, response = _eliminated(gram, gone, slice(-size, None))
             followers = [
                 Elimination(agent, each, inverse[span, span], response[span])
                 for agent, each, span in zip(group, free, spans, strict=True)
@@ -158,17 +160,21 @@ def _add(first: list[_Sums], second: list[_Sums]) -> list[_Sums]:
     return [(a[0] + b[0], a[1] + b[1], a[2] + b[2]) for a, b in zip(first, second, strict=True)]
 
 
-def _eliminated(gram: Floats, gone: Ints, kept: Ints) -> tuple[Floats, Floats, Floats]:
+def _eliminated(gram: Floats, gone: Ints, kept: slice) -> tuple[Floats, Floats, Floats]:
     """The ``kept`` columns' products once the others follow; their inverse, and their response."""
-    inverse, cross = _invert(gram[np.ix_(gone, gone)]), gram[np.ix_(gone, kept)]
+    rows = gram[gone]
+    inverse, cross = _invert(rows[:, gone]), rows[:, kept]
     response = -inverse @ cross
-    return gram[np.ix_(kept, kept)] + cross.T @ response, inverse, response
+    return gram[kept, kept] + cross.T @ response, inverse, response
 
 
 def _invert(gram: Floats) -> Floats:
     """The inverse of products of columns in any units, which may be dependent."""
-    sizes = np.sqrt(np.diag(gram))
-    scales = np.outer(*[np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)] * 2)
+    if not gram.size:
+        return gram
+    sizes = np.sqrt(gram.diagonal())
+    scales = 1 / np.where(sizes > 0, sizes, np.inf)
+    scales = scales[:, None] * scales
     return np.linalg.inv(regularize(gram * scales, 1e-11)) * scales
 
 
