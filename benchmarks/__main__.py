@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import accuracy, epochs, orbits, recordings, species, speed
+from benchmarks import accuracy, doubts, epochs, orbits, recordings, species, speed
 
 _DEFAULT = "fits", "orders", "simulation", "arithmetic", "peer"
 
@@ -37,6 +37,10 @@ def main() -> None:
         "planets": orbits.planets,
         "stars": lambda: orbits.stars(options.repeats),
         "leaders": lambda: recordings.leaders(options.recordings),
+        "causes": lambda: doubts.causes(options.repeats),
+        "chance": lambda: doubts.chance(options.repeats),
+        "splines": lambda: doubts.splines(options.repeats),
+        "strangers": lambda: doubts.real_strangers(options.recordings, options.repeats),
         "species": lambda: species.accuracy(options.repeats),
         "liquid": lambda: species.liquid(options.repeats),
         "crowds": species.scaling,
@@ -52,7 +56,7 @@ def main() -> None:
         "--recordings",
         type=Path,
         default=Path("recordings"),
-        help="the folder with ring/ and cars/, for leaders",
+        help="the folder with ring/, cars/ and formats/, for leaders and strangers",
     )
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

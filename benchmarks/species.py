@@ -126,6 +126,7 @@ def run_case(name: str, seed: int) -> tuple[SpeciesLearner, dict[str, float]]:
         true, error, se = compare(model, crowd.pull, numbers)
         row["error"] = np.sqrt(np.nansum(error**2) / np.nansum(true**2))
         row["covered"] = np.mean((np.abs(error) < 1.96 * se)[np.isfinite(error)])
+    row["warned"] = bool({"bands", "coarse", "reach"} & set(model.diagnostics_.causes))
     return model, row
 
 
@@ -144,6 +145,7 @@ def accuracy(repeats: int) -> Iterator[dict[str, str]]:
             "Given -1": mean("open", ".1%"),
             "Kernel error": mean("error", ".0%"),
             "Bands cover": mean("covered", ".0%"),
+            "Warned": mean("warned", ".0%"),
         }
 
 

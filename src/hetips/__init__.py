@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hetips.data.trajectories import Trajectories
     from hetips.learners.interaction import InteractionLearner
     from hetips.learners.loading import load
+    from hetips.learners.scoring import forecast_score
     from hetips.learners.species import SpeciesLearner
     from hetips.readers import read_observations, read_trajectories
 
@@ -28,6 +29,7 @@ __all__ = [
     "SpeciesLearner",
     "System",
     "Trajectories",
+    "forecast_score",
     "load",
     "read_observations",
     "read_trajectories",
@@ -45,6 +47,7 @@ _HOMES = {
     "SpeciesLearner": "learners.species",
     "System": "core.systems",
     "Trajectories": "data.trajectories",
+    "forecast_score": "learners.scoring",
     "load": "learners.loading",
     "read_observations": "readers",
     "read_trajectories": "readers",

@@ -107,7 +107,7 @@ def test_functions_must_be_given_back(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 4}, "newer.*Upgrade"),
+        ({"format_version": 5}, "newer.*Upgrade"),
         ({"description": "{}"}, "damaged"),
         ({"strength": np.ones(3)}, "damaged"),
         ({"graph": np.array([print])}, "damaged"),

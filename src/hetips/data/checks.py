@@ -4,6 +4,8 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats
 from hetips.core.systems import wrap
+from hetips.data.copies import doubt_copies
+from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 
@@ -11,24 +13,25 @@ from hetips.data.trajectories import Trajectories
 _MOST_RUNS, _MOST_FRAMES, _MOST_AGENTS = 20, 300, 30
 
 
-def check_tracks(data: Trajectories | Observations) -> list[str]:
+def check_tracks(data: Trajectories | Observations) -> list[Doubt]:
     """A sentence for each reason to doubt any fit of these tracks."""
     tracks = Observations.of(data)
-    return [*check_formation(tracks), *check_rounding(tracks)]
+    return [*check_formation(tracks), *check_rounding(tracks), *doubt_copies(tracks)]
 
 
-def check_formation(tracks: Observations) -> list[str]:
+def check_formation(tracks: Observations) -> list[Doubt]:
     """Warn of a group that travels while the distances within it stay as they are."""
     runs = np.flatnonzero(tracks.n_frames > 2)[:_MOST_RUNS]
     if not runs.size or not all(_is_rigid(_sample(tracks, run), tracks.box) for run in runs):
         return []
-    return [
+    text = (
         "The group holds one formation: the distances between its agents never change, so the "
         "tracks cannot tell who acts on whom, or how. Add runs in which the formation is disturbed."
-    ]
+    )
+    return [Doubt("formation", text)]
 
 
-def check_rounding(tracks: Observations) -> list[str]:
+def check_rounding(tracks: Observations) -> list[Doubt]:
     """Warn of coordinates that move by whole units of their rounding, and stall in between."""
     followed = np.diff(tracks.steps) == 1
     units = [_rounding(np.abs(moves), followed) for moves in tracks.moves.T]
@@ -39,11 +42,12 @@ def check_rounding(tracks: Observations) -> list[str]:
     single = np.isclose(np.spacing(np.float32(np.abs(values).max())), units[axis], rtol=0.3)
     cause = ", as when large map coordinates are stored in single precision" if single else ""
     size = f"{units[axis]:.3g} {tracks.length_unit}".strip()
-    return [
+    text = (
         f"The coordinates are rounded to {size}{cause}. That is more than the agents move in a "
         "step, so their velocities are mostly rounding error. Export the positions with more "
         "digits, or keep fewer frames, further apart."
-    ]
+    )
+    return [Doubt("rounded", text)]
 
 
 def _sample(tracks: Observations, run: int) -> Floats:

@@ -1,6 +1,9 @@
 """What is said about how far tracks, and a fit to them, can be trusted."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from hetips.data.doubts import Doubt, ranked
 
 
 class ReliabilityWarning(UserWarning):
@@ -28,8 +31,8 @@ class Diagnostics:
         all agents or for those that they touch.
     scores : dict
         For each number of types tried, its score above the best; lower is better.
-    warnings : tuple of str
-        Every reason for doubt, in plain words.
+    warnings, causes : tuple of str
+        Every reason for doubt, the most serious first: in plain words, and as a short code.
     lead : float
         How far along each step the state was taken: 0 is the start, 0.5 the midpoint.
     own_share, pair_share : float
@@ -42,6 +45,13 @@ class Diagnostics:
     shared_share : float
         The share of the squared motion that all agents have in common, frame by frame. NaN in
         a model that was saved before this was measured.
+    chance_edges : float
+        The edges to expect among tracks that look like these and cannot influence each other.
+    detectable : float
+        The least strength of an edge that would usually have been found. Both are NaN where no
+        edges were sought, as in a crowd, or where there are too few data for a null.
+    verdict : str
+        How far to trust the fit, in a sentence.
     """
 
     heldout_r2: float
@@ -58,3 +68,23 @@ class Diagnostics:
     following: bool = False
     equal_weights: tuple[int, ...] = ()
     shared_share: float = float("nan")
+    causes: tuple[str, ...] = ()
+    # A crowd's are NaN, and its diagnostics would otherwise not equal their saved copy.
+    chance_edges: float = field(default=float("nan"), compare=False)
+    detectable: float = field(default=float("nan"), compare=False)
+    verdict: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.causes:  # As in a model that was saved before warnings had causes.
+            object.__setattr__(self, "causes", ("unknown",) * len(self.warnings))
+
+
+def list_doubts(diagnostics: Diagnostics) -> list[Doubt]:
+    return list(map(Doubt, diagnostics.causes, diagnostics.warnings))
+
+
+def with_doubts(diagnostics: Diagnostics, doubts: Iterable[Doubt]) -> Diagnostics:
+    """The same, with these doubts ranked among its own."""
+    whole = ranked([*list_doubts(diagnostics), *doubts])
+    causes, warnings = tuple(each.cause for each in whole), tuple(each.text for each in whole)
+    return replace(diagnostics, causes=causes, warnings=warnings)

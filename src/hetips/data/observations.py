@@ -43,6 +43,8 @@ class Observations:
     length_unit: str = ""
     notes: list[str] = field(default_factory=list)
     labels: list[str] | None = None
+    # The rows whose own steps a fit leaves out.
+    _idle: Mask | None = field(default=None, repr=False, kw_only=True)
 
     @classmethod
     def of(cls, data: "Trajectories | Observations") -> "Observations":
@@ -65,8 +67,13 @@ class Observations:
         shape = self.n_frames.sum(), len(self.agents), self.positions.shape[1]
         frames = np.full(shape, np.nan)
         frames[self.moment, self.agent] = self.positions
-        runs = np.split(frames, np.cumsum(self.n_frames)[:-1])
-        return Trajectories(runs, **{name: getattr(self, name) for name in _SHARED})
+        ends, idle = np.cumsum(self.n_frames)[:-1], None
+        runs = np.split(frames, ends)
+        if self._idle is not None:
+            marks = np.zeros(shape[:2], dtype=bool)
+            marks[self.moment, self.agent] = self._idle
+            idle = np.split(marks, ends)
+        return Trajectories(runs, **{name: getattr(self, name) for name in _SHARED}, _idle=idle)
 
     def take(self, rows: Mask | Ints) -> Self:
         """Only these rows, with the same runs and agents."""

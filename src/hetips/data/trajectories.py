@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Mask
 
 
 @dataclass
@@ -44,6 +44,8 @@ class Trajectories:
     time_unit: str = ""
     length_unit: str = ""
     notes: list[str] = field(default_factory=list)
+    # For each run, the frames and agents whose own steps a fit leaves out.
+    _idle: list[Mask] | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def shape(self) -> tuple[int]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats, Mask
+from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 
@@ -51,7 +52,7 @@ def _centres(tracks: Observations) -> Floats:
 
 def without_wild(
     data: Trajectories | Observations,
-) -> tuple[Trajectories | Observations, list[str]]:
+) -> tuple[Trajectories | Observations, list[Doubt]]:
     """The tracks with gaps in place of wild positions, and a warning that names those."""
     tracks = Observations.of(data)
     if not len(rows := np.flatnonzero(wild := find_wild(tracks))):
@@ -64,8 +65,8 @@ def without_wild(
     )
     kept = tracks.take(~wild)
     if isinstance(data, Observations):
-        return kept, [warning]
-    return kept.to_trajectories(), [warning]
+        return kept, [Doubt("wild", warning, mended=True)]
+    return kept.to_trajectories(), [Doubt("wild", warning, mended=True)]
 
 
 def _name(tracks: Observations, row: int) -> str:

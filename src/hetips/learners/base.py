@@ -13,11 +13,13 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 
 from hetips.core.simulation import integrate
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Mask
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers
 from hetips.data.checks import check_tracks
-from hetips.data.diagnostics import Diagnostics, ReliabilityWarning
+from hetips.data.diagnostics import Diagnostics, ReliabilityWarning, list_doubts, with_doubts
+from hetips.data.doubts import verdict
+from hetips.data.idle import mark_idle
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories, numbered
 from hetips.data.wild import without_wild
@@ -35,12 +37,24 @@ Drift = Callable[[Floats, Floats | None], Floats]
 
 @dataclass(frozen=True)
 class Exam:
-    """Rates to be explained, NaN where unknown, and the model's for given ``velocities``."""
+    """Rates to be explained, NaN where unknown, and the model's for given ``velocities``.
+
+    ``by_track`` lays such an array out as (d, n), by agent and then by time. ``follows`` (n,) says
+    which of its entries come a frame after the one before.
+    """
 
     rates: Floats
     velocities: Floats | None
     durations: Floats
     predict: Callable[[Floats | None], Floats]
+    by_track: Callable[[Floats], Floats]
+    follows: Mask
+
+    def errors(self, lead: float) -> Floats:
+        predicted = self.predict(self.velocities)
+        if self.velocities is not None and lead:
+            predicted = self.predict(self.velocities + lead * self.durations * predicted)
+        return self.rates - predicted
 
 
 class Learner(BaseEstimator, Generic[Result], ABC):
@@ -53,6 +67,8 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     progress: Progress | None
     result_: Result
     _was_given_names = False
+    # What a verdict is on.
+    _subject: str
 
     @abstractmethod
     def _tracks(self, X: Any, dt: float | None) -> Any:
@@ -87,18 +103,21 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         _refuse_target(y, f"fit(X, dt=0.1), and whatever is known to {type(self).__name__}(...)")
         self._check_parameters()
         data, wild = without_wild(self._tracks(X, dt))
+        fitted, idle = mark_idle(data, may_thin=getattr(self, "epochs", None) is None)
         try:
             with start_workers(self.n_jobs, self.progress) as workers:
-                result = self._fit(data, np.random.default_rng(self.random_state), workers)
+                result = self._fit(fitted, np.random.default_rng(self.random_state), workers)
         except InputError as error:
             # The gaps that wild positions leave may be what is wrong.
-            error.args = (" ".join([str(error), *wild]),)
+            error.args = (" ".join([str(error), *(doubt.text for doubt in wild)]),)
             raise
-        doubts = (*wild, *check_tracks(data), *result.diagnostics.warnings)
-        self.result_ = replace(result, diagnostics=replace(result.diagnostics, warnings=doubts))
+        doubts = [*wild, *check_tracks(data), *idle]
+        judged = verdict([*doubts, *list_doubts(result.diagnostics)], self._subject)
+        diagnostics = replace(with_doubts(result.diagnostics, doubts), verdict=judged)
+        self.result_ = replace(_in_frames(result, data.dt), diagnostics=diagnostics)
         self._was_given_names = isinstance(X, Trajectories | Observations)
-        for doubt in doubts:
-            warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+        for text in diagnostics.warnings:
+            warnings.warn(text, ReliabilityWarning, stacklevel=2)
         return self
 
     def kernels(self, r: ArrayLike) -> Floats:
@@ -170,16 +189,16 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         agents. With epochs, the graphs of ``X`` are found first, with the rest of the model held.
         """
         _refuse_target(y, "score(X, dt=0.1), and any labels as species=")
+        exam = self._set_exam(X, dt, species)
+        error = np.nansum(exam.errors(self.diagnostics_.lead) ** 2)
+        energy = np.nansum(exam.rates**2)
+        return float(1 - error / energy) if energy else float(error == 0)
+
+    def _set_exam(self, X: Any, dt: float | None, species: Any) -> Exam:
         data, wild = without_wild(self._tracks(like_fitted(X, dt, self._result), None))
         for doubt in wild:
-            warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
-        exam = self._exam(data, isinstance(X, Trajectories | Observations), species)
-        lead = self.diagnostics_.lead
-        predicted = exam.predict(exam.velocities)
-        if exam.velocities is not None and lead:
-            predicted = exam.predict(exam.velocities + lead * exam.durations * predicted)
-        error, energy = np.nansum((exam.rates - predicted) ** 2), np.nansum(exam.rates**2)
-        return float(1 - error / energy) if energy else float(error == 0)
+            warnings.warn(doubt.text, ReliabilityWarning, stacklevel=3)
+        return self._exam(data, isinstance(X, Trajectories | Observations), species)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fitted model to one file, which ``hetips.load`` reads."""
@@ -207,6 +226,14 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     @property
     def diagnostics_(self) -> Diagnostics:
         return self._result.diagnostics
+
+
+def _in_frames(result: Result, dt: float) -> Result:
+    """The result as for frames ``dt`` apart, of which only every so many may have been fitted."""
+    changes: dict[str, Any] = {"dt": dt}
+    if isinstance(result, FitResult) and (stimulus := result.stimulus):
+        changes["stimulus"] = replace(stimulus, frame=stimulus.frame * round(result.dt / dt))
+    return replace(result, **changes)
 
 
 def _refuse_target(y: object, remedy: str) -> None:

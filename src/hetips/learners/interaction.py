@@ -122,6 +122,7 @@ class InteractionLearner(Learner[FitResult]):
 
     stages_: Stages | None
     whitening_: Whitening | None
+    _subject = "this graph"
 
     def __init__(
         self,
@@ -250,10 +251,13 @@ class InteractionLearner(Learner[FitResult]):
         ranking = canonical_order(_differences(data, 1, keep_lost=True))
         fit = replace(fit, known=fit.known.reordered(ranking))
         view = fit.first_view(self._steps(data, self.order, ranking), fit.known)
-        state = fit.run(view, fit.revisions(view.sensor))
+        revisions = fit.revisions(view.sensor)
+        state, repriced = fit.against_chance(fit.run(view, revisions), revisions)
         estimate, solution = joint.conclude(state, self.n_types, self.max_types)
-        doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking)) + solution.doubts
-        return summarize(estimate, replace(solution, doubts=doubts), data, ranking, fit.known)
+        doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking))
+        doubts += repriced + solution.doubts
+        solution = replace(solution, doubts=doubts, one_run_fits=partial(fit.fits_one_run, view))
+        return summarize(estimate, solution, data, ranking, fit.known)
 
     def _fit_three_stage(
         self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
@@ -306,7 +310,14 @@ class InteractionLearner(Learner[FitResult]):
         rates = np.where(steps.unseen(result.system.graph).T[..., None] > 0, np.nan, steps.rates)
         if np.isnan(rates).all():
             raise InputError("No step is usable: each lacks every agent, or one of its sources.")
-        return Exam(rates, steps.velocities, steps.durations[:, None, None], predict)
+        return Exam(
+            rates,
+            steps.velocities,
+            steps.durations[:, None, None],
+            predict,
+            lambda values: values.T.reshape(steps.dimension, -1),
+            np.tile(steps.continues, steps.n_agents),
+        )
 
     def _in_order(self, X: Any) -> Trajectories:
         """Tracks of the fitted agents, in the order of the graph's rows."""

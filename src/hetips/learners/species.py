@@ -59,6 +59,8 @@ class SpeciesLearner(Learner[CrowdResult]):
     agents_, dt_
     """
 
+    _subject = "this fit"
+
     def __init__(
         self,
         n_species: int | None = None,
@@ -131,9 +133,8 @@ class SpeciesLearner(Learner[CrowdResult]):
         film, law = _film(data, self._result.order), self._result.law
         near = find_neighbours(film.positions, film.moment, law.reach, film.box)
         predict = partial(law.drift_among, near, film.positions, kinds=kinds[film.agent])
-        return Exam(
-            np.where(film.used, film.rates, np.nan), film.velocities, film.durations, predict
-        )
+        rates = np.where(film.used, film.rates, np.nan)
+        return Exam(rates, film.velocities, film.durations, predict, np.asarray, film.follows)
 
     def _saved_parameters(self) -> dict[str, Any]:
         return super()._saved_parameters() | {"species": plain_labels(self.species, self.agents_)}

@@ -19,7 +19,7 @@ from hetips.posing.powers import PowerSplineBasis
 from hetips.species.result import CrowdResult
 
 # Raise this with any change that an older release would misread, and keep reading the old ones.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 BASES: dict[str, Any] = {
     "fourier": FourierBasis,

@@ -1,7 +1,7 @@
 """How steps are posed as equations: in which basis, how smoothed and weighed, less what."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,11 @@ class Sensor(Operator):
     def _features_of(self, coef: Floats) -> PairFeatures:
         kind = PairFeatures if count_parts(self.steps, self.basis) == 1 else InertialFeatures
         return kind(self.steps, self.basis, coef)
+
+    def take(self, kept: Ints) -> "Sensor":
+        """The sensor of only these steps. Private terms are then fitted to them alone."""
+        factors = None if self.factors is None else self.factors[kept]
+        return replace(self, steps=self.steps.take(kept), factors=factors)
 
     def finish(
         self, agent: int, parts: Iterator[tuple[slice, Floats]]

@@ -251,6 +251,11 @@ def finite_differences(
     # Under diffusion a rate's variance is σ²/Δt. Very long steps earn no more than double
     # weight, because their differencing error grows instead.
     weights = np.sqrt(np.minimum(durations / (window * data.dt), 2))[:, None] * moved
+    if data._idle is not None:
+        idle = np.concatenate([run[:n] for run, n in zip(data._idle, lengths, strict=True)])
+        idle = idle[:, slice(None) if ranking is None else ranking]
+        idle = idle.reshape(-1, window, idle.shape[1])
+        weights *= ~idle[starts[:, None] + np.arange(order + 1)].any(axis=(1, 2))
     steps = Steps(
         positions=at(order - 1),
         rates=rates,

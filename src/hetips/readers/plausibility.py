@@ -52,7 +52,7 @@ def check_plausible(data: Observations, notes: Notes) -> None:
             serious=True,
         )
     if rounding := check_rounding(data):
-        notes.add(rounding[0], serious=True)
+        notes.add(rounding[0].text, serious=True)
     catching_up = np.False_ if rounding else lost.report_held(data, notes)
     jumps.report_jumps(data, jumps.find_jumps(data) & ~catching_up, notes)
     if _has_copied_runs(data):

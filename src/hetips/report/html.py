@@ -9,10 +9,12 @@ import matplotlib.style
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from hetips.report.summary import Findings, Summary, causes, overview
+from hetips.report.summary import Findings, Summary, against_chance, other_motion, overview
 
 # Text is left to the browser, which has fonts for every script. The salt makes bytes repeat.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "hetips", "savefig.dpi": 200}
+# The widths, in inches, at which text is easy to read on a phone and on a page.
+_PHONE, _PAGE = 4.0, 7.5
 
 
 def render(summary: Summary, findings: Findings, found: str) -> str:
@@ -27,10 +29,21 @@ def render(summary: Summary, findings: Findings, found: str) -> str:
     return templates.get_template(findings.template).render(
         summary | findings.details,
         overview=overview(summary, found),
-        causes=causes(summary),
+        other_motion=other_motion(summary),
+        against_chance=against_chance(summary),
         rate="acceleration" if summary["order"] == 2 else "velocity",
-        figures={name: _picture(*plot) for name, plot in findings.plots.items()},
+        figures={name: _pictures(*plot) for name, plot in findings.plots.items()},
     )
+
+
+def _pictures(plot: Callable[..., object], size: tuple[float, float]) -> dict[str, object]:
+    """A plot, and a narrower drawing for a phone, where shrinking would make its text tiny."""
+    (width, height), narrow = size, max(_PHONE, size[0] * _PHONE / _PAGE)
+    return {
+        "wide": _picture(plot, size),
+        "narrow": width > _PHONE + 1 and _picture(plot, (narrow, height * (narrow / width) ** 0.3)),
+        "scrolls": narrow > _PHONE,
+    }
 
 
 def _picture(plot: Callable[..., object], size: tuple[float, float]) -> str:

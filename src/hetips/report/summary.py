@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hetips import __version__
+from hetips.data.diagnostics import list_doubts
+from hetips.data.doubts import Doubt, ranked
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 from hetips.learners.base import Learner
@@ -49,7 +51,11 @@ def summarise(
 ) -> Summary:
     """``doubts`` are the notes of the reading that are serious."""
     diagnostics = model.diagnostics_
-    warnings = list(dict.fromkeys([*doubts, *diagnostics.warnings]))
+    of_reading = [Doubt("reading", text) for text in doubts if text not in diagnostics.warnings]
+    whole = ranked([*of_reading, *list_doubts(diagnostics)])
+    warnings, verdict = [doubt.text for doubt in whole], diagnostics.verdict
+    if of_reading:
+        verdict += " Check the warnings on how the files were read."
     return {
         "hetips": __version__,
         "files": files,
@@ -71,7 +77,11 @@ def summarise(
         "noise": finite(diagnostics.noise),
         "scores": {str(q): finite(score) for q, score in sorted(diagnostics.scores.items())},
         "agents": data.agents,
+        "verdict": verdict,
+        "chance_edges": finite(diagnostics.chance_edges),
+        "detectable": finite(diagnostics.detectable),
         "warnings": warnings,
+        "causes": [doubt.cause for doubt in whole],
         "notes": [note for note in data.notes if note not in warnings],
     }
 
@@ -116,7 +126,7 @@ def describe_own_motion(own: OwnMotion | None, private: str) -> list[str]:
     return phrases
 
 
-def causes(summary: Summary) -> list[str]:
+def other_motion(summary: Summary) -> list[str]:
     """Sentences on what moves the agents besides pair forces, if anything does."""
     sentences = []
     if summary["following"]:
@@ -141,10 +151,30 @@ def causes(summary: Summary) -> list[str]:
 def as_text(summary: Summary, found: str, *items: str) -> str:
     """The summary for a terminal, with the ``items`` of what was ``found``."""
     read, found, fit = overview(summary, found)
-    notes = [f"Note: {note}" for note in summary["notes"]]
-    if summary["warnings"]:
-        notes.append("Read the warnings before relying on this result.")
-    return "\n".join([read, found, *(f"  {item}" for item in items), fit, *causes(summary), *notes])
+    return "\n".join(
+        [
+            summary["verdict"],
+            *(f"  - {warning}" for warning in summary["warnings"]),
+            read,
+            found,
+            *(f"  {item}" for item in items),
+            fit,
+            *against_chance(summary),
+            *other_motion(summary),
+            *(f"Note: {note}" for note in summary["notes"]),
+        ]
+    )
+
+
+def against_chance(summary: Summary) -> list[str]:
+    """A sentence on what the null showed, if there was one."""
+    if (edges := summary["chance_edges"]) is None:
+        return []
+    return [
+        "Tracks that cannot influence each other would give "
+        f"{'under 0.1' if edges < 0.1 else f'about {edges:.1f}'} edges. An edge of strength "
+        f"{summary['detectable']:.2g} or more would usually have been found."
+    ]
 
 
 def finite(value: float) -> float | None:

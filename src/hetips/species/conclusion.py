@@ -6,8 +6,10 @@ import numpy as np
 from scipy.special import softmax
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.data.diagnostics import Diagnostics
+from hetips.data.diagnostics import Diagnostics, with_doubts
 from hetips.data.observations import Observations
+from hetips.posing.causes import read_causes
+from hetips.posing.errors import MOST_ROWS, ErrorTable
 from hetips.posing.heldout import HeldOut, cross_validate
 from hetips.posing.steps import MIDPOINT
 from hetips.species.doubts import find_doubts
@@ -60,8 +62,9 @@ def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> C
         dt=data.dt,
         diagnostics=_diagnose(state, fit, data, has_forces),
     )
-    warnings = (*fit.doubt_order(state, data), *find_doubts(result, state, fit, coarseness))
-    return replace(result, diagnostics=replace(result.diagnostics, warnings=warnings))
+    causes = read_causes(_error_table(state, data), list(data.agents), correlation)
+    doubts = (*fit.doubt_order(state, data), *causes, *find_doubts(result, state, fit, coarseness))
+    return replace(result, diagnostics=with_doubts(result.diagnostics, doubts))
 
 
 def _average_over_labels(state: State, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
@@ -129,6 +132,23 @@ def _diagnose(state: State, fit: CrowdFit, data: Observations, has_forces: bool)
         own_share=float(own_share),
         pair_share=float(max(1 - left / total - own_share, 0) * (has_forces and observed.any())),
         shared_share=_shared_energy(state) / total,
+    )
+
+
+def _error_table(state: State, data: Observations) -> ErrorTable:
+    """Of as many whole tracks as a table holds."""
+    equations, film = state.equations, state.equations.film
+    kept = film.used & state.motion.smoothed.any(axis=0)
+    rows = np.flatnonzero(kept & (film.agent % (1 + kept.sum() // MOST_ROWS) == 0))
+    rates = equations.smoothing.apply(equations.rates, film.links)
+    return ErrorTable(
+        raw=state.motion.raw[:, rows],
+        errors=state.motion.smoothed[:, rows],
+        motion=np.sum(rates[:, rows] ** 2, axis=0),
+        agent=film.agent[rows],
+        run=np.searchsorted(np.cumsum(data.n_frames), film.moment[rows], side="right"),
+        links=film.links[rows] & (np.diff(rows, prepend=-2) == 1),
+        order=film.order,
     )
 
 

@@ -6,30 +6,39 @@ from itertools import combinations
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.data.doubts import Doubt
+from hetips.posing.scores import APPROXIMATE
 from hetips.species.errors import noise_levels
 from hetips.species.result import SURE, CrowdResult
 from hetips.species.search import MOST_SPECIES, CrowdFit
 from hetips.species.state import State
 
-_SYSTEMATIC_STEPS, _SYSTEMATIC_R2 = 3.0, 0.99
+_SYSTEMATIC_STEPS = 3.0
 # The forces on a typical agent must add up to this many noise variances for its species to show.
 _TELLING = 20.0
 _MANY_UNLABELLED, _FEW_MEMBERS = 0.02, 3
 _UNEQUAL_SPEEDS, _UNEQUAL_NOISE = 1.25, 1.5
 _EQUATIONS_PER_COEFFICIENT = 10
-_COARSE = 0.35
+_BLURRED, _COARSE = 0.1, 0.35
 _MOBILITIES = np.geomspace(0.1, 10, 93)
 
 
 def find_doubts(
     result: CrowdResult, state: State, fit: CrowdFit, coarseness: float
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     """``coarseness`` is the share of the kernels that comes from correcting for the time step."""
     if result.has_forces and coarseness > _COARSE:
-        yield (
+        yield Doubt(
+            "coarse",
             f"The frames are far apart for forces this steep: allowing for what happens between "
             f"them changed the kernels by {coarseness:.0%}. Steep parts may be well off, and the "
-            "bands allow for that only roughly. Record more frames a second."
+            "bands allow for that only roughly. Record more frames a second.",
+        )
+    elif result.has_forces and (reason := _why_bands_fail(result, state, coarseness)):
+        yield Doubt(
+            "bands",
+            f"The kernels' bands are likely too narrow, because {reason}. They show the noise, "
+            "and not that bias. Do not rest a claim on a difference of a few standard errors.",
         )
     yield from _about_forces(result, state, fit)
     yield from _about_errors(result, state)
@@ -43,19 +52,36 @@ def find_doubts(
         yield from _about_blur(state, coarseness)
 
 
-def _about_forces(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[str]:
+def _why_bands_fail(result: CrowdResult, state: State, coarseness: float) -> str:
+    film, smoothing = state.equations.film, state.equations.smoothing
+    reasons = {
+        "the forces change from one frame to the next": coarseness > _BLURRED,
+        "noise in the positions blurs the distances": smoothing.first > 0 or smoothing.second > 0,
+        "velocities come from differences of frames": film.order == 2,
+        "the errors are those of the model, and not noise": state.persistence > APPROXIMATE,
+        "many labels are unsure": np.mean(result.species < 0) > 10 * _MANY_UNLABELLED,
+    }
+    return next((reason for reason in reasons if reasons[reason]), "")
+
+
+def _about_forces(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[Doubt]:
     if not state.equations.film.rates.any():
-        yield "No agent moves or changes its motion, so the data say nothing about forces."
+        yield Doubt(
+            "motionless",
+            "No agent moves or changes its motion, so the data say nothing about forces.",
+        )
     elif not result.has_forces:
-        yield (
+        yield Doubt(
+            "nothing",
             f"No forces were found: neighbours within {result.law.reach:.3g} explain no more of "
             "the motion than chance would. The agents may move independently, or by rules that "
-            "are not pair forces."
+            "are not pair forces.",
         )
     elif not fit.reaches.given and result.law.reach >= fit.reaches.limit < fit.reaches.widest:
-        yield (
+        yield Doubt(
+            "reach",
             f"The forces may reach beyond {result.law.reach:.3g}, the furthest that was tried. "
-            "To look further, pass a larger reach (--reach)."
+            "To look further, pass a larger reach (--reach).",
         )
     own = result.law.own
     if (
@@ -63,85 +89,87 @@ def _about_forces(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[
         and own.terms.degree > 0
         and 2 * result.law.reach > own.arena.half_sides.max()
     ):
-        yield (
+        yield Doubt(
+            "ambiguous",
             "A trap or flow was found, and forces that reach across much of the arena. Each can "
             "stand in for the other, which the bands do not allow for. If there is no such "
-            "field, pass own_motion=False (--no-own-motion)."
+            "field, pass own_motion=False (--no-own-motion).",
         )
     if len(blind := np.argwhere(np.isnan(result.distance_quantiles[..., 0]))) and result.has_forces:
         a, b = (result.names[k] for k in blind[0])
-        yield (
+        yield Doubt(
+            "unseen",
             f"Nothing can be learned about {len(blind)} of the kernels, such as that of species "
-            f"{b} on species {a}: no two such agents come within the reach."
+            f"{b} on species {a}: no two such agents come within the reach.",
         )
 
 
-def _about_errors(result: CrowdResult, state: State) -> Iterator[str]:
-    film, diagnostics = state.equations.film, result.diagnostics
+def _about_errors(result: CrowdResult, state: State) -> Iterator[Doubt]:
     independent = state.equations.n_equations / state.persistence
     if independent < (needed := _EQUATIONS_PER_COEFFICIENT * result.law.coef.size):
-        yield (
+        yield Doubt(
+            "too-few",
             f"There is too little data: about {independent:.0f} independent equations, where "
             f"{needed} or more are needed. Species and forces may be wrong or missing. Record for "
-            "longer, so that agents change neighbours."
-        )
-    if state.correlation > _SYSTEMATIC_STEPS and not diagnostics.heldout_r2 > _SYSTEMATIC_R2:
-        remedy = " If the agents have inertia, try order=2 (--order 2)." * (film.order == 1)
-        yield (
-            f"The errors are systematic (correlated over about {state.correlation:.0f} steps), so "
-            "the model only approximates the motion. Read species and forces as a description of "
-            f"it, not as its cause.{remedy}"
+            "longer, so that agents change neighbours.",
         )
 
 
-def _about_one_species(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[str]:
+def _about_one_species(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[Doubt]:
     if fit.n_species:
         return
     film, share = state.equations.film, result.diagnostics.pair_share
     n_independent = film.dimension * np.median(film.n_steps[film.agent]) / state.correlation
     noise_share = max(1 - share - result.diagnostics.own_share, 1e-9)
     if result.has_forces and n_independent * share / noise_share < _TELLING:
-        yield (
+        yield Doubt(
+            "count",
             "The data cannot tell whether there is more than one species: the forces are too "
-            "weak, for tracks of this length, to show how single agents differ."
+            "weak, for tracks of this length, to show how single agents differ.",
         )
     levels = noise_levels(film, np.sum(state.motion.smoothed**2, axis=0))[film.agent]
     low, high = np.sqrt(np.quantile(levels, [0.1, 0.9]))
     if high > _UNEQUAL_NOISE * low:
-        yield (
+        yield Doubt(
+            "uneven",
             f"Agents differ in their random motion or tracking noise, by a factor of "
             f"{high / low:.1f} or more between the calmest tenth and the liveliest. That alone is "
-            "not counted as a difference of species."
+            "not counted as a difference of species.",
         )
 
 
-def _about_labels(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[str]:
+def _about_labels(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[Doubt]:
     species, count = result.species, state.n_species
     if np.mean(species < 0) > _MANY_UNLABELLED:
         cause = "Their tracks are too short, or meet too few others"
         if state.adrift is not None and np.mean(state.adrift[species < 0] > 1 - SURE) > 0.5:
             cause = "The species mirror each other, and these groups seldom meet the rest"
-        yield (
+        yield Doubt(
+            "unlabelled",
             f"The species of {np.sum(species < 0):,} of the {len(species):,} agents cannot be "
-            f"told, and is given as -1. {cause}. They still inform the kernels."
+            f"told, and is given as -1. {cause}. They still inform the kernels.",
         )
     members = np.bincount(species[species >= 0], minlength=count)
     for name, size in zip(result.names, members, strict=True):
         if size < _FEW_MEMBERS:
-            yield (
+            yield Doubt(
+                "count",
                 f"Species {name} has {size} sure member{'s' * int(size != 1)}. Look at those "
-                "tracks: a tracking error or a stuck agent can pass for a species."
+                "tracks: a tracking error or a stuck agent can pass for a species.",
             )
     if count >= MOST_SPECIES and not fit.n_species:
-        yield (
+        yield Doubt(
+            "count",
             f"The search stopped at its limit of {count} species. There may be more (pass "
-            "n_species, --species), or the agents may differ by degrees and not in kind."
+            "n_species, --species), or the agents may differ by degrees and not in kind.",
         )
     if fit.n_species and fit.gains.get(count, 1) < 0:
-        yield f"The data do not ask for as many as {count} species; fewer fit about as well."
+        yield Doubt(
+            "count", f"The data do not ask for as many as {count} species; fewer fit about as well."
+        )
 
 
-def _about_differences(result: CrowdResult, state: State) -> Iterator[str]:
+def _about_differences(result: CrowdResult, state: State) -> Iterator[Doubt]:
     """Say so where what sets two species apart may be no more than how fast they move."""
     coef, covariance, names = result.law.coef, result.covariance, result.names
     for a, b in combinations(range(state.n_species), 2):
@@ -151,32 +179,35 @@ def _about_differences(result: CrowdResult, state: State) -> Iterator[str]:
             for scale in _MOBILITIES
         )
         if not (exerted or felt):
-            yield (
+            yield Doubt(
+                "count",
                 f"Species {names[a]} and {names[b]} differ only in speed or own motion (typical "
                 f"speeds {result.speeds[a]:.3g} and {result.speeds[b]:.3g}): the forces that they "
-                "exert and feel are not clearly different in shape. They may be one kind of agent."
+                "exert and feel are not clearly different in shape. They may be one kind of agent.",
             )
     slow, fast = np.nanargmin(result.speeds), np.nanargmax(result.speeds)
     unequal = result.speeds[fast] > _UNEQUAL_SPEEDS * result.speeds[slow] > 0
     if unequal and state.correlation > _SYSTEMATIC_STEPS > 10 * result.diagnostics.pair_share:
-        yield (
+        yield Doubt(
+            "count",
             f"Species {names[fast]} moves {result.speeds[fast] / result.speeds[slow]:.1f} times as "
             f"fast as species {names[slow]}, and the forces explain little. The species may be "
-            "mostly a difference in speed or in tracking noise."
+            "mostly a difference in speed or in tracking noise.",
         )
 
 
-def _about_blur(state: State, coarseness: float) -> Iterator[str]:
+def _about_blur(state: State, coarseness: float) -> Iterator[Doubt]:
     """Long steps blur a kernel more where agents are crowded, which can pass for a species."""
     edges, counts = state.distance_counts
     values = state.law.kernels(edges[1:]).transpose(1, 2, 0)
     common = np.sum(values * counts, axis=(0, 1)) / np.maximum(counts.sum(axis=(0, 1)), 1)
     apart, whole = np.sum(counts * (values - common) ** 2), np.sum(counts * values**2)
     if apart < coarseness**2 * whole:
-        yield (
+        yield Doubt(
+            "coarse",
             f"The species' pulls differ by only {np.sqrt(apart / whole):.0%}, which is less than "
             "the correction for the time between frames. Unless they differ in alignment or own "
-            "motion, they may be one kind of agent. Record more frames a second."
+            "motion, they may be one kind of agent. Record more frames a second.",
         )
 
 

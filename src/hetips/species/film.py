@@ -121,14 +121,18 @@ def make_film(data: Observations, order: int) -> Film:
     if order == 2:
         velocities = np.where(follows, spread(steps.rates, follows), spread(steps.rates, leaves))
         steps, used = finite_differences(track, order=2), leaves & follows
+    weights = spread(steps.weights, used)
+    if data._idle is not None:
+        idle = data._idle[by_agent]
+        weights *= ~(idle | np.roll(idle, -1) | (np.roll(idle, 1) & (order == 2)))
     return Film(
         agent=data.agent[by_agent].astype(np.int64),
         moment=data.moment[by_agent],
         follows=follows,
         positions=np.ascontiguousarray(positions.T),
-        rates=spread(steps.rates, used),
+        rates=spread(steps.rates, used) * (weights > 0),
         velocities=velocities,
-        weights=spread(steps.weights, used),
+        weights=weights,
         durations=spread(steps.durations[:, None], used),
         n_agents=len(data.agents),
         box=data.box,

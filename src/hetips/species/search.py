@@ -8,6 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from hetips.core.support.arrays import Ints
 from hetips.core.support.workers import Workers
+from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.posing.inertia import doubt_inertia, is_adequate
 from hetips.posing.own import OwnMotion, Terms, survey
@@ -188,7 +189,7 @@ class CrowdFit:
         labels = np.where(known, self.given, renamed[state.labels])
         return State(state.equations, labels, count, known)
 
-    def doubt_order(self, state: State, data: Observations) -> tuple[str, ...]:
+    def doubt_order(self, state: State, data: Observations) -> tuple[Doubt, ...]:
         """A warning, if the fit has inertia and the first frames, as labelled, need none."""
         equations, film = state.equations, state.equations.film
         if film.order == 1:

@@ -9,6 +9,8 @@ from hetips.core.factorization import factorize
 from hetips.core.sensing.problem import sense
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Ints
+from hetips.data.doubts import Doubt
+from hetips.graph.assess.chance import assess_chance
 from hetips.graph.assess.heldout import hold_out
 from hetips.graph.assess.solution import Estimate, Solution, find_blind
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
@@ -61,41 +63,57 @@ def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimat
         objective.correlation,
         hold_out(state.view.sensor, refit),
         tuple(_doubts(state, n_types, max_types)),
+        assess_chance(
+            state.view.sensor, best.structure, objective.next_edge_cost(structure.types), best.unit
+        ),
         state.scores,
         find_blind(sensing),
     )
 
 
-def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
+def _doubts(state: State, n_types: int | None, max_types: int) -> Iterator[Doubt]:
     if close := count_close_calls(state.objective, state.best):
-        yield (
+        yield Doubt(
+            "close-call",
             f"The edge or its type is a close call for {close} of the pairs: slightly different "
-            "data could change it, and weaker edges may be missing. More data would settle it."
+            "data could change it, and weaker edges may be missing. More data would settle it.",
         )
     if borrowed := count_borrowed(state):
         place = state.view.habit.place
         whom = "nearest one" if abs(place) == 1 else f"one up to {abs(place)} places"
-        yield (
+        yield Doubt(
+            "habit",
             f"Most agents answer the {whom} {'ahead' if place > 0 else 'behind'}, and {borrowed} "
             "of the edges rest on that: "
-            "their own agents' tracks neither show them clearly nor deny them."
+            "their own agents' tracks neither show them clearly nor deny them.",
         )
     yield from doubt_types(state, n_types, max_types)
 
 
-def doubt_types(state: State, n_types: int | None, max_types: int) -> Iterator[str]:
+def doubt_types(state: State, n_types: int | None, max_types: int) -> Iterator[Doubt]:
     found = state.best.n_types
     if state.objective.known.numbers_types:
         return
     counts = np.bincount(state.best.structure.types.ravel())[1:]
     inexact = state.objective.approximate or state.view.sensor.factors is not None
     if np.any(counts == 1) and inexact:
-        yield "One type rests on a single edge, and may only fit a quirk of that pair's tracks."
+        yield Doubt(
+            "count",
+            "One type rests on a single edge, and may only fit a quirk of that pair's tracks.",
+        )
     if n_types is not None:
         if 0 < found < n_types:
-            yield f"n_types={n_types} was asked for, but the data support edges of only {found}."
+            yield Doubt(
+                "count",
+                f"n_types={n_types} was asked for, but the data support edges of only {found}.",
+            )
         return
     if rivals := [q for q, score in state.scores.items() if q != found and score < DECISIVE]:
-        yield f"The number of types is uncertain: {rivals[0]} scores about as well as {found}."
+        yield Doubt(
+            "count",
+            f"The number of types is uncertain: {rivals[0]} scores about as well as {found}.",
+        )
     if found == max_types > 1:
-        yield f"The search stopped at max_types={max_types}; there may be more types."
+        yield Doubt(
+            "count", f"The search stopped at max_types={max_types}; there may be more types."
+        )

@@ -1,5 +1,6 @@
 """What a method hands over to be assessed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from hetips.core.sensing.problem import Sensing
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.data.doubts import Doubt
+from hetips.graph.assess.chance import Chance
 from hetips.posing.heldout import HeldOut
 from hetips.posing.residuals import Residuals
 from hetips.posing.sensor import Sensor
@@ -26,10 +29,13 @@ class Solution:
         The variance of a weighted equation's noise, and steps per independent observation.
     doubts
         Reasons for doubt that only the method knows.
+    chance : Chance
     blind : (n, 2) array
         Candidate pairs of which the data say nothing.
     unclassified : (N, N, K) array or None
         Z, when the types could not be found.
+    one_run_fits
+        As in ``read_causes``.
     """
 
     sensor: Sensor
@@ -39,10 +45,12 @@ class Solution:
     variance: float
     correlation: float
     held_out: HeldOut
-    doubts: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
+    chance: Chance
     scores: dict[int, float] = field(default_factory=dict)
     blind: Ints = field(default_factory=lambda: np.zeros((0, 2), dtype=int))
     unclassified: Floats | None = None
+    one_run_fits: Callable[[], bool] | None = None
 
 
 @dataclass(frozen=True)

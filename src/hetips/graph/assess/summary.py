@@ -8,7 +8,7 @@ from hetips.core.sensing.problem import spare_equations
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.systems import EmbeddedSystem, System, order_by_first_appearance
-from hetips.data.diagnostics import Diagnostics
+from hetips.data.diagnostics import Diagnostics, with_doubts
 from hetips.data.trajectories import Trajectories
 from hetips.graph.assess.doubts import find_doubts
 from hetips.graph.assess.roles import find_roles
@@ -96,7 +96,7 @@ def _diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
     steps = solution.sensor.steps
     own_share, pair_share, shared_share = explained_shares(solution)
     freedom = spare_equations(solution.sensor.n_equations.sum(), solution.n_parameters)
-    return Diagnostics(
+    measured = Diagnostics(
         heldout_r2=solution.held_out.r2,
         noise=float(np.sqrt(solution.residuals.squares.sum() / freedom)),
         correlation_steps=solution.correlation,
@@ -105,12 +105,15 @@ def _diagnose(solution: Solution, labels: list[str]) -> Diagnostics:
         n_steps=len(steps) - steps.n_lost,
         n_skipped=steps.n_skipped + steps.n_lost,
         scores=solution.scores,
-        warnings=tuple(find_doubts(solution, labels)),
+        warnings=(),
         own_share=own_share,
         pair_share=pair_share,
         shared_share=shared_share,
+        chance_edges=solution.chance.edges,
+        detectable=solution.chance.detectable,
         following=steps.headings is not None,
     )
+    return with_doubts(measured, find_doubts(solution, labels))
 
 
 def _distances(steps: Steps, edges: Mask) -> Floats:

@@ -12,6 +12,8 @@ from hetips.core.sensing.problem import Sensing, sense
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Ints
 from hetips.core.three_stage import Stages
+from hetips.data.doubts import Doubt
+from hetips.graph.assess.chance import assess_chance
 from hetips.graph.assess.heldout import hold_out
 from hetips.graph.assess.solution import Estimate, Solution, find_blind
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
@@ -51,7 +53,7 @@ def conclude(
         on_edges = sense(train, found.types > 0, agents)
         return refine(on_edges, found, held, max_iter=10).structure
 
-    correlation = residuals.correlation_steps()
+    correlation, z0 = residuals.correlation_steps(), stages.thresholds.z0 or 0.0
     expansion = Expansion.of_blocks(sensing, found, known)
     errors = standard_errors(expansion, found, known, variance * correlation, None, sensitivity)
     return Estimate(found, *errors), Solution(
@@ -63,36 +65,41 @@ def conclude(
         correlation,
         hold_out(sensor, refit) if found.types.any() else HeldOut(),
         tuple(_doubts(sensing, stages, variance)),
+        assess_chance(sensor, found, 0.0, 0.0, z0 if known.support is None else 0.0),
         blind=find_blind(sensing),
         unclassified=unclassified,
     )
 
 
-def _doubts(sensing: Sensing, stages: Stages, variance: float) -> Iterator[str]:
+def _doubts(sensing: Sensing, stages: Stages, variance: float) -> Iterator[Doubt]:
     outcome, low_rank = stages.clustering.outcome, stages.low_rank
     if outcome is not Outcome.SUCCESS:
-        yield (
+        yield Doubt(
+            "failed",
             f"Classification failed ({outcome.value}). {outcome.advice} There is no graph or "
-            "kernel to report; predictions come from the estimate of Z."
+            "kernel to report; predictions come from the estimate of Z.",
         )
     if stages.scales is not None and not stages.scales.determined:
-        yield (
+        yield Doubt(
+            "ambiguous",
             "Rows of unit norm do not determine the kernels' scales (the matrix A lacks rank, or "
-            "asks for a negative η). Only the product of each weight and its kernel is meaningful."
+            "asks for a negative η). Only the product of each weight and its kernel is meaningful.",
         )
     if low_rank is None:
         return
     n_unknowns = low_rank.coef.shape[1] * int(sensing.candidates.sum())
     if sensing.n_equations < 1.2 * n_unknowns:
-        yield (
+        yield Doubt(
+            "too-few",
             f"There is too little data for the sensing stage: {sensing.n_equations} equations for "
-            f'{n_unknowns} unknowns. Add runs, pass n_types, or use method="joint".'
+            f'{n_unknowns} unknowns. Add runs, pass n_types, or use method="joint".',
         )
     elif (
         outcome is Outcome.SUCCESS
         and variance > _LOST_FIT * low_rank.variance + 1e-9 * sensing.variance(sensing.energy, 0)
     ):
-        yield (
+        yield Doubt(
+            "approximate",
             "The classified model fits much worse than the estimate of Z did: types or edges may "
-            'be wrong, or the rows may not have unit norm. Try method="joint".'
+            'be wrong, or the rows may not have unit norm. Try method="joint".',
         )

@@ -9,7 +9,7 @@ from hetips.core.equations import regularize
 from hetips.core.support.arrays import Floats, Ints
 from hetips.graph.epochs.choice import Choice
 from hetips.graph.epochs.graphs import Graph
-from hetips.graph.epochs.rows import Slots, part_of
+from hetips.graph.epochs.rows import Slots
 from hetips.graph.epochs.ties import chain
 from hetips.graph.epochs.weights import Prior
 from hetips.posing.sensor import Sensor
@@ -70,7 +70,7 @@ class ChangeSearch:
         low, high, price = start + margin, stop - margin, self.graph.edge_cost
         if low > high:
             return -np.inf, start
-        sensor = part_of(self.sensor, np.arange(start, stop))
+        sensor = self.sensor.take(np.arange(start, stop))
         while True:
             places = np.unique(np.linspace(low, high, _PLACES).round().astype(int))
             gains = sum(

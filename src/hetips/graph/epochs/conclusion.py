@@ -7,12 +7,13 @@ import numpy as np
 from hetips.core.factorization import solve_scales
 from hetips.core.sensing.problem import spare_equations
 from hetips.core.support.arrays import Floats, Ints
+from hetips.data.doubts import Doubt
 from hetips.data.timeline import Timeline
 from hetips.data.trajectories import Trajectories
 from hetips.graph.assess.solution import Solution
 from hetips.graph.assess.summary import as_result, numbering
 from hetips.graph.assess.uncertainty import Expansion, standard_errors
-from hetips.graph.epochs.doubts import doubt_epochs, hold_out_epochs
+from hetips.graph.epochs.doubts import chance_in_epochs, doubt_epochs, hold_out_epochs
 from hetips.graph.epochs.loop import EpochFit
 from hetips.graph.fit.narrowing import step_shared
 from hetips.graph.result import FitResult
@@ -24,7 +25,7 @@ def conclude(
     data: Trajectories,
     labels: list[str],
     scores: dict[int, float],
-    doubts: tuple[str, ...],
+    doubts: tuple[Doubt, ...],
 ) -> FitResult:
     """``labels`` name the places of an epoch. The result's own graph is the last epoch's."""
     known, scales = fit.view.known, _scales(fit)
@@ -56,7 +57,7 @@ def _scales(fit: EpochFit) -> Floats:
     return np.where(fit.prior.alike, 1 / fit.prior.means, of_rows)
 
 
-def _as_solution(fit: EpochFit, scores: dict[int, float], doubts: tuple[str, ...]) -> Solution:
+def _as_solution(fit: EpochFit, scores: dict[int, float], doubts: tuple[Doubt, ...]) -> Solution:
     sensor, residuals = fit.view.sensor, fit.residuals
     n_weights = np.sum(~fit.prior.alike[fit.types[fit.types > 0] - 1]) / (1 + fit.options.symmetric)
     n_parameters = n_weights + fit.coef.size + residuals.private_coef[1:].size
@@ -70,6 +71,7 @@ def _as_solution(fit: EpochFit, scores: dict[int, float], doubts: tuple[str, ...
         fit.view.correlation,
         hold_out_epochs(fit),
         doubts,
+        chance_in_epochs(fit),
         scores,
     )
 

@@ -9,15 +9,18 @@ from scipy.special import softmax
 
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Ints
+from hetips.data.doubts import Doubt
+from hetips.graph.assess.chance import Chance, assess_chance
 from hetips.graph.assess.heldout import hold_out
 from hetips.graph.epochs.graphs import Graph, resolution
 from hetips.graph.epochs.loop import EpochFit
 from hetips.graph.epochs.rows import pose_rows, with_kernels
 from hetips.graph.epochs.weights import Prior, log_odds
+from hetips.graph.fit.state import empty_state
 from hetips.posing.heldout import HeldOut
 from hetips.posing.sensor import Sensor
 
-_HELD_OUT_EPOCHS = 15
+_HELD_OUT_EPOCHS, _NULL_EPOCHS = 15, 3
 # A pair is decided if its type is this probable, and an epoch unless this share of pairs is not.
 _DECIDED, _MOST_OPEN = 0.9, 0.25
 # Where weights vary, an agent needs so many equations for each of so many sources.
@@ -42,6 +45,23 @@ def hold_out_epochs(fit: EpochFit) -> HeldOut:
     return HeldOut(*np.median(scores, axis=0).tolist()) if len(scores) else HeldOut()
 
 
+def chance_in_epochs(fit: EpochFit) -> Chance:
+    """Over all epochs, from a few of them."""
+
+    def assess(epoch: int) -> Chance:
+        view, graph = fit.view_of(epoch), fit.graphs.get(epoch)
+        if graph is None:
+            state = empty_state(view, np.arange(view.sensor.steps.n_agents), None)
+            cost, unit = state.objective.next_edge_cost(fit.types[epoch]), state.best.unit
+        else:
+            cost, unit = graph.edge_cost, graph.unit
+        return assess_chance(view.sensor, fit.structure(epoch), cost, unit)
+
+    each = [assess(epoch) for epoch in fit.layout.spread(_NULL_EPOCHS).tolist()]
+    edges, detectable = np.mean([(one.edges, one.detectable) for one in each], axis=0).tolist()
+    return Chance(edges * len(fit.filled), detectable, each[0].sought)
+
+
 def count_undecided(graph: Graph, prior: Prior) -> int:
     """The pairs, in both directions, whose edge or type could well be another."""
     count, spreads = 0, np.hypot(prior.spreads, resolution([graph]))
@@ -52,7 +72,7 @@ def count_undecided(graph: Graph, prior: Prior) -> int:
     return count * (1 + graph.symmetric)
 
 
-def doubt_epochs(fit: EpochFit) -> Iterator[str]:
+def doubt_epochs(fit: EpochFit) -> Iterator[Doubt]:
     layout, steps = fit.layout, fit.view.sensor.steps
     undecided, sizes = np.zeros(len(layout), dtype=int), np.sum(layout.members >= 0, axis=1)
     if fit.view.known.graph is None:
@@ -64,15 +84,17 @@ def doubt_epochs(fit: EpochFit) -> Iterator[str]:
     short |= steps.n_components * layout.lengths <= needed
     if len(layout) > 1 and short.any():
         first = np.argmax(short)
-        yield (
+        yield Doubt(
+            "too-few",
             f"{short.sum():,} of the {len(layout):,} epochs {'is' if short.sum() == 1 else 'are'} "
             f"too short to decide the graph (first: run {layout.run[first]}, frames "
             f"{layout.start[first]} to {layout.stop[first] - 1}, counting from 0). Edges there "
-            "may be wrong or missing. Use longer epochs."
+            "may be wrong or missing. Use longer epochs.",
         )
         undecided[short] = 0
     if undecided.any():
-        yield (
+        yield Doubt(
+            "close-call",
             f"The edge or its type is a close call for {undecided.sum():,} of the pairs: slightly "
-            "different data could change it. More data would settle it."
+            "different data could change it. More data would settle it.",
         )

@@ -31,7 +31,8 @@ def seat_agents(data: Trajectories) -> tuple[Trajectories, Ints]:
         data.agents[seat[0]] if np.all(seat == seat[0]) else f"number {place + 1} of each run"
         for place, seat in enumerate(members.T)
     ]
-    return replace(data, runs=runs, agents=labels, missing="absent"), members
+    idle = data._idle and [run[:, seats] for run, seats in zip(data._idle, members, strict=True)]
+    return replace(data, runs=runs, agents=labels, missing="absent", _idle=idle), members
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.graph.epochs.graphs import Graph, measure_noise, revise_prior
 from hetips.graph.epochs.lasting import join_in_time
 from hetips.graph.epochs.layout import Layout
-from hetips.graph.epochs.rows import part_of, pose_rows, with_kernels
+from hetips.graph.epochs.rows import pose_rows, with_kernels
 from hetips.graph.epochs.twins import find_twin
 from hetips.graph.epochs.unresolved import (
     blur_sources,
@@ -109,7 +109,7 @@ class EpochFit:
 
     def view_of(self, epoch: int, view: View | None = None) -> View:
         view = view or self.view
-        sensor = part_of(view.sensor, self.layout.span(epoch))
+        sensor = view.sensor.take(self.layout.span(epoch))
         return replace(view, sensor=sensor, known=self.layout.known(view.known, epoch))
 
     def structure(self, epoch: int) -> Structure:

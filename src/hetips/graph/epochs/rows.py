@@ -70,12 +70,6 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def part_of(sensor: Sensor, span: Ints) -> Sensor:
-    """The sensor of only these steps. Private terms are then fitted to them alone."""
-    factors = None if sensor.factors is None else sensor.factors[span]
-    return replace(sensor, steps=sensor.steps.take(span), factors=factors)
-
-
 def with_kernels(sensor: Sensor, coef: Floats) -> Sensor:
     """The sensor whose whole basis is these kernels."""
     to_basis = sensor.whitening.to_basis @ coef

@@ -9,6 +9,8 @@ from hetips.core.bases import Basis
 from hetips.core.structure import NOTHING_KNOWN, Known
 from hetips.core.support.arrays import Ints
 from hetips.core.support.workers import Workers
+from hetips.data.doubts import Doubt
+from hetips.graph.fit.chance import doubt_dropped, price_by_null
 from hetips.graph.fit.differencing import (
     as_smooth,
     revise_forecast,
@@ -25,6 +27,7 @@ from hetips.graph.fit.pilots import choose_pilots, complete, screened, shortlist
 from hetips.graph.fit.shared import errors_are_shared, revise_shared, step_all
 from hetips.graph.fit.state import MAX_ROUNDS, State, View, empty_state
 from hetips.graph.fit.surroundings import revise_surroundings
+from hetips.graph.search.descent import descend
 from hetips.graph.search.method import Search
 from hetips.posing.coordinates import whiten_on
 from hetips.posing.inertia import doubt_inertia, is_adequate
@@ -80,6 +83,19 @@ class GraphFit:
                 break
             pilots = joined
         return state
+
+    def against_chance(
+        self, state: State, revisions: Sequence[Revision]
+    ) -> tuple[State, tuple[Doubt, ...]]:
+        """The fit at the price that the null sets, if that is higher than the one it has paid."""
+        if (view := price_by_null(state)) is None:
+            return state, ()
+        objective, found = view.objective(state.objective.sensing), state.best.structure
+        best = descend(objective, found.types, found.coef, objective.unit(state.best.residual, 0))
+        best, scores = self.search.improve(objective, best)
+        lighter = [each for each in revisions if each in (revise_surroundings, revise_habit)]
+        priced = self.settle(State(view, objective, best, scores), lighter, restarts=False)
+        return priced, doubt_dropped(state, priced)
 
     def with_shared(self, first: View, without: State, revisions: Sequence[Revision]) -> State:
         """The fit with shared motion, unless that proves needless.
@@ -214,7 +230,16 @@ class GraphFit:
         state = self.settle(self.start(view, agents), revisions, restarts=False)
         return is_adequate(state.view.correlation, state.share_left)
 
-    def doubt_order(self, state: State, slopes: Callable[[], Steps]) -> tuple[str, ...]:
+    def fits_one_run(self, first: View) -> bool:
+        """Whether a rough fit of the longest run alone is sound."""
+        run = first.sensor.steps.run
+        sensor = first.sensor.take(np.flatnonzero(run == np.bincount(run).argmax()))
+        rough = replace(self, search=replace(self.search, rng=np.random.default_rng(0)))
+        return rough.is_sound(
+            replace(first, sensor=sensor), choose_pilots(sensor.steps, self.known)
+        )
+
+    def doubt_order(self, state: State, slopes: Callable[[], Steps]) -> tuple[Doubt, ...]:
         """A warning, if the fit has inertia and the first differences ``slopes`` need none."""
         sensor, steps = state.view.sensor, state.view.sensor.steps
         # Inertia that explains all of the motion needs no defence.

@@ -47,12 +47,16 @@ class Habit:
 
 @dataclass(frozen=True)
 class View:
-    """How the data are posed. ``known`` is in the coordinates of the sensor's basis."""
+    """How the data are posed. ``known`` is in the coordinates of the sensor's basis.
+
+    ``least_unit`` is the share of the motion that a source explains by chance, if that was needed.
+    """
 
     sensor: Sensor
     known: Known
     correlation: float = 1.0
     habit: Habit = Habit()
+    least_unit: float = 0.0
 
     def sensing(self, **changes: Any) -> "View":
         """This view with some fields of its sensor changed."""
@@ -75,6 +79,7 @@ class View:
             self.correlation,
             roughness=roughness(sensor),
             resolution=_RESOLUTIONS.get(type(sensor.basis), 0.0),
+            least_unit=self.least_unit,
             remoteness=self._remoteness(sensing.candidates),
         )
         if sensor.steps.headings is None:

@@ -48,6 +48,8 @@ class Objective:
     matching : (K,) array or None
         The kernel that only matches speeds, where no edge may do the opposite. A follower echoes
         its leader and so helps to predict it, but the leader then seems to flee its speed.
+    least_unit : float
+        The least that ``unit`` can be, as a share of the energy.
     ceiling : float
         The most that ``unit`` can be. Without it, a dropped edge would pass for more noise, and
         more noise would drop the next edge.
@@ -64,6 +66,7 @@ class Objective:
     resolution: float = 0.0
     remoteness: Floats | None = None
     matching: Floats | None = None
+    least_unit: float = 0.0
     ceiling: float = np.inf
     edges_free: bool = False
 
@@ -79,6 +82,7 @@ class Objective:
         """The sum of squares that is worth one unit of score."""
         sensing, n_agents = self.sensing, len(self.sensing.agents)
         floors = [_RESOLUTION * self.gross_energy, self.resolution / n_agents * sensing.energy]
+        floors.append(self.least_unit * sensing.energy)
         if self.matching is not None:
             least = min(residual / _SPEED_EQUATIONS, sensing.energy / _MOST_EQUATIONS)
             floors.append(least / n_agents)

@@ -1,0 +1,43 @@
+"""What the null says of a finished fit: the edges that chance gives, and those it could hide."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from hetips.core.structure import Structure
+from hetips.graph.fit.null import SHAPES, measure_null
+from hetips.posing.scores import DECISIVE
+from hetips.posing.sensor import Sensor
+
+# A first edge pays for its type too, and about as much again for the kernel.
+_FIRST_TYPE = 2 * DECISIVE
+
+
+@dataclass(frozen=True)
+class Chance:
+    """As ``chance_edges`` and ``detectable``. If edges were ``sought``, NaN is for lack of data."""
+
+    edges: float = np.nan
+    detectable: float = np.nan
+    sought: bool = True
+
+
+def assess_chance(
+    sensor: Sensor, structure: Structure, cost: float, unit: float, least_strength: float = 0.0
+) -> Chance:
+    """For edges that must save ``cost`` times ``unit``, or else have the ``least_strength``."""
+    if not (cost or least_strength):
+        return Chance(sought=False)
+    present = np.flatnonzero(sensor.n_equations)
+    if (null := measure_null(sensor, present, structure)) is None:
+        return Chance()
+    price = (cost + _FIRST_TYPE * (not structure.n_types)) * unit
+    bars = np.sqrt(np.maximum(price, least_strength**2 * null.exposures))
+    # With no kernel to say which, a ghost may attract or repel, in any of the plain shapes.
+    n_offers = len(present) * (len(present) - 1) * (structure.n_types or 2 * SHAPES)
+    # One agent's ghosts are too few to say how far its own tail reaches.
+    spreads = np.sqrt(null.left * np.mean(1 / null.n_independent))
+    edges = n_offers * np.mean(ndtr(-bars / spreads))
+    strengths = (bars + ndtri(0.8) * spreads) / np.sqrt(null.exposures)
+    return Chance(float(edges), float(np.median(strengths)))

@@ -1,0 +1,52 @@
+"""The price of an edge, where errors last and the null shows the noise model to be too hopeful."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.data.doubts import Doubt
+from hetips.graph.fit.null import measure_null
+from hetips.graph.fit.state import State, View
+
+# With fewer independent errors an agent than this, a search can fit smooth tracks to each other.
+_FEW_ERRORS = 150
+# But never so closely that it leaves only this share of the motion.
+_EXACT = 1e-5
+# By the null's count of equations, a fit must earn this share of what its structure costs.
+_EARNED = 0.5
+# The null is itself measured to within about this factor.
+_HOPEFUL = 1.5
+
+
+def price_by_null(state: State) -> View | None:
+    """The view with a higher price of an edge, if ghosts explain more than it allows for."""
+    objective, best = state.objective, state.best
+    given = objective.known.support is not None or objective.known.numbers_types
+    if given or not (objective.approximate and best.n_types):
+        return None
+    sensor, found, energy = state.view.sensor, best.structure, objective.sensing.energy
+    null = measure_null(sensor, state.agents, found)
+    bare = measure_null(sensor, state.agents, replace(found, types=0 * found.types))
+    if null is None or bare is None or len(bare.left) != len(null.left):
+        return None
+    # In a lane, who may lead is settled by place and habit, which ghosts know nothing of.
+    unit = null.gains.mean() if objective.matching is None else 0.0
+    # What an overfitted model leaves is small and rough, so the null starts from no edges too.
+    earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
+    smooth = np.median(null.n_independent) < _FEW_ERRORS and best.residual > _EXACT * energy
+    if smooth and earned < _EARNED * best.cost:
+        unit = bare.gains.mean()
+    return replace(state.view, least_unit=unit / energy) if unit > _HOPEFUL * best.unit else None
+
+
+def doubt_dropped(before: State, after: State) -> tuple[Doubt, ...]:
+    """A warning, if most of the edges could not pay the null's price."""
+    n_found, n_kept = int(before.edges.sum()), int(after.edges.sum())
+    if 2 * n_kept > n_found:
+        return ()
+    text = (
+        f"The search found {n_found} edges, but tracks from other times explain about as much, so "
+        f"{n_kept or 'none'} of them could be kept. Tracks this smooth hold few independent "
+        "turns: record for longer, or add runs."
+    )
+    return (Doubt("chance", text),)
