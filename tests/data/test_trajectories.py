@@ -57,7 +57,7 @@ def test_the_flat_form_holds_the_positions_that_exist():
 @pytest.mark.parametrize("noise", [0, 0.05])
 def test_a_formation_is_noticed(noise):
     (warning,) = check_tracks(tracks(SQUARE + TRAVEL + rng.normal(0, noise, WALK.shape)))
-    assert "distances between its agents never change" in warning
+    assert "distances between its agents never change" in warning.text
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_a_formation_is_noticed(noise):
 )
 def test_coarse_rounding_is_named(positions, words):
     (warning,) = check_tracks(tracks(positions))
-    assert words in warning
+    assert words in warning.text
 
 
 @pytest.mark.parametrize("positions", [WALK, WALK.round(2), WALK + 50 * TRAVEL, WALK[:3]])

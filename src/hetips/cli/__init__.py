@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     console = Console()
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
             outcome = options.action(options, console)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
@@ -48,8 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         return _OUR_FAULT
     else:
-        console.clear()
-        print(outcome)
+        console.conclude(outcome)
         return 0
     return _BAD_INPUT
 

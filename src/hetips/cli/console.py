@@ -12,6 +12,7 @@ class Console:
         self.due = time.monotonic() + 5
         self.width = 0
         self.said: set[str] = set()
+        self.held: list[str] = []
 
     def show(self, stage: str, done: int, total: int) -> None:
         if time.monotonic() < self.due:
@@ -28,7 +29,25 @@ class Console:
             print("\r" + " " * self.width, end="\r", file=sys.stderr, flush=True)
         self.width = 0
 
+    def warn(self, message: str) -> None:
+        # A summary lists the warnings under its verdict, and a screen need not show them twice.
+        self.held.append(message)
+        if not (self.live and sys.stdout.isatty()):
+            self._release()
+
+    def conclude(self, outcome: str) -> None:
+        self.held = [message for message in self.held if message not in outcome]
+        self._release()
+        self.clear()
+        print(outcome)
+
+    def _release(self) -> None:
+        held, self.held = self.held, []
+        for message in held:
+            self.say(f"warning: {message}")
+
     def say(self, message: str) -> None:
+        self._release()
         if message not in self.said:
             self.said.add(message)
             self.clear()

@@ -22,7 +22,7 @@ def doubt_copies(tracks: Observations) -> list[Doubt]:
     more = f" So do {len(names) - 3:,} more pairs." * (len(names) > 3)
     text = (
         f"Tracks {'; '.join(names[:3])} seem to be one agent, tracked twice: they keep together, "
-        f"and differ only by noise.{more} Its edges are shared out between the two at random. "
+        f"and differ only by noise.{more} Its influence is split between the two at random. "
         "Remove one track of each such pair."
     )
     return [Doubt("duplicate", text)]

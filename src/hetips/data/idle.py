@@ -132,10 +132,14 @@ def find_resting(tracks: Observations) -> Mask:
     roaming = path.mask(np.isnan(moves)).rolling(_BOUT, center=True).var().sum(axis=1, skipna=False)
     spread = np.sqrt(np.abs(roaming.to_numpy()))
     still = spread < _STILL * _by_agent(tracks, spread, 0.9)
-    still = binary_dilation(still, np.ones(_BOUT, dtype=bool))
-    first, last = _stretches(still)
+    if not still.any():
+        return still
     lengths = np.linalg.norm(moves, axis=1)
-    floor = 0.01 * np.mean(lengths[tracks.steps]) + 1e-300
+    floor = 0.1 * np.mean(lengths[tracks.steps])
+    # Each still row is the middle of a window, which is taken too, up to any real step.
+    quiet = lengths < 4 * np.median(lengths[still]) + floor
+    still = binary_dilation(still & quiet, iterations=_BOUT // 2, mask=quiet)
+    first, last = _stretches(still)
 
     def paces(ends: Ints, outward: int) -> Floats:
         """Logs of the pace, twice on either side of each end, from the inside out."""
@@ -151,10 +155,11 @@ def find_resting(tracks: Observations) -> Mask:
     # Agents that settle for good have most likely found their equilibrium.
     sides = paces(first, -1), paces(last, 1)
     rests = min(map(len, sides)) > 3 and any(map(is_abrupt, sides)) and still.mean() > 3 * _FEW
-    present = np.maximum(np.bincount(tracks.moment), 1)
-    if rests and np.mean((np.bincount(tracks.moment, still) / present)[tracks.moment[still]]) > 0.9:
-        # When all pause at once and are jostled as before, it is a stimulus that has paused.
-        jolts = np.linalg.norm(np.diff(moves, axis=0, append=np.nan), axis=1)
+    company = pd.Series(still).groupby(tracks.moment).transform("mean")[still].mean()
+    if rests and company > (1 + still.mean()) / 2:
+        # When most pause at once and are jostled as before, it is a stimulus that has paused.
+        apart = moves - pd.DataFrame(moves).groupby(tracks.moment).transform("mean").to_numpy()
+        jolts = np.linalg.norm(np.diff(apart, axis=0, append=np.nan), axis=1)
         rests = _ABRUPT * np.nanmedian(jolts[still]) < np.nanmedian(jolts[~still])
     return still & rests
 

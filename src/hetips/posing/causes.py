@@ -23,7 +23,7 @@ _SYSTEMATIC_STEPS = 3.0
 
 _RUNS_REMEDY = (
     "Check that each name means the same agent in all runs, and that all have one unit and time "
-    'step. If the graph itself differs, pass epochs="runs" (--epochs runs).'
+    "step."
 )
 _SMOOTHED_REMEDY = (
     "Fit the positions as they were measured, since the fit finds its own filter. Smoothing "
@@ -48,6 +48,7 @@ def read_causes(
     usual, noisy = agents["lasting"].median(), agents["share"].median() > NOTHING_LEFT
     worst = agents[agents["lasts"]].sort_values("lasting", ascending=False)
     named = some("agent", (labels[k] for k in worst.index)) if len(worst) else ""
+    one_graph = one_run_fits is not None
     spared = agents["lasting"].quantile(0.25) < _SPARED * agents["lasting"].max()
     widespread = agents["lasts"].mean() > 0.5 and not spared
 
@@ -64,11 +65,12 @@ def read_causes(
             finding = "They carry over only briefly, which smoothing would cause too."
             yield Doubt("smoothed", f"{finding} {_SMOOTHED_REMEDY}")
     elif finding := _how_runs_differ(table, runs, widespread, one_run_fits):
-        yield Doubt("runs-differ", f"{finding} {_RUNS_REMEDY}")
+        own_graphs = ' If the graph itself differs, pass epochs="runs" (--epochs runs).'
+        yield Doubt("runs-differ", f"{finding} {_RUNS_REMEDY}{own_graphs * one_graph}")
         if widespread:
-            yield _doubt_hidden(named)
+            yield _doubt_hidden(named, one_graph)
     elif len(worst) > _FEW * len(agents) and (spared or table.order == 1):
-        yield _doubt_hidden(named)
+        yield _doubt_hidden(named, one_graph)
     if widespread and correlation > _SYSTEMATIC_STEPS:
         yield Doubt(
             "approximate",
@@ -98,10 +100,12 @@ def _how_runs_differ(
     return ""
 
 
-def _doubt_hidden(named: str) -> Doubt:
+def _doubt_hidden(named: str, one_graph: bool) -> Doubt:
+    changing = ' If it is their partners that change, pass epochs="auto" (--epochs auto).'
     return Doubt(
         "hidden",
         f"Something that was not tracked seems to move {named}: their errors last for many frames. "
-        "Their edges may only stand in for it. Track whatever else acts on them, or, if their "
-        'partners change, pass epochs="auto" (--epochs auto).',
+        "The forces found on them may only stand in for it. Track whatever else acts on them."
+        + changing
+        * one_graph,
     )

@@ -21,10 +21,14 @@ class HeldOut:
     variance: float = np.nan
 
 
-def _folds(run: Ints) -> Ints:
-    """A fold for each step: whole runs if there are enough, else ten stretches of time."""
+def _folds(run: Ints, stay: float) -> Ints:
+    """A fold for each step: whole runs if there are enough, else ten stretches of time.
+
+    Where agents ``stay`` for few steps, the stretches are shorter, so that each is seen to train.
+    """
     runs = np.unique(run, return_inverse=True)[1]
-    blocks = runs if runs.max() + 1 >= _FOLDS else 2 * _FOLDS * np.arange(len(run)) // len(run)
+    count = _FOLDS * max(2, int(len(run) / stay))
+    blocks = runs if runs.max() + 1 >= _FOLDS else count * np.arange(len(run)) // len(run)
     # The first fold is from the middle, since a recording's start is seldom typical.
     return (blocks + _FOLDS // 2) % _FOLDS
 
@@ -36,6 +40,7 @@ def cross_validate(
     weights: Floats,
     n_equations: Ints,
     errors_without: Callable[[Mask], Floats],
+    stay: float = np.inf,
 ) -> HeldOut:
     """Hold out steps, whose ``run`` is given in order, and score a refit to the rest.
 
@@ -45,7 +50,7 @@ def cross_validate(
     """
     if len(run) < _FOLDS:
         return HeldOut()
-    fold, held, errors = _folds(run), np.zeros(len(run), dtype=bool), np.zeros(observed.shape)
+    fold, held, errors = _folds(run, stay), np.zeros(len(run), dtype=bool), np.zeros(observed.shape)
     for number in np.unique(fold):
         test = fold == number
         errors += errors_without(test) * test[step]

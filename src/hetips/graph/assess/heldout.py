@@ -17,6 +17,8 @@ Refit = Callable[[Sensor, Ints], Structure]
 _MOST_STEPS, _STRETCH = 20_000, 1000
 # Beyond this many agents, a sample of half as many stands for them.
 _MOST_AGENTS = 24
+# A stay that still gives stretches of two steps.
+_BRIEFEST = 10
 
 
 def hold_out(sensor: Sensor, refit: Refit) -> HeldOut:
@@ -43,4 +45,5 @@ def hold_out(sensor: Sensor, refit: Refit) -> HeldOut:
         factors[:, agents].T ** 2,
     )
     n_equations = steps.n_components * (steps.weights[:, agents].T > 0) * counted
-    return cross_validate(steps.run, step, observed, weights, n_equations, errors_without)
+    stay = max(float(np.median(np.count_nonzero(n_equations, axis=1))), _BRIEFEST)
+    return cross_validate(steps.run, step, observed, weights, n_equations, errors_without, stay)

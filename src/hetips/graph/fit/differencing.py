@@ -117,4 +117,9 @@ def _centred(state: State) -> Sensor:
     steps = state.view.sensor.steps
     surprises = np.zeros(steps.rates.shape)
     surprises[:, state.agents] = state.noise.raw.transpose(2, 0, 1)
+    # A forecast moves the state that the next is made from. Steep terms that rest on a few steps
+    # would drive that to infinity, so none may far exceed what its agent was seen to do.
+    rates = np.nan_to_num(steps.rates)
+    bound = 2 * np.abs(rates).max(axis=(0, 2), keepdims=True)
+    surprises = np.clip(surprises, rates - bound, rates + bound)
     return replace(state.view.sensor, steps=steps.with_lead(MIDPOINT, surprises))

@@ -1,0 +1,84 @@
+"""The null, against what fits of unrelated tracks and of planted edges really give."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import strangers
+from benchmarks.scenarios import attraction, network, observe, random_walks, swarm
+from hetips import FunctionBasis, InteractionLearner, System, Trajectories
+from hetips.graph.fit import chance
+
+pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"symmetric": True}, {"epochs": "runs"}, {"method": "three_stage"}], ids=str
+)
+def test_every_graph_has_a_null_that_its_edges_stand_clear_of(options):
+    case = network(0, [attraction], n_agents=5, n_runs=6, n_steps=60)
+    model, again = (case.fit(**options) for _ in range(2))
+    found = model.diagnostics_
+    assert 0 <= found.chance_edges < 0.25 * np.count_nonzero(model.types_)
+    assert 0 < found.detectable < model.strength_.max()
+    assert found.chance_edges == again.diagnostics_.chance_edges
+
+
+def test_nothing_found_comes_with_what_could_have_been_missed():
+    short, long = (random_walks(0, n_steps=n).fit().diagnostics_ for n in (20, 320))
+    assert short.detectable / long.detectable == pytest.approx(4, rel=0.3)
+    assert (
+        f"under about {short.detectable:.2g} could" in short.warnings[short.causes.index("nothing")]
+    )
+    assert short.verdict == "No check speaks against the finding of no interactions."
+
+
+def test_too_few_steps_give_no_null_and_known_edges_need_none():
+    few = random_walks(0, n_runs=1, n_steps=5).fit().diagnostics_
+    assert np.isnan(few.chance_edges) and "no-null" in few.causes
+    case = network(0, [attraction], n_agents=5)
+    known = case.fit(types=case.system.types).diagnostics_
+    assert np.isnan(known.chance_edges) and "no-null" not in known.causes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("factor", "least", "most"), [(0.5, 0, 3), (1.2, 8, 10)])
+def test_a_lone_edge_is_found_from_about_the_detectable_strength(factor, least, most):
+    strength = factor * random_walks(0).fit().diagnostics_.detectable
+    graph = np.zeros((10, 10))
+    graph[0, 1] = 1
+    system = System(graph, graph, [[strength]], FunctionBasis([np.ones_like]))
+    cases = (observe(system, np.random.default_rng(k), 20, 20, 3, 0.1, 0.3) for k in range(10))
+    assert least <= sum(case.fit().types_[0, 1] > 0 for case in cases) <= most
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "rule", "off"), [(2, "_EARNED", 0.0), (5, "_HOPEFUL", 3.0)])
+def test_splines_through_unrelated_marks_get_no_edges(seed, rule, off, monkeypatch):
+    data = strangers.splines(seed).data
+    model = InteractionLearner(order=2).fit(data)
+    assert not model.types_.any() and model.diagnostics_.causes[:2] == ("smoothed", "chance")
+    monkeypatch.setattr(chance, rule, off)
+    assert InteractionLearner(order=2).fit(data).types_.any()
+
+
+@pytest.mark.slow
+def test_smooth_tracks_that_a_model_explains_exactly_keep_their_edges(monkeypatch):
+    case = swarm(0, n_prey=4, n_runs=1, n_steps=100)
+    assert np.count_nonzero(case.fit().types_) == 20
+    monkeypatch.setattr(chance, "_EXACT", 0.0)
+    assert np.count_nonzero(case.fit().types_) < 20
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [1, 2])
+def test_many_agents_seen_briefly_and_seldom_together(order):
+    rng, run = np.random.default_rng(0), np.full((400, 40, 2), np.nan)
+    for agent, first in enumerate(rng.integers(0, 370, 40)):
+        count = rng.integers(4, 30)
+        pace = rng.normal([0.5 * rng.choice([-1, 1]), 0], 0.1) + rng.normal(0, 0.03, (count, 2))
+        run[first : first + count, agent] = 5 * rng.random(2) + pace.cumsum(axis=0)
+    data = Trajectories([run], 0.4, list(map(str, range(40))))
+    model = InteractionLearner(order=order).fit(replace(data, missing="absent"))
+    assert not model.types_.any() and model.diagnostics_.heldout_r2 > -0.05
