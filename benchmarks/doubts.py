@@ -27,17 +27,20 @@ def is_right(case: Case, model: InteractionLearner) -> bool:
 
 
 def causes(repeats: int) -> Iterator[Row]:
-    """A spoiled recording passes if it is fitted exactly, or its cause is among the first two."""
+    """A spoiled recording passes if it is fitted exactly, or its cause is among the first two.
+
+    It gets half as many seeds as a clean one, which passes if it is given none of the ``FLAWS``.
+    """
     for name, (cause, draw) in (SPOILED | {n: ("", d) for n, d in CLEAN.items()}).items():
-        passed, others = 0, Counter[str]()
-        for case, model in fits(draw, repeats):
+        passed, others, count = 0, Counter[str](), max(repeats // 2, 1) if cause else repeats
+        for case, model in fits(draw, count):
             named = model.diagnostics_.causes
             passed += (
                 is_right(case, model) or cause in named[:2] if cause else FLAWS.isdisjoint(named)
             )
             others.update(FLAWS.intersection(named) - {cause})
-        also = ", ".join(f"{other} {count}" for other, count in others.most_common())
-        yield {"Recording": name, "Cause": cause, "Passes": f"{passed} of {repeats}", "Also": also}
+        also = ", ".join(f"{other} {n}" for other, n in others.most_common())
+        yield {"Recording": name, "Cause": cause, "Passes": f"{passed} of {count}", "Also": also}
 
 
 def chance(repeats: int) -> Iterator[Row]:

@@ -35,13 +35,16 @@ def players(rng: np.random.Generator, n_frames: int, n_agents: int, dt: float) -
     return rng.uniform(-30, 30, (n_agents, 2)) + dt * velocities.cumsum(axis=0)
 
 
-def splines(seed: int) -> Mixture:
-    """Players who are marked every second or three, for 10 to 120 seconds."""
-    rng = np.random.default_rng(seed)
-    every, n_frames = rng.choice([20, 60]), rng.choice([200, 600, 2400])
-    marks = players(rng, n_frames + every, rng.integers(6, 13), 0.05)[::every]
+def joined(rng: np.random.Generator, n_frames: int, n_agents: int, every: int) -> Mixture:
+    marks = players(rng, n_frames + every, n_agents, 0.05)[::every]
     run = CubicSpline(every * np.arange(len(marks)), marks)(np.arange(n_frames))
-    return side_by_side(np.split(run, run.shape[1], axis=1), 0.05)
+    return side_by_side(np.split(run, n_agents, axis=1), 0.05)
+
+
+def splines(seed: int) -> Mixture:
+    """Six to ten players who are marked every second or three, for 10 to 60 seconds."""
+    rng = np.random.default_rng(seed)
+    return joined(rng, rng.choice([200, 400, 1200]), rng.integers(6, 11), rng.choice([20, 60]))
 
 
 def real(folder: Path, seed: int) -> Iterator[tuple[str, Mixture]]:

@@ -1,6 +1,7 @@
 """What both fitting commands do to a folder, and when they fail."""
 
 import json
+import sys
 
 import numpy as np
 import pandas as pd
@@ -75,3 +76,27 @@ def test_an_internal_error_is_not_blamed_on_the_input(command, tmp_path, monkeyp
     assert run(f"{command} tracks.csv --out out") == 1
     said = capsys.readouterr().err
     assert "The fault is ours" in said and "Traceback" in said and not (tmp_path / "out").exists()
+
+
+@both_commands
+@pytest.mark.parametrize("on_screen", [False, True])
+def test_the_verdict_comes_first_and_then_the_doubts(
+    command, on_screen, tracks, capsys, monkeypatch
+):
+    table = pd.read_csv(tracks)
+    pd.concat([table, table.query("agent == 'b'").assign(agent="g")]).to_csv(tracks, index=False)
+    monkeypatch.setattr("hetips.data.copies._FEWEST_FRAMES", 10)
+    for stream in (sys.stdout, sys.stderr):
+        monkeypatch.setattr(stream, "isatty", lambda: on_screen)
+    assert run(f"{command} tracks.csv --out out") == 0
+    summary = json.loads(tracks.with_name("out").joinpath("summary.json").read_text())
+    said, page = capsys.readouterr(), tracks.with_name("out").joinpath("report.html").read_text()
+    assert summary["causes"][0] == "duplicate" and len(summary["causes"]) == len(
+        summary["warnings"]
+    )
+    assert said.out.startswith(f"{summary['verdict']}\n  - {summary['warnings'][0]}\n")
+    assert (summary["warnings"][0] in said.err) != on_screen
+    assert (
+        page.index("Do not rely") < page.index("Reasons for caution") < page.index("<source media")
+    )
+    assert (summary["chance_edges"] is None) == (command == "species")

@@ -1,4 +1,4 @@
-"""Frames at rest, frames filled in and copied tracks, beside the sound tracks that resemble them."""
+"""Frames at rest, frames filled in and copied tracks, beside sound tracks that resemble them."""
 
 import numpy as np
 import pytest
@@ -46,7 +46,7 @@ def test_bouts_of_rest_are_marked(noise, drift):
     assert np.mean(marked._idle[0] == still) > 0.9
 
 
-@pytest.mark.parametrize("digits", [4, 12])
+@pytest.mark.parametrize("digits", [3, 12])
 def test_gaps_that_were_filled_with_lines_are_marked(digits):
     lost = np.zeros((1, 600, 6), dtype=bool)
     for first in range(20, 580, 70):
@@ -99,6 +99,9 @@ SOUND = {
     "slow walks in whole pixels": lambda: [(6 * walks(steps())).round()],
     "a pair that clings": clinging,
     "a moon": moon,
+    "two stones side by side": lambda: [
+        np.hstack([walks(steps()), 2 + steps(n_agents=2) / 50 + [[0], [0.05]]])
+    ],
     "speeds that wax and wane": lambda: [
         walks(np.exp(2 * np.sin(np.arange(600)[:, None] / 15 + np.arange(6)))[..., None] * [1, 0])
     ],

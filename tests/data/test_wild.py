@@ -61,3 +61,8 @@ def test_a_whole_frame_may_be_wild_but_a_camera_that_moved_is_not(count):
     lost, moved = walkers(), walkers()
     lost[7, :count], moved[30:] = 9999, moved[30:] + 1000
     assert dropped(lost) == [[7, agent] for agent in range(count)] and dropped(moved) == []
+
+
+def test_a_group_that_collapses_has_no_wild_beginnings():
+    run = 40 * np.random.default_rng(0).random((8, 2)) * 0.6 ** np.arange(120)[:, None, None]
+    assert dropped(run + 1e-3 * walkers(n_frames=120)) == []

@@ -1,14 +1,20 @@
 """The null, against what fits of unrelated tracks and of planted edges really give."""
 
 from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from benchmarks import strangers
 from benchmarks.scenarios import attraction, network, observe, random_walks, swarm
+from benchmarks.troubles import SPOILED, noisy_springs, without_one
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories
 from hetips.graph.fit import chance
+from hetips.graph.fit.differencing import _centred
+from hetips.posing.sensor import Sensor
+from hetips.posing.steps import finite_differences
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
@@ -54,9 +60,9 @@ def test_a_lone_edge_is_found_from_about_the_detectable_strength(factor, least, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "rule", "off"), [(2, "_EARNED", 0.0), (5, "_HOPEFUL", 3.0)])
+@pytest.mark.parametrize(("seed", "rule", "off"), [(1, "_EARNED", 0.0), (2, "_HOPEFUL", 1e9)])
 def test_splines_through_unrelated_marks_get_no_edges(seed, rule, off, monkeypatch):
-    data = strangers.splines(seed).data
+    data = strangers.joined(np.random.default_rng(seed), n_frames=200, n_agents=6, every=60).data
     model = InteractionLearner(order=2).fit(data)
     assert not model.types_.any() and model.diagnostics_.causes[:2] == ("smoothed", "chance")
     monkeypatch.setattr(chance, rule, off)
@@ -82,3 +88,26 @@ def test_many_agents_seen_briefly_and_seldom_together(order):
     data = Trajectories([run], 0.4, list(map(str, range(40))))
     model = InteractionLearner(order=order).fit(replace(data, missing="absent"))
     assert not model.types_.any() and model.diagnostics_.heldout_r2 > -0.05
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", ["_FEW_RATES", "_FEW_ERRORS"])
+def test_lasting_errors_alone_do_not_cost_a_graph_its_edges(rule, monkeypatch):
+    case = {
+        "_FEW_RATES": partial(SPOILED["Some short runs renamed"][1], 0),
+        "_FEW_ERRORS": partial(without_one(partial(noisy_springs, n_runs=4)), 1),
+    }[rule]()
+    n_edges = np.count_nonzero(case.fit().types_)
+    monkeypatch.setattr(chance, rule, 1e9)
+    assert np.count_nonzero(case.fit().types_) < n_edges / 2
+
+
+def test_a_forecast_cannot_carry_an_agent_beyond_its_own_rates():
+    run = np.random.default_rng(0).standard_normal((20, 2, 2)).cumsum(axis=0)
+    steps = finite_differences(Trajectories([run], 1.0, ["a", "b"]), order=2)
+    state = SimpleNamespace(
+        view=SimpleNamespace(sensor=Sensor.of(steps, FunctionBasis([attraction]))),
+        agents=np.arange(2),
+        noise=SimpleNamespace(raw=np.full((2, 2, 18), 1e200)),
+    )
+    assert np.abs(_centred(state).steps.own_state(0)[1]).max() < 20

@@ -84,6 +84,13 @@ def test_version_3_still_opens(name):
     assert (model.result_.stimulus is not None) == (name == "shared")
 
 
+def test_version_4_still_opens():
+    expected = json.loads((FIXTURES / "model_v4_predictions.json").read_text())
+    model = hetips.load(FIXTURES / "model_v4.npz")
+    assert_allclose(model.predict(expected.pop("positions")), expected.pop("rates"), rtol=1e-9)
+    assert_equal({name: getattr(model.diagnostics_, name) for name in expected}, expected)
+
+
 def test_old_followers_heed_only_those_ahead_even_when_saved_again(tmp_path):
     old = hetips.load(FIXTURES / "model_v2_followers.npz")
     old.save(tmp_path / "again.npz")

@@ -46,6 +46,17 @@ PATTERNS = {
     "some agents at order 2": (white() + only(slow(), [1, 5]), {"order": 2}, ["hidden"]),
     "all agents": (white() + slow(), {}, ["runs-differ", "hidden"]),
     "all, even in one run": (white() + slow(), {"order": 2, "one_run_fits": False}, []),
+    "one run in other units": (
+        white() * np.array([1, 1, 3, 1])[:, None] + only(slow(), [1]),
+        {},
+        ["runs-differ", "hidden"],
+    ),
+    "one run with noisier positions": (
+        white() + only(3 * np.diff(white(1), prepend=0), runs=[2]) + only(slow(), runs=[0]),
+        {},
+        ["uneven"],
+    ),
+    "an exponential filter": (white() + 2 * slow(0.6), {}, ["smoothed"]),
     "one run": (white() + 3 * only(slow(), runs=[2]), {}, ["runs-differ", "hidden"]),
 }
 
@@ -58,6 +69,7 @@ def test_each_pattern_has_its_cause(name):
 
 def test_the_agents_and_runs_concerned_are_named():
     assert (
-        "agents 'b' and 'f':" in doubts(white() + only(slow(), [1]) + only(slow(), [5]) / 2)[0].text
+        "agents 'b' and 'f' last"
+        in doubts(white() + only(slow(), [1]) + only(slow(), [5]) / 2)[0].text
     )
-    assert "in run 3 as" in doubts(PATTERNS["one run"][0])[0].text
+    assert "in run 3 than" in doubts(PATTERNS["one run"][0])[0].text

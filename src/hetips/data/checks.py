@@ -16,7 +16,7 @@ _MOST_RUNS, _MOST_FRAMES, _MOST_AGENTS = 20, 300, 30
 def check_tracks(data: Trajectories | Observations) -> list[Doubt]:
     """A sentence for each reason to doubt any fit of these tracks."""
     tracks = Observations.of(data)
-    return [*check_formation(tracks), *check_rounding(tracks), *doubt_copies(tracks)]
+    return [*(check_formation(tracks) or doubt_copies(tracks)), *check_rounding(tracks)]
 
 
 def check_formation(tracks: Observations) -> list[Doubt]:

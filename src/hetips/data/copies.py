@@ -10,7 +10,7 @@ from hetips.data.observations import Observations
 
 _FRAMES_TRIED = 24
 # Copies are within this share of the usual distance to a third agent.
-_CLOSE = 0.3
+_CLOSE = 0.45
 _FEWEST_FRAMES, _MOST_PAIRS = 30, 50
 
 
@@ -66,7 +66,8 @@ def _are_one(tracks: Observations, pair: Ints, room: float) -> bool:
 
     first, second, apart = jolts(tracks.positions[one]), jolts(tracks.positions[other]), jolts(gaps)
     # A third difference of white noise has 20 times its variance.
-    only_noise = np.mean(gaps**2) <= 2 * np.mean(apart**2) / 20 + (1e-9 * room) ** 2
+    only_noise = np.mean(np.var(gaps, axis=0)) <= 2 * np.mean(apart**2) / 20 + (1e-9 * room) ** 2
     rough = np.vdot(apart[1:], apart[:-1]) < 0
     shared = np.mean(np.sign(first * second)) > max(0.2, 5 / np.sqrt(first.size))
-    return bool(first.any() and (only_noise or (rough and shared)))
+    travels = np.var(tracks.positions[one], axis=0).sum() > 10 * np.var(gaps, axis=0).sum()
+    return bool(travels and (only_noise or (rough and shared)))

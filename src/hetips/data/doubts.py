@@ -9,17 +9,17 @@ _GRAVE = {
     "formation": "the group holds one formation",
     "motionless": "nothing moves",
     "duplicate": "one agent seems to be tracked twice",
-    "runs-differ": "the runs do not seem to share one law",
+    "resting": "agents stand still for long stretches",
+    "runs-differ": "the runs may not share one law",
     "order": "the other order fits better",
     "smoothed": "the tracks seem smoothed or filled in",
-    "resting": "agents stand still for long stretches",
+    "hidden": "some agents seem to answer to something that was not tracked",
     "chance": "unrelated tracks give about as many edges",
     "rounded": "the coordinates are too coarsely rounded",
     "too-few": "there is too little data",
     "crowd": "the agents look like a crowd",
 }
 _SERIOUS = {
-    "hidden": "some agents seem to answer to something that was not tracked",
     "reading": "the files may have been misread, or hold tracking errors",
     "held-out": "the fit does not carry over to held-out steps",
     "coarse": "the frames are too far apart",
@@ -37,7 +37,7 @@ _SLIGHT = {
     "bands": "the kernels' bands are likely too narrow",
     "unlabelled": "some agents cannot be labelled",
     "unseen": "some pairs were never seen together",
-    "uneven": "agents differ in their noise",
+    "uneven": "the noise is uneven",
     "no-null": "there is too little data to measure chance",
     "wild": "",
 }
@@ -68,7 +68,7 @@ def verdict(doubts: Sequence[Doubt], subject: str) -> str:
         if reasons := [level[cause] for cause in causes if cause in level][:2]:
             return f"{advice.format(subject)}: {', and '.join(reasons)}."
     but = [f", but {_SLIGHT[cause]}" for cause in causes if _SLIGHT[cause]][:1]
-    after = " once the frames named below are left out" * any(doubt.mended for doubt in doubts)
+    after = " once some frames are left out" * any(doubt.mended for doubt in doubts)
     return f"No check speaks against {subject}{after}{''.join(but)}."
 
 

@@ -60,7 +60,7 @@ def mark_idle(data: Tracks, may_thin: bool) -> tuple[Tracks, list[Doubt]]:
 def _where(tracks: Observations, rows: Mask) -> str:
     agents = some("agent", (tracks.agents[k] for k in np.unique(tracks.agent[rows])))
     first = tracks.describe(int(rows.argmax()))
-    return f"{rows.mean():.0%} of the positions, of {agents} (first: {first})"
+    return f"{rows.mean():.0%} of all positions. This concerns {agents}, first {first}"
 
 
 def _measured_frames(tracks: Observations, filled: Mask) -> Observations | None:
@@ -92,7 +92,10 @@ def find_filled(tracks: Observations, resting: Mask) -> Mask:
     velocities = _by_row(tracks, tracks.moves / np.diff(tracks.time)[tracks.steps, None])
     changes = velocities - np.roll(velocities, 1, axis=0)
     bends = np.linalg.norm(changes, axis=1)
-    limit = _STRAIGHT * _by_agent(tracks, bends, 0.95)
+    # Rounding leaves a line with bends of a few units, and a slow track with no larger ones.
+    sizes, large = np.abs(changes), _by_agent(tracks, bends, 0.95)
+    rounding = np.min(sizes[sizes > 1e-6 * np.nanmax(sizes, initial=0)], initial=np.inf)
+    limit = np.clip(2.9 * rounding, _STRAIGHT * large, 4 * _STRAIGHT * large)
     straight, nearly = ((bends <= factor * limit) & ~resting for factor in (1, 2))
     first, last = _stretches(straight)
     # By chance, as many bends or more lie just over the limit as under it.
@@ -108,9 +111,9 @@ def find_filled(tracks: Observations, resting: Mask) -> Mask:
     speeds = np.linalg.norm(velocities, axis=1)
     ahead = speeds.take(np.r_[first - 3, last + 2], mode="wrap")
     bounces = np.isclose(ahead, np.tile(speeds[first], 2), rtol=0.01) & (further < 0.1 * kink)
-    # Rounding alone makes a slow track straight, with kinks of one unit.
-    rounding = np.min(bends[bends > 1e-6 * np.nanmax(bends)], initial=np.inf)
-    sharp = (kink > 10 * np.maximum(inside, rounding)) & ~(steady & (kink < 2 * after)) & ~bounces
+    sharp = (
+        (kink > 4 * np.maximum(inside, 2 * rounding)) & ~(steady & (kink < 2 * after)) & ~bounces
+    )
     lengths = np.tile(last + 1 - first, 2)
     clear = np.sum(lengths * sharp) / 2
     if (
@@ -143,9 +146,10 @@ def find_resting(tracks: Observations) -> Mask:
 
     def paces(ends: Ints, outward: int) -> Floats:
         """Logs of the pace, twice on either side of each end, from the inside out."""
-        near = lengths.take(ends[:, None] + outward * np.arange(-8, 9), mode="wrap")
-        near = near[np.isfinite(near).all(axis=1)]
-        return np.log(near[:, np.add.outer([0, 4, 10, 14], range(3))].mean(axis=2) + floor)
+        near = moves.take(ends[:, None] + outward * np.arange(-8, 9), axis=0, mode="wrap")
+        near = near[np.isfinite(near).all(axis=(1, 2))]
+        means = near[:, np.add.outer([0, 4, 10, 14], range(3))].mean(axis=2)
+        return np.log(np.linalg.norm(means, axis=-1) + floor)
 
     def is_abrupt(logs: Floats) -> bool:
         inner, across, outer = np.diff(logs, axis=1).T
@@ -154,7 +158,9 @@ def find_resting(tracks: Observations) -> Mask:
 
     # Agents that settle for good have most likely found their equilibrium.
     sides = paces(first, -1), paces(last, 1)
-    rests = min(map(len, sides)) > 3 and any(map(is_abrupt, sides)) and still.mean() > 3 * _FEW
+    # Bouts of little more than a window are the turning points of a swing.
+    long = still.mean() > 3 * _FEW and np.mean(last - first) > 1.5 * _BOUT
+    rests = long and min(map(len, sides)) > 3 and any(map(is_abrupt, sides))
     company = pd.Series(still).groupby(tracks.moment).transform("mean")[still].mean()
     if rests and company > (1 + still.mean()) / 2:
         # When most pause at once and are jostled as before, it is a stimulus that has paused.

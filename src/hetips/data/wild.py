@@ -28,6 +28,10 @@ def find_wild(tracks: Observations) -> Mask:
     if not speeds.any():
         return wild
     leaps = speeds > _LEAP * np.quantile(speeds[speeds > 0], _USUAL)
+    # A step that the one before or after goes on with is motion, however fast.
+    moves = np.diff(tracks.positions, axis=0)
+    alike = np.linalg.norm(np.diff(moves, axis=0), axis=1) < np.minimum(lengths[1:], lengths[:-1])
+    leaps &= ~(np.r_[alike, False] | np.r_[False, alike])
     if not leaps.any():
         return wild
     gaps = tracks.positions - _centres(tracks)

@@ -82,30 +82,38 @@ class ErrorTable:
     @cached_property
     def cells(self) -> pd.DataFrame:
         """Sums for each agent in each run. Directions alone count, so that jumps decide nothing."""
-        ways, echo = unit_vectors(self.errors, axis=0), np.zeros(self.errors.shape)
-        for lag in range(1, _LAGS + 1):
-            echo += np.roll(ways, lag, axis=1) * (self.age >= lag)
+        ways = unit_vectors(self.errors, axis=0)
+        sums, ends = np.cumsum(ways, axis=1) - ways, np.arange(len(self.age))
+        lags, twice = (np.minimum(self.age, count) for count in (_LAGS, 2 * _LAGS))
         rows = {
             "n": np.ones(len(self.age)),
-            "lags": np.minimum(self.age, _LAGS),
-            "echo": np.sum(ways * echo, axis=0),
+            "lags": lags,
+            "echo": np.sum(ways * (sums - sums[:, ends - lags]), axis=0),
+            "late_lags": twice - lags,
+            "late_echo": np.sum(ways * (sums[:, ends - lags] - sums[:, ends - twice]), axis=0),
             "log_error": np.log(np.sum(self.errors**2, axis=0) + 1e-300),
-            "log_motion": np.log(self.motion + 1e-300),
+            "motion": self.motion,
         }
         return (
             pd.DataFrame(rows).groupby([self.agent, self.run]).sum().rename_axis(["agent", "run"])
         )
 
     def by(self, key: str) -> pd.DataFrame:
-        """For each agent or run: how much errors last, how clearly, their size and their share."""
+        """A row for each agent or run.
+
+        ``lasting`` is the mean cosine between errors a few frames apart, ``lingering`` the same for
+        twice as many, and ``clarity`` the first in standard errors. ``size`` is that of a typical
+        error, and ``share`` its square over the mean square of the motion.
+        """
         sums = self.cells.groupby(key).sum()
         lags = np.maximum(sums["lags"], 1)
         return pd.DataFrame(
             {
                 "lasting": sums["echo"] / lags,
+                "lingering": sums["late_echo"] / np.maximum(sums["late_lags"], 1),
                 "clarity": sums["echo"] / np.sqrt(lags / len(self.errors)),
                 "size": np.exp(sums["log_error"] / sums["n"] / 2),
-                "share": np.exp((sums["log_error"] - sums["log_motion"]) / sums["n"]),
+                "share": np.exp(sums["log_error"] / sums["n"]) * sums["n"] / sums["motion"],
             }
         )
 

@@ -8,8 +8,8 @@ from hetips.data.doubts import Doubt
 from hetips.graph.fit.null import measure_null
 from hetips.graph.fit.state import State, View
 
-# With fewer independent errors an agent than this, a search can fit smooth tracks to each other.
-_FEW_ERRORS = 150
+# With fewer independent rates and errors an agent than these, a search can fit any tracks together.
+_FEW_RATES, _FEW_ERRORS = 20, 150
 # But never so closely that it leaves only this share of the motion.
 _EXACT = 1e-5
 # By the null's count of equations, a fit must earn this share of what its structure costs.
@@ -33,8 +33,8 @@ def price_by_null(state: State) -> View | None:
     unit = null.gains.mean() if objective.matching is None else 0.0
     # What an overfitted model leaves is small and rough, so the null starts from no edges too.
     earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
-    smooth = np.median(null.n_independent) < _FEW_ERRORS and best.residual > _EXACT * energy
-    if smooth and earned < _EARNED * best.cost:
+    few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
+    if few.all() and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
         unit = bare.gains.mean()
     return replace(state.view, least_unit=unit / energy) if unit > _HOPEFUL * best.unit else None
 
@@ -45,8 +45,8 @@ def doubt_dropped(before: State, after: State) -> tuple[Doubt, ...]:
     if 2 * n_kept > n_found:
         return ()
     text = (
-        f"The search found {n_found} edges, but tracks from other times explain about as much, so "
-        f"{n_kept or 'none'} of them could be kept. Tracks this smooth hold few independent "
-        "turns: record for longer, or add runs."
+        f"The search found {n_found} edges, but tracks from other runs or times explain about as "
+        f"much, so {n_kept or 'none'} of them could be kept. Where errors last, a recording holds "
+        "few independent steps: mend their cause, record for longer, or add runs."
     )
     return (Doubt("chance", text),)

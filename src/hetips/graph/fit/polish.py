@@ -57,8 +57,9 @@ def step_held(
     structure = Structure(_follow(structure.graph, tangent, change), structure.types, coef)
     residuals = find_residuals(sensor, agents, structure)
     if sensor.steps.shared is not None:
-        factors = 1 if sensor.factors is None else sensor.factors[:, agents].T[:, None]
-        shared = fit_shared(sensor, agents, residuals.values * factors)
+        if sensor.factors is not None:
+            residuals = residuals.scaled(sensor.factors[:, agents].T)
+        shared = fit_shared(sensor, agents, residuals.values)
         sensor = replace(sensor, steps=replace(sensor.steps, shared=shared))
         residuals = find_residuals(sensor, agents, structure)
     return Polished(sensor, structure, prior, residuals, tangent)
