@@ -78,7 +78,7 @@ RULES = {
     "graph.search.objective._SPEED_EQUATIONS": (1e9, twins),
     "graph.search.objective.Objective.echoes": (
         lambda *_: False,
-        partial(platoon, seed=4, rule="nobody", n_steps=600),
+        partial(platoon, seed=0, rule="nobody", road="winding", n_steps=600),
     ),
     "graph.search.typical._ODDS": (np.inf, partial(flock, seed=103)),
     "posing.shared._VECTOR_COST": (1e9, stimulated),

@@ -61,6 +61,13 @@ def test_upsampled_tracks_give_the_fit_of_the_measured_frames():
     assert model.dt_ == case.dt and model.diagnostics_.causes[0] == "smoothed"
 
 
+def test_frames_are_not_left_out_where_a_window_would_have_none_left():
+    case = troubles.short_runs(0, n_runs=5)
+    lost = np.indices(case.runs.shape[:3])[1] % 6 > 2
+    found = replace(case, runs=troubles.with_lines(case.runs, lost)).fit(window=4).diagnostics_
+    assert found.heldout_r2 > 0.5 and "smoothed or filled in" in found.verdict
+
+
 def test_warnings_are_issued_and_saved_in_the_order_of_their_causes(tmp_path):
     case = troubles.SPOILED["Tracked twice"][1](0)
     with warnings.catch_warnings(record=True, action="always") as caught:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import binary_dilation
+from scipy.ndimage import binary_dilation, maximum_filter1d
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.data.doubts import Doubt, some
@@ -26,10 +26,11 @@ _ABRUPT = 1.7
 _FEW, _LEAST_LEFT = 0.01, 0.1
 
 
-def mark_idle(data: Tracks, may_thin: bool) -> tuple[Tracks, list[Doubt]]:
+def mark_idle(data: Tracks, may_thin: bool, span: int = 2) -> tuple[Tracks, list[Doubt]]:
     """The tracks with their idle frames marked, and a warning for each kind.
 
     If only every so many frames were measured, and ``may_thin``, only those are returned.
+    An equation of the fit takes ``span`` frames.
     """
     tracks = Observations.of(data)
     if not len(tracks.steps):
@@ -39,7 +40,7 @@ def mark_idle(data: Tracks, may_thin: bool) -> tuple[Tracks, list[Doubt]]:
     if not (idle := resting | filled).any():
         return data, []
     mended, remedy = None, "Fit the frames in which they move, as they were measured."
-    if np.mean(~idle[tracks.steps] & ~idle[tracks.steps + 1]) > _LEAST_LEFT:
+    if np.mean(~maximum_filter1d(idle, span)[tracks.steps + 1]) > _LEAST_LEFT:
         mended, remedy = replace(tracks, _idle=idle), "Their own steps there were left out."
     elif filled.any() and may_thin and (mended := _measured_frames(tracks, filled)):
         resting, every = resting & False, round(mended.dt / tracks.dt)

@@ -18,8 +18,8 @@ from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers
 from hetips.data.checks import check_tracks
 from hetips.data.diagnostics import Diagnostics, ReliabilityWarning, list_doubts, with_doubts
-from hetips.data.doubts import verdict
-from hetips.data.idle import mark_idle
+from hetips.data.doubts import Doubt, verdict
+from hetips.data.idle import Tracks, mark_idle
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories, numbered
 from hetips.data.wild import without_wild
@@ -90,6 +90,9 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         check_jobs(self.n_jobs)
         check_seed(self.random_state)
 
+    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Doubt]]:
+        return mark_idle(data, may_thin=True, span=self.order + 1)
+
     def _saved_parameters(self) -> dict[str, Any]:
         return self.get_params(deep=False)
 
@@ -103,7 +106,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         _refuse_target(y, f"fit(X, dt=0.1), and whatever is known to {type(self).__name__}(...)")
         self._check_parameters()
         data, wild = without_wild(self._tracks(X, dt))
-        fitted, idle = mark_idle(data, may_thin=getattr(self, "epochs", None) is None)
+        fitted, idle = self._mark_idle(data)
         try:
             with start_workers(self.n_jobs, self.progress) as workers:
                 result = self._fit(fitted, np.random.default_rng(self.random_state), workers)

@@ -18,6 +18,8 @@ from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers, thread_count
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
+from hetips.data.doubts import Doubt
+from hetips.data.idle import Tracks, mark_idle
 from hetips.data.timeline import Epoch
 from hetips.data.trajectories import Trajectories
 from hetips.graph.assess import joint, three_stage
@@ -203,6 +205,15 @@ class InteractionLearner(Learner[FitResult]):
         self._check_size(data if self.epochs is None else seat_agents(data)[0])
         return check_positions(data, gaps_allowed=isinstance(X, Trajectories) or bool(self.epochs))
 
+    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Doubt]]:
+        # Epochs and windows count the frames as they were given.
+        plain = self.epochs is None and self._window == 1
+        return mark_idle(data, may_thin=plain, span=(self.order + 1) * self._window)
+
+    @property
+    def _window(self) -> int:
+        return 1 if self.window == "auto" else int(self.window)
+
     def _check_size(self, data: Trajectories) -> None:
         size = _DEFAULT_FUNCTIONS if self.basis is None else self.basis.n_functions
         width = size if self.solver == "least_squares" else self.n_types or self.max_types
@@ -240,8 +251,7 @@ class InteractionLearner(Learner[FitResult]):
         return GraphFit(self.basis, known, bool(self.own_motion), smooth, search, workers)
 
     def _steps(self, data: Trajectories, order: int = 1, ranking: Ints | None = None) -> Steps:
-        window = 1 if self.window == "auto" else int(self.window)
-        return _differences(data, window, ranking, order, self._keeps_lost)
+        return _differences(data, self._window, ranking, order, self._keeps_lost)
 
     @property
     def _keeps_lost(self) -> bool:

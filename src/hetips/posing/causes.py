@@ -23,7 +23,7 @@ _FEW = 0.03
 _INERTIAL = 0.75
 _DISTORTED, _DIFFUSIVE = 0.15, 0.8
 _UNEQUAL_RUNS = 2.0
-_SYSTEMATIC_STEPS = 3.0
+_SYSTEMATIC_STEPS, _SIZEABLE = 3.0, 0.01
 
 _RUNS_REMEDY = (
     "Check that each name means the same agent in all runs, and that all have one unit and time "
@@ -44,6 +44,12 @@ def read_causes(
     one_run_fits: Callable[[], bool] | None = None,
 ) -> Iterator[Doubt]:
     """``one_run_fits`` says whether a run alone leaves no lasting errors, if runs share a graph."""
+    if correlation > _SYSTEMATIC_STEPS and np.sum(table.errors**2) > _SIZEABLE * table.motion.sum():
+        yield Doubt(
+            "approximate",
+            f"The errors are systematic (correlated over about {correlation:.0f} steps), so the "
+            "model only approximates the motion. Read it as a prediction, and not as the cause.",
+        )
     agents = table.by("agent")
     if not agents["share"].max() > NOTHING_LEFT:
         return
@@ -62,20 +68,13 @@ def read_causes(
             yield Doubt("runs-differ", finding + _OWN_GRAPHS * (one_run_fits is not None))
         # With inertia, any behaviour that is no pair force leaves lasting errors in all agents.
         if len(lasts) > _FEW * len(agents) and (finding or table.order == 1 or not widespread):
+            changing = _CHANGING_GRAPH * (one_run_fits is not None)
             yield Doubt(
                 "hidden",
                 f"The errors of {some('agent', (labels[k] for k in lasts))} last for many frames, "
                 "as when something that was not tracked moves them. The forces found on them may "
-                "only stand in for it. Track whatever else acts on them."
-                + _CHANGING_GRAPH
-                * (one_run_fits is not None),
+                f"only stand in for it. Track whatever else acts on them.{changing}",
             )
-    if widespread and correlation > _SYSTEMATIC_STEPS:
-        yield Doubt(
-            "approximate",
-            f"The errors are systematic (correlated over about {correlation:.0f} steps), so the "
-            "model only approximates the motion. Read it as a prediction, and not as the cause.",
-        )
 
 
 def _last(rows: pd.DataFrame) -> pd.Index:

@@ -33,7 +33,7 @@ class Spectrum:
         """The share (bins, 3) of the power that each kind of noise accounts for."""
         s = self.s[bins]
         shapes = np.column_stack([1 - s / 6, s, s**2]) / self.power[bins, None]
-        return shapes * nnls(shapes, np.ones(len(s)))[0]
+        return shapes * nnls(shapes, np.ones(len(s)), maxiter=1000)[0]
 
     @property
     def distortion(self) -> float:
@@ -135,7 +135,7 @@ class ErrorTable:
             halves = pd.DataFrame(own).groupby([(2 * places // counts)[rows], self.run[rows]])
             sums = halves.sum().div(np.sqrt(halves.size()), axis=0)
             sums -= sums.groupby(level=0).transform("mean")
-            scores.append((sums.loc[0] * sums.loc[1]).sum(axis=1))
+            scores.append(pd.DataFrame(sums.loc[0] * sums.loc[1]).sum(axis=1))
         return pd.concat(scores, axis=1).sum(axis=1) / np.sqrt(len(scores) * leanings.shape[1])
 
     @cached_property

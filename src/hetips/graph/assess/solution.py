@@ -29,7 +29,6 @@ class Solution:
         The variance of a weighted equation's noise, and steps per independent observation.
     doubts
         Reasons for doubt that only the method knows.
-    chance : Chance
     blind : (n, 2) array
         Candidate pairs of which the data say nothing.
     unclassified : (N, N, K) array or None
