@@ -70,6 +70,11 @@ def test_splines_through_unrelated_marks_get_no_edges(seed, rule, off, monkeypat
 
 
 @pytest.mark.slow
+def test_as_many_parameters_as_independent_rates_prove_nothing():
+    assert not InteractionLearner(order=2).fit(strangers.splines(1002).data).types_.any()
+
+
+@pytest.mark.slow
 def test_smooth_tracks_that_a_model_explains_exactly_keep_their_edges(monkeypatch):
     case = swarm(0, n_prey=4, n_runs=1, n_steps=100)
     assert np.count_nonzero(case.fit().types_) == 20

@@ -7,9 +7,12 @@ import numpy as np
 from hetips.data.doubts import Doubt
 from hetips.graph.fit.null import measure_null
 from hetips.graph.fit.state import State, View
+from hetips.posing.scores import APPROXIMATE
 
 # With fewer independent rates and errors an agent than these, a search can fit any tracks together.
 _FEW_RATES, _FEW_ERRORS = 20, 150
+# It can with more of them too, if it has this many parameters for each.
+_PLIABLE = 0.5
 # But never so closely that it leaves only this share of the motion.
 _EXACT = 1e-5
 # By the null's count of equations, a fit must earn this share of what its structure costs.
@@ -34,7 +37,9 @@ def price_by_null(state: State) -> View | None:
     # What an overfitted model leaves is small and rough, so the null starts from no edges too.
     earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
-    if few.all() and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
+    pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
+    suspect = few.all() or (pliable and objective.correlation > 2 * APPROXIMATE)
+    if suspect and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
         unit = bare.gains.mean()
     return replace(state.view, least_unit=unit / energy) if unit > _HOPEFUL * best.unit else None
 
