@@ -60,6 +60,9 @@ def test_neighbouring_orbits_are_no_lane_but_a_road_in_coarse_frames_is(monkeypa
     orbits = radii[:, None] * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
     assert not lanes(orbits)
     assert lanes(platoon(0, n_agents=3, n_steps=1200).runs[0, ::15])
+    line = platoon(0, road="straight", n_agents=3, n_steps=300).runs[0]
+    abreast = line + np.random.default_rng(0).normal([0.8, -0.6], 0.01, line.shape)
+    assert lanes(np.stack([line, abreast], axis=2).reshape(-1, 6, 2))
     monkeypatch.setattr("hetips.posing.speeds._NARROW", np.inf)
     assert lanes(orbits)
 

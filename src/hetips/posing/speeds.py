@@ -55,7 +55,8 @@ def find_lanes(steps: Steps) -> Literal["straight", "bending"] | None:
     widths = np.linalg.norm(misses - np.sum(misses * ahead, -1, keepdims=True) * ahead, axis=-1)
     gaps = np.linalg.norm(wrap(places[step] - places[step, agent, None], steps.box), axis=-1)
     gaps[~(gaps > 0)] = np.inf
-    if np.median(widths) > _NARROW * np.median(gaps.min(axis=1)):
+    # The nearest agent may be abreast, in the next lane, so the gap is to the second nearest.
+    if np.median(widths) > _NARROW * np.median(np.sort(gaps)[:, int(steps.n_agents > 2)]):
         return None
     for memory in (16, 4, 1):
         headings = unit_vectors(_smooth_velocities(steps, memory))
