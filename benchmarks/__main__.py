@@ -40,7 +40,8 @@ def main() -> None:
         "causes": lambda: doubts.causes(options.repeats),
         "chance": lambda: doubts.chance(options.repeats),
         "splines": lambda: doubts.splines(options.repeats),
-        "strangers": lambda: doubts.real_strangers(options.recordings, options.repeats),
+        "strangers": lambda: doubts.real_strangers(options.recordings, options.repeats, False),
+        "partners": lambda: doubts.real_strangers(options.recordings, options.repeats, True),
         "species": lambda: species.accuracy(options.repeats),
         "liquid": lambda: species.liquid(options.repeats),
         "crowds": species.scaling,
@@ -56,7 +57,7 @@ def main() -> None:
         "--recordings",
         type=Path,
         default=Path("recordings"),
-        help="the folder with ring/, cars/ and formats/, for leaders and strangers",
+        help="the folder with ring/, cars/ and formats/, for leaders, strangers and partners",
     )
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

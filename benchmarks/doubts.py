@@ -83,5 +83,7 @@ def splines(repeats: int) -> Iterator[Row]:
     return _count(("splines", strangers.splines(FIRST_SEED + k)) for k in range(repeats))
 
 
-def real_strangers(folder: Path, repeats: int) -> Iterator[Row]:
-    return _count(each for k in range(repeats) for each in strangers.real(folder, FIRST_SEED + k))
+def real_strangers(folder: Path, repeats: int, partners: bool) -> Iterator[Row]:
+    """The mixtures in which some agents were recorded together, or else those in which none were."""
+    mixtures = (each for k in range(repeats) for each in strangers.real(folder, FIRST_SEED + k))
+    return _count((name, m) for name, m in mixtures if (np.bincount(m.group).max() > 1) == partners)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import permutations
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,6 +12,8 @@ from benchmarks import strangers
 from benchmarks.scenarios import attraction, network, observe, random_walks, swarm
 from benchmarks.troubles import SPOILED, noisy_springs, without_one
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories
+from hetips.core.structure import Structure
+from hetips.graph.assess.chance import assess_chance
 from hetips.graph.fit import chance
 from hetips.graph.fit.differencing import _centred
 from hetips.posing.sensor import Sensor
@@ -29,6 +32,23 @@ def test_every_graph_has_a_null_that_its_edges_stand_clear_of(options):
     assert 0 <= found.chance_edges < 0.25 * np.count_nonzero(model.types_)
     assert 0 < found.detectable < model.strength_.max()
     assert found.chance_edges == again.diagnostics_.chance_edges
+
+
+def test_the_edges_of_chance_are_the_pairs_whose_own_kernel_would_pay_the_price():
+    runs = (np.random.default_rng(0).standard_normal((300, 30, 2, 2)) * [10, 1]).cumsum(axis=-1)
+    starts, ends = runs[..., 0], runs[..., 1]
+    shapes = [np.ones_like, lambda r: r / 20, lambda r: (r / 20) ** 2]
+    data = Trajectories(list(np.stack([starts, ends], 1)), 1.0, list(map(str, range(30))))
+    n_paying = 0
+    for target, source in permutations(range(30), 2):
+        gaps, moves = starts[:, source] - starts[:, target], (ends - starts)[:, target].ravel()
+        r = np.linalg.norm(gaps, axis=1, keepdims=True)
+        design = np.column_stack([(shape(r) * gaps / r).ravel() for shape in shapes])
+        n_paying += moves @ moves - np.linalg.lstsq(design, moves)[1][0] > 6
+    sensor = Sensor.of(finite_differences(data), FunctionBasis(shapes))
+    nothing = Structure(np.zeros((30, 30)), np.zeros((30, 30), dtype=int), np.zeros((3, 0)))
+    # The first edge also pays 20 units for its type.
+    assert assess_chance(sensor, nothing, 4, 0.25).edges == pytest.approx(n_paying, rel=0.3)
 
 
 def test_nothing_found_comes_with_what_could_have_been_missed():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import fdtrc, ndtri
 
 from hetips.core.structure import Structure
 from hetips.graph.fit.null import SHAPES, measure_null
@@ -34,10 +34,13 @@ def assess_chance(
         return Chance()
     price = (cost + _FIRST_TYPE * (not structure.n_types)) * unit
     bars = np.sqrt(np.maximum(price, least_strength**2 * null.exposures))
-    # With no kernel to say which, a ghost may attract or repel, in any of the plain shapes.
-    n_offers = len(present) * (len(present) - 1) * (structure.n_types or 2 * SHAPES)
     # One agent's ghosts are too few to say how far its own tail reaches.
-    spreads = np.sqrt(null.left * np.mean(1 / null.n_independent))
-    edges = n_offers * np.mean(ndtr(-bars / spreads))
+    n_independent = 1 / np.mean(1 / null.n_independent)
+    spreads = np.sqrt(null.left / n_independent)
+    # An edge is free in its weight, and in its share of the shape of its kernel: an F-test.
+    n_edges = max(np.count_nonzero(structure.types), 1)
+    freedom = 1 + (SHAPES - 1) * max(structure.n_types, 1) / n_edges
+    tails = fdtrc(freedom, n_independent, (bars / spreads) ** 2 / freedom)
+    edges = len(present) * (len(present) - 1) * np.mean(tails)
     strengths = (bars + ndtri(0.8) * spreads) / np.sqrt(null.exposures)
     return Chance(float(edges), float(np.median(strengths)))
