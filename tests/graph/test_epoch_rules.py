@@ -35,6 +35,8 @@ def wrong_charges():
             return PILOTS.get(seed) or PILOTS.setdefault(seed, pilots.fit_pilots(*arguments))
 
         with pytest.MonkeyPatch.context() as patch:
+            # The pilots outlive their fit, and a pool of threads would not.
+            patch.setenv("OMP_NUM_THREADS", "1")
             patch.setattr(method, "fit_pilots", fit_once)
             wrong += 1 - share_right(fit_particles(runs), signs)
     return wrong

@@ -8,6 +8,7 @@ import pandas as pd
 from hetips.data.doubts import Doubt, some
 from hetips.posing.errors import ErrorTable
 from hetips.posing.inertia import NOTHING_LEFT
+from hetips.posing.scores import SYSTEMATIC
 
 # Errors last if their directions agree this much over the next frames, by so many standard errors.
 _LASTING, _CLEAR = 0.03, 5.0
@@ -23,7 +24,7 @@ _FEW = 0.03
 _INERTIAL = 0.75
 _DISTORTED, _DIFFUSIVE = 0.15, 0.8
 _UNEQUAL_RUNS = 2.0
-_SYSTEMATIC_STEPS, _SIZEABLE = 3.0, 0.01
+_SIZEABLE = 0.01
 
 _RUNS_REMEDY = (
     "Check that each name means the same agent in all runs, and that all have one unit and time "
@@ -44,7 +45,7 @@ def read_causes(
     one_run_fits: Callable[[], bool] | None = None,
 ) -> Iterator[Doubt]:
     """``one_run_fits`` says whether a run alone leaves no lasting errors, if runs share a graph."""
-    if correlation > _SYSTEMATIC_STEPS and np.sum(table.errors**2) > _SIZEABLE * table.motion.sum():
+    if correlation > SYSTEMATIC and np.sum(table.errors**2) > _SIZEABLE * table.motion.sum():
         yield Doubt(
             "approximate",
             f"The errors are systematic (correlated over about {correlation:.0f} steps), so the "

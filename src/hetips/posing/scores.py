@@ -4,3 +4,5 @@
 DECISIVE, NEGLIGIBLE = 10.0, 1.0
 # Residuals correlated over more steps than this show that a model is only approximate.
 APPROXIMATE = 1.5
+# Over this many, its errors are more than a rough edge of the model.
+SYSTEMATIC = 3.0

@@ -7,13 +7,12 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats
 from hetips.data.doubts import Doubt
-from hetips.posing.scores import APPROXIMATE
+from hetips.posing.scores import APPROXIMATE, SYSTEMATIC
 from hetips.species.errors import noise_levels
 from hetips.species.result import SURE, CrowdResult
 from hetips.species.search import MOST_SPECIES, CrowdFit
 from hetips.species.state import State
 
-_SYSTEMATIC_STEPS = 3.0
 # The forces on a typical agent must add up to this many noise variances for its species to show.
 _TELLING = 20.0
 _MANY_UNLABELLED, _FEW_MEMBERS = 0.02, 3
@@ -187,7 +186,7 @@ def _about_differences(result: CrowdResult, state: State) -> Iterator[Doubt]:
             )
     slow, fast = np.nanargmin(result.speeds), np.nanargmax(result.speeds)
     unequal = result.speeds[fast] > _UNEQUAL_SPEEDS * result.speeds[slow] > 0
-    if unequal and state.correlation > _SYSTEMATIC_STEPS > 10 * result.diagnostics.pair_share:
+    if unequal and state.correlation > SYSTEMATIC > 10 * result.diagnostics.pair_share:
         yield Doubt(
             "count",
             f"Species {names[fast]} moves {result.speeds[fast] / result.speeds[slow]:.1f} times as "

@@ -23,15 +23,14 @@ _BRIEFEST = 10
 
 def hold_out(sensor: Sensor, refit: Refit) -> HeldOut:
     """Cross-validate ``refit`` on an even spread of agents."""
+    if (n_steps := len(sensor.steps)) > _MOST_STEPS:
+        stretches = np.arange(n_steps) // _STRETCH
+        sensor = sensor.take(np.flatnonzero(stretches % (1 + n_steps // _MOST_STEPS) == 0))
     steps = sensor.steps
     factors = np.ones(steps.weights.shape) if sensor.factors is None else sensor.factors
-    if len(steps) > _MOST_STEPS:
-        stretches = np.arange(len(steps)) // _STRETCH
-        kept = np.flatnonzero(stretches % (1 + len(steps) // _MOST_STEPS) == 0)
-        steps, factors = steps.take(kept), factors[kept]
     count = steps.n_agents if steps.n_agents <= _MOST_AGENTS else _MOST_AGENTS // 2
     agents = np.linspace(0, steps.n_agents - 1, count).round().astype(int)
-    plain = replace(sensor, steps=steps, factors=None)
+    plain = replace(sensor, factors=None)
     observed = np.array([np.sum(plain.weigh(a, steps.observed(a)) ** 2, axis=0) for a in agents])
     counted = factors[:, agents].T > 0
     observed *= counted

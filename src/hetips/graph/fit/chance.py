@@ -7,7 +7,7 @@ import numpy as np
 from hetips.data.doubts import Doubt
 from hetips.graph.fit.null import measure_null
 from hetips.graph.fit.state import State, View
-from hetips.posing.scores import APPROXIMATE
+from hetips.posing.scores import SYSTEMATIC
 
 # With fewer independent rates and errors an agent than these, a search can fit any tracks together.
 _FEW_RATES, _FEW_ERRORS = 20, 150
@@ -38,7 +38,7 @@ def price_by_null(state: State) -> View | None:
     earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
     pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
-    suspect = few.all() or (pliable and objective.correlation > 2 * APPROXIMATE)
+    suspect = few.all() or (pliable and objective.correlation > SYSTEMATIC)
     if suspect and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
         unit = bare.gains.mean()
     return replace(state.view, least_unit=unit / energy) if unit > _HOPEFUL * best.unit else None
