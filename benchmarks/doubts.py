@@ -84,6 +84,6 @@ def splines(repeats: int) -> Iterator[Row]:
 
 
 def real_strangers(folder: Path, repeats: int, partners: bool) -> Iterator[Row]:
-    """The mixtures in which some agents were recorded together, or else those in which none were."""
+    """The mixtures in which some agents were recorded together, or else all the others."""
     mixtures = (each for k in range(repeats) for each in strangers.real(folder, FIRST_SEED + k))
     return _count((name, m) for name, m in mixtures if (np.bincount(m.group).max() > 1) == partners)
