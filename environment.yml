@@ -7,11 +7,15 @@ dependencies:
   - pip
   - pip:
       - annotated-types==0.8.0
+      - anyio==4.16.0
       - argparse-dataclass==2.0.0
+      - ase==3.30.0
       - ast_serialize==0.13.1
       - attrs==26.1.0
+      - blosc2==4.17.0
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
+      - chemfiles==0.10.4
       - cloudpickle==3.1.3
       - conda-inject==1.3.2
       - ConfigArgParse==1.10.2
@@ -26,9 +30,18 @@ dependencies:
       - fonttools==4.69.1
       - gitdb==4.0.12
       - GitPython==3.2.1
+      - gpxpy==1.6.2
       - greenlet==3.5.6
+      - gsd==5.0.1
+      - h11==0.16.0
+      - h2==4.4.1
+      - h5netcdf==1.9.0
       - h5py==3.16.0
+      - hpack==4.2.0
+      - httpcore==1.0.9
+      - httpx==0.29.0
       - humanfriendly==10.1
+      - hyperframe==6.2.1
       - hypothesis==6.177.1
       - idna==3.22
       - immutables==0.21
@@ -41,13 +54,18 @@ dependencies:
       - kiwisolver==1.5.1
       - librt==0.17.0
       - llvmlite==0.50.0
+      - markdown-it-py==4.4.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
+      - mdurl==0.1.2
+      - msgpack==1.2.4
       - mypy==2.5.0
       - mypy_extensions==1.2.0
       - narwhals==2.31.0
       - nbformat==5.11.1
+      - ndindex==1.10.1
       - numba==0.68.1
+      - numexpr==2.14.2
       - numpy==2.4.6
       - openpyxl==3.1.5
       - packaging==25.0
@@ -59,6 +77,8 @@ dependencies:
       - pluggy==1.7.0
       - psutil==7.2.2
       - PuLP==3.3.2
+      - py-cpuinfo==9.0.0
+      - pyarrow==27.0.0
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
@@ -69,6 +89,7 @@ dependencies:
       - PyYAML==6.0.5
       - referencing==0.37.0
       - requests==2.34.2
+      - rich==15.0.0
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scikit-learn==1.9.1
@@ -89,6 +110,7 @@ dependencies:
       - sortedcontainers==2.4.0
       - SQLAlchemy==2.0.59
       - sqlmodel==0.0.37
+      - tables==3.11.1
       - tabulate==0.10.0
       - tenacity==9.2.1
       - threadpoolctl==3.8.0
@@ -101,4 +123,5 @@ dependencies:
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
+      - xarray==2026.9.0
       - yte==1.9.4
