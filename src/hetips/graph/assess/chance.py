@@ -38,7 +38,7 @@ def assess_chance(
     n_independent = 1 / np.mean(1 / null.n_independent)
     spreads = np.sqrt(null.left / n_independent)
     # An edge is free in its weight, and in its share of the shape of its kernel: an F-test.
-    n_edges = max(np.count_nonzero(structure.types), 1)
+    n_edges = max(int(np.count_nonzero(structure.types)), 1)
     freedom = 1 + (SHAPES - 1) * max(structure.n_types, 1) / n_edges
     tails = fdtrc(freedom, n_independent, (bars / spreads) ** 2 / freedom)
     edges = len(present) * (len(present) - 1) * np.mean(tails)
