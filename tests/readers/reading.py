@@ -7,6 +7,8 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
 
 from hetips import cli, read_trajectories
 from hetips.cli.flags import given
@@ -16,6 +18,18 @@ _rng = np.random.default_rng(3)
 _WANDER = _rng.normal(0.3, 0.1, (30, 4, 2)).cumsum(axis=0)
 TRUTH = (np.array([[10, 20], [30, 25], [50, 60], [15, 70]]) + _WANDER).round(3)
 POSES = np.stack([TRUTH + np.array([1, 0]), TRUTH - np.array([1, 0])], axis=2)
+
+
+def quick(n_examples):
+    """A seeded property test, whose examples write over one another's files."""
+    allowed = [HealthCheck.function_scoped_fixture]
+    return settings(
+        max_examples=n_examples, derandomize=True, deadline=None, suppress_health_check=allowed
+    )
+
+
+def one_of(*choices):
+    return st.sampled_from(choices)
 
 
 def long(positions=TRUTH, **names):

@@ -145,6 +145,26 @@ def test_an_unclear_table_without_a_header(tmp_path):
     assert_array_equal(read(path, **advice(refusal(path, "no header"))).runs, [TRUTH])
 
 
+def test_the_example_for_a_table_without_a_header_skips_a_column_of_zeros(tmp_path):
+    table = long().assign(zero=0, vx=0.3)[["frame", "id", "x", "zero", "y", "vx"]]
+    for each in (table, table.assign(id="p" + table["id"].astype(str)).iloc[:, [1, 0, 2, 3, 4]]):
+        each.to_csv(path := tmp_path / "a.txt", sep=" ", header=False, index=False)
+        assert_array_equal(read(path, **advice(refusal(path, "no header"))).runs, [TRUTH])
+
+
+def test_a_fifth_column_is_a_question_only_if_it_moves(tmp_path):
+    long().eval("z = 2 * x").to_csv(path := tmp_path / "a.csv", header=False, index=False)
+    message = refusal(path, "third coordinate")
+    assert_allclose(read(path, **advice(message)).runs[0][..., 2], 2 * TRUTH[..., 0])
+    assert_array_equal(read(path, **advice(message, 1)).runs, [TRUTH])
+    long().eval("height = 170 + id").to_csv(path, header=False, index=False)
+    assert_array_equal(read(path).runs, [TRUTH])
+
+
+def test_a_row_without_a_position_is_no_duplicate():
+    assert_array_equal(read(pd.concat([long()[["id", "frame"]], long()])).runs, [TRUTH])
+
+
 def test_columns_that_only_sound_like_their_role():
     steps = long(frame="time").eval("step = x / 7").eval("time = 60 * time")
     assert read(steps).dt == 60

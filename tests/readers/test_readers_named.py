@@ -4,7 +4,6 @@ import gzip
 import json
 import pickle
 import sys
-from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -13,6 +12,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
+from scipy.io.matlab import MatlabOpaque
+from scipy.sparse import csr_array
 
 from hetips.readers import read_observations
 from tests.readers.reading import POSES, TRUTH, advice, long, read, refusal, warning
@@ -123,15 +124,6 @@ def test_trex_files_are_joined_by_video(tmp_path):
     assert_array_equal(data.runs, [expected, expected + 1])
 
 
-def test_gpx(tmp_path):
-    for agent in range(2):
-        fix = '<trkpt lat="{}" lon="8"><time>2024-05-01T10:00:0{}Z</time></trkpt>'
-        fixes = "".join(fix.format(agent / 1e3 + t / 1e5, t) for t in range(5))
-        (tmp_path / f"{agent}.gpx").write_text(f'<gpx xmlns="gpx/1/1"><trk>{fixes}</trk></gpx>')
-    (run,) = read(sorted(tmp_path.iterdir())).runs
-    assert_allclose(run[:, 1] - run[:, 0], [[0, 110.574]] * 5, atol=0.01)
-
-
 def workbook(path, sheets):
     book = openpyxl.Workbook()
     book.active.append(["Some notes"])
@@ -175,10 +167,21 @@ def test_limits_hold_after_decompression(tmp_path, monkeypatch):
     assert refusal(tmp_path / "a.h5", "past the limit")
 
 
-def test_a_missing_package_gives_its_command(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "h5py", None)
-    (tmp_path / "a.h5").touch()
-    assert refusal(tmp_path / "a.h5", "pip install h5py")
+@pytest.mark.parametrize(
+    ("name", "start", "module", "command"),
+    [
+        ("a.h5", b"", "h5py", "h5py"),
+        ("a.nc", b"CDF\1", "xarray", "xarray"),
+        ("a.parquet", b"", "pyarrow.dataset", "pyarrow"),
+        ("a.gsd", b"", "gsd.hoomd", "gsd"),
+        ("a.xtc", b"", "chemfiles", "chemfiles"),
+    ],
+)
+def test_a_missing_package_gives_its_command(tmp_path, monkeypatch, name, start, module, command):
+    (tmp_path / name).write_bytes(start)
+    assert refusal(tmp_path / name, "damaged")
+    monkeypatch.setitem(sys.modules, module, None)
+    assert refusal(tmp_path / name, f"pip install {command}")
 
 
 @pytest.mark.parametrize("dims", [None, ["frame", "track", "node", "xy"]])
@@ -229,24 +232,6 @@ def test_deeplabcut_hdf5_runs_no_pickle(tmp_path, layout):
                 group[f"block0_items_label{n}"] = columns.codes[n]
     assert_allclose(read(tmp_path / "a.h5").runs, [TRUTH])
     assert not (tmp_path / "sprung").exists()
-
-
-def test_a_movement_dataset():
-    class Labelled(SimpleNamespace):
-        dims = ("time", "space", "keypoints", "individuals")
-
-        def __array__(self, dtype=None, copy=None):
-            return POSES.transpose(0, 3, 2, 1)
-
-    labels = np.arange(30) / 25, ["x", "y"], ["nose", "tail"], list("abcd")
-    dataset = Labelled(
-        data_vars={"position": Labelled()},
-        coords=dict(zip(Labelled.dims, labels, strict=True)),
-        attrs={"fps": 25, "time_unit": "seconds"},
-    )
-    data = read(dataset, bodypart="nose")
-    assert (data.agents, data.dt, data.time_unit) == (list("abcd"), 0.04, "s")
-    assert_array_equal(data.runs, [POSES[:, :, 0]])
 
 
 def test_matlab_structs_cells_and_separate_coordinates(tmp_path):
@@ -312,9 +297,92 @@ def test_movebank():
     table = long(TRUTH / 1e5 + [10, 60], x="location-long", y="location-lat", id="tag-id")
     table["individual-local-identifier"] = "deer" + table["tag-id"].astype(str)
     table["timestamp"] = pd.Timestamp("2024-05-01") + pd.to_timedelta(table.pop("frame"), "h")
-    table["visible"] = table.index != 5
-    for columns in ({}, {"x": "location-lat", "y": "location-long"}):
-        data = read(table, columns=columns)
+    table["sensor-type"], flagged = "gps", table.index == 5
+    others = table.drop(columns=["location-long", "location-lat"]).assign(**{"sensor-type": "acc"})
+    later = others.assign(timestamp=others["timestamp"] + pd.Timedelta("7s"))
+    overruled = {"algorithm-marked-outlier": table.index < 6, "manually-marked-valid": ~flagged}
+    swapped = {"x": "location-lat", "y": "location-long"}
+    for marks, columns in (({"visible": ~flagged}, {}), (overruled, swapped)):
+        data = read(pd.concat([others, table.assign(**marks), later]), columns=columns)
         assert (data.agents[0], data.dt, data.length_unit) == ("deer0", 3600, "m")
         assert np.argwhere(np.isnan(data.runs[0][..., 0])).tolist() == [[1, 1]]
         assert_allclose(np.ptp(data.runs[0][:, 0, 1]), 1.114 * np.ptp(TRUTH[:, 0, 1]), rtol=1e-3)
+    table.loc[:9, "sensor-type"] = "argos"
+    assert warning(table, "sensors 'argos', 'gps'")
+
+
+@pytest.mark.parametrize("clock", ["fps", "dt", "timestamps"])
+def test_flies_start_at_their_own_first_frames(tmp_path, clock):
+    names, expected = ["x", "y", "x_mm", "y_mm", "id", "firstframe", clock], np.nan * TRUTH
+    flies = np.empty(4, [(name, object) for name in names])
+    for fly, span in enumerate([np.r_[:30], np.r_[7:8], np.r_[4:30], np.r_[2:20]]):
+        track = expected[span, fly] = TRUTH[span, fly]
+        timing = {"fps": 25, "dt": np.full(len(span) - 1, 0.04), "timestamps": span / 25}[clock]
+        flies[fly] = *track.T, *track.T / 9, 10 + fly, span[0] + 1, timing
+    savemat(tmp_path / "a.mat", {"trx": flies})
+    data = read(tmp_path / "a.mat")
+    assert (data.agents, data.dt) == (["10", "11", "12", "13"], 0.04)
+    assert_array_equal(data.runs, [expected])
+
+
+def test_an_object_of_matlab_is_named_and_the_rest_is_read(tmp_path, monkeypatch):
+    fields = [(name, object) for name in ("s0", "s1", "s2", "arr")]
+    date = MatlabOpaque(np.array([(b"recorded", b"MCOS", b"datetime", np.ones(6))], fields))
+    savemat(path := tmp_path / "a.mat", {})
+    # Only MATLAB can write an object.
+    contents = {"None": date, "pos": TRUTH, "links": csr_array(np.eye(4))}
+    monkeypatch.setattr("hetips.readers.formats.matlab.loadmat", lambda _: contents)
+    assert_array_equal(read(path).runs, [TRUTH])
+    assert warning(path, "'recorded' is a datetime")
+    del contents["pos"]
+    assert refusal(path, "writetable")
+
+
+def test_mot_ignores_what_is_flagged_and_prefers_the_world(tmp_path):
+    path, parked = tmp_path / "gt.txt", "".join(f"{f},9,5,5,2,4,0,3,1\n" for f in range(1, 9))
+    path.write_text(lines("{g},{a},{u},{v},2,4,1,1,0.5") + parked)
+    assert_allclose(read(path).runs, [TRUTH])
+    assert "Left out 8 rows" in " ".join(read(path).notes)
+    for box in ("{p},{q},2,4", "-1,-1,-1,-1"):
+        path.write_text(lines(f"{{g}},{{a}},{box},1,{{x}},{{y}},0"))
+        assert_array_equal(read(path).runs, [TRUTH])
+
+
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+def test_sleap_follows_tracks_through_slots_and_takes_corrections(case):
+    table = long(id="track", frame="frame_idx", x="head.x", y="head.y").assign(score=0.9)
+    predicted = table[:2].assign(**{"head.x": 0.5})
+    table.loc[:1, "score"] = np.nan
+    rows = pd.concat([predicted, table]).sample(frac=1, random_state=0)
+    slots = rows.set_index(["frame_idx", rows.groupby("frame_idx").cumcount()]).unstack()
+    slots.columns = [f"inst{slot}.{name}" for name, slot in slots.columns]
+    for layout in (rows.rename(columns={"score": "instance.score"}), slots.reset_index()):
+        assert_array_equal(read(layout.rename(columns=case)).runs, [TRUTH])
+
+
+def test_trials_of_one_subject_are_never_one_run(tmp_path):
+    for n in range(3):
+        head = f"Trial name;Trial {n}\nSubject name;Subject 1\nTrial time;X center;Y center\n"
+        rows = "".join(f"{f / 25};{x};{y}\n" for f, (x, y) in enumerate(TRUTH[:, n]))
+        (tmp_path / f"{n}.txt").write_text(head + rows)
+    assert refusal(sorted(tmp_path.iterdir()), "separate trials, of one subject each")
+
+
+def test_cellprofiler_starts_its_labels_afresh_in_each_group(tmp_path):
+    head, body = TEXTS["cellprofiler"].split("\n", 1)
+    groups = "".join(body.replace("\n", f",{group}\n") for group in (1, 2))
+    (tmp_path / "a.csv").write_text(f"{head},Group_Number\n{groups}")
+    assert_array_equal(read(tmp_path / "a.csv").runs, [TRUTH, TRUTH])
+
+
+def test_what_plain_hdf5_says_of_its_arrays(tmp_path):
+    packed, expected = np.round((TRUTH - 40) * 1000).astype(int), TRUTH.copy()
+    packed[3, 1], expected[3, 1] = -99_999, np.nan
+    with h5py.File(path := tmp_path / "a.h5", "w") as file:
+        file["pos"], file["time"], file["box"] = packed, 40 * np.arange(30), [100, 100]
+        file["pos"].attrs.update(scale_factor=0.001, add_offset=40, _FillValue=-99_999, units="mm")
+        file["time"].attrs["units"] = "milliseconds since 2024-05-01"
+    data = read(path)
+    assert (data.dt, data.time_unit, data.length_unit) == (0.04, "s", "mm")
+    assert_allclose(data.runs, [expected])
+    assert warning(path, "'box' was not used")

@@ -79,6 +79,27 @@ def test_runs_of_different_lengths_rates_and_agents():
         assert_array_equal(data.runs[1][:, :3], second)
         assert np.isnan(data.runs[1][:, 3]).all()
         assert_allclose(np.diff(data.times[1]), 0.2)
+        assert "from 0.1 to 0.2" in " ".join(data.notes) and "uneven" not in " ".join(data.notes)
+
+
+@pytest.mark.parametrize(
+    ("times", "dt", "unit"),
+    [
+        (np.arange(61), 0.04, "s"),
+        (np.arange(61) / 25, 0.04, "s"),
+        (np.arange(61) / 5, 0.2, ""),
+        ((5000 + np.arange(61) / 25).astype(np.float32), 0.04, "s"),
+        (np.datetime64("2024-05-01") + np.arange(61) * np.timedelta64(80, "ms"), 0.08, "s"),
+        (np.arange(61) * np.timedelta64(2, "h"), 7200, "s"),
+    ],
+)
+def test_an_array_and_a_table_tell_time_alike(tmp_path, times, dt, unit):
+    np.savez(tmp_path / "a.npz", pos=walk(), t=np.delete(times, 7), fps=25)
+    text = table(walk(), time=np.delete(times, 7)).to_csv(index=False)
+    (tmp_path / "a.csv").write_text(f"# fps: 25\n{text}")
+    for data in map(read_trajectories, tmp_path.iterdir()):
+        assert (data.dt, data.time_unit, data.times) == (dt, unit, None)
+        assert_allclose(data.runs, [np.insert(walk(), 7, np.nan, axis=0)])
 
 
 def test_runs_in_different_units_are_refused():

@@ -9,8 +9,8 @@ from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
 
-# A formation shows in any part of the data, so a part is enough.
-_MOST_RUNS, _MOST_FRAMES, _MOST_AGENTS = 20, 300, 30
+# A formation or a rounding shows in any part of the data, so a part is enough.
+_MOST_RUNS, _MOST_FRAMES, _MOST_AGENTS, _MOST_STEPS = 20, 300, 30, 300_000
 
 
 def check_tracks(data: Trajectories | Observations) -> list[Doubt]:
@@ -33,9 +33,9 @@ def check_formation(tracks: Observations) -> list[Doubt]:
 
 def check_rounding(tracks: Observations) -> list[Doubt]:
     """Warn of coordinates that move by whole units of their rounding, and stall in between."""
-    followed = np.diff(tracks.steps) == 1
-    units = [_rounding(np.abs(moves), followed) for moves in tracks.moves.T]
-    if not any(units) or max(units) < np.linalg.norm(tracks.moves, axis=1).mean():
+    followed = np.diff(tracks.steps[:_MOST_STEPS]) == 1
+    units = [_rounding(np.abs(moves), followed) for moves in tracks.moves_at(slice(_MOST_STEPS)).T]
+    if not any(units) or max(units) < tracks.lengths.mean():
         return []
     axis = int(np.argmax(units))
     values = tracks.positions[:, axis]

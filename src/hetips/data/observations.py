@@ -118,8 +118,19 @@ class Observations:
     @cached_property
     def moves(self) -> Floats:
         """(len(steps), d): the displacement in each step, the short way round a periodic box."""
-        return wrap(self.positions[self.steps + 1] - self.positions[self.steps], self.box)
+        return self.moves_at(slice(None))
+
+    def moves_at(self, steps: Ints | Mask | slice) -> Floats:
+        rows = self.steps[steps]
+        return wrap(self.positions[rows + 1] - self.positions[rows], self.box)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """Of the moves, without the memory for all of them."""
+        pieces = (slice(start, start + _PIECE) for start in range(0, len(self.steps) + 1, _PIECE))
+        return np.concatenate([np.linalg.norm(self.moves_at(piece), axis=1) for piece in pieces])
 
 
+_PIECE = 2**16
 _COLUMNS = ("run", "frame", "agent", "positions")
 _SHARED = ("dt", "agents", "times", "box", "missing", "time_unit", "length_unit", "notes")

@@ -53,7 +53,7 @@ def read_trajectories(
     Parameters
     ----------
     source : path, DataFrame, Dataset, or a list of them
-        Tables as text or ``.xlsx``, arrays, HDF5, or another format that docs/files.md lists.
+        Tables, arrays, a simulation's frames, or another format that docs/files.md lists.
     dt : float, optional
         Time between frames. It outranks the file's own times or frame rate.
     columns : dict, optional
@@ -88,22 +88,8 @@ def read_trajectories(
         Agents are sorted by name. ``notes`` says what was skipped, assumed or doubtful; the
         serious notes are also issued as ``ReliabilityWarning``.
     """
-    options = Options(
-        dt=dt,
-        columns=columns or {},
-        bodypart=bodypart,
-        encoding=encoding,
-        variable=variable,
-        axes=axes,
-        missing=missing,
-        interpolate=interpolate,
-        min_coverage=min_coverage,
-        box=box,
-        min_confidence=min_confidence,
-        drop_held=drop_held,
-        drop_duplicates=drop_duplicates,
-    )
-    data, notes = read(source, options)
+    arguments = {name: value for name, value in locals().items() if name != "source"}
+    data, notes = read(source, Options(**arguments))
     check_size(next(iter(notes.layouts)), int(data.n_frames.sum()), len(data.agents))
     return _with_notes(data, notes).to_trajectories()
 
@@ -116,7 +102,7 @@ def read_observations(
     ``species_column`` names the column that gives ``labels``. Agents come and go in such films,
     and their fit uses every position, so ``missing`` matters only to ``to_trajectories``.
     """
-    options = {"missing": "absent"} | options | {"columns": options.get("columns") or {}}
+    options = {"missing": "absent"} | options
     data, notes = read(source, Options(species_column=species_column, **options))
     return replace(_with_notes(replace(data, missing="absent"), notes), missing=data.missing)
 

@@ -16,15 +16,16 @@ _NEARBY = np.array([-3, -2, -1, 1, 2, 3])
 def find_jumps(data: Observations) -> Mask:
     """Which of ``data.steps`` are jumps."""
     steps = data.steps
-    speeds = np.linalg.norm(data.moves, axis=1) / (data.time[steps + 1] - data.time[steps])
+    speeds = data.lengths if data.times is None else data.lengths / np.diff(data.time)[steps]
     if not speeds.any():
         return np.zeros(len(steps), dtype=bool)
-    jumps = speeds > _OVER_MOST * np.quantile(speeds[speeds > 0], 0.9)
+    jumps = speeds > _OVER_MOST * np.quantile(speeds[speeds > 0], 0.9, overwrite_input=True)
     if jumps.any():
         fast = np.flatnonzero(jumps)[:, None]
         near = np.clip(fast + _NEARBY, 0, len(steps) - 1)
-        track = np.r_[0, np.cumsum(~data.same_track)][steps]
-        elsewhere = (track[near] != track[fast]) | (near != fast + _NEARBY)
+        ends = np.flatnonzero(~data.same_track)
+        other_track = np.searchsorted(ends, steps[near]) != np.searchsorted(ends, steps[fast])
+        elsewhere = other_track | (near != fast + _NEARBY)
         usual = np.ma.median(np.ma.masked_array(speeds[near], elsewhere), axis=1)
         jumps[jumps] = speeds[jumps] > _OVER_NEARBY * np.ma.filled(usual, np.inf)
     return jumps
@@ -35,7 +36,7 @@ def report_jumps(data: Observations, jumps: Mask, notes: Notes) -> None:
     if not jumps.any():
         return
     moments, extent = data.moment[data.steps], np.ptp(data.positions, axis=0)
-    present, rows, moves = np.bincount(moments), data.steps[jumps], data.moves[jumps]
+    present, rows, moves = np.bincount(moments), data.steps[jumps], data.moves_at(jumps)
     found: dict[str, list[Ints]] = {}
     for together in groups(moments[jumps]):
         first = rows[together[0]]

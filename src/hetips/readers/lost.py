@@ -50,7 +50,7 @@ def without_codes(data: Observations, notes: Notes) -> Observations:
 
 def without_held(data: Observations, notes: Notes) -> Observations:
     """Make gaps of positions that repeat the one before. An agent that never moves is kept."""
-    still = ~data.moves.any(axis=1)
+    still = data.lengths == 0
     moves_ever = np.isin(data.agent[data.steps], data.agent[data.steps[~still]])
     kept = np.ones(len(data.run), dtype=bool)
     kept[data.steps[still & moves_ever] + 1] = False
@@ -60,7 +60,7 @@ def without_held(data: Observations, notes: Notes) -> Observations:
 
 def report_held(data: Observations, notes: Notes) -> Mask:
     """Warn of repeated frames and held positions. Returns the steps that catch up after them."""
-    lengths = np.linalg.norm(data.moves, axis=1)
+    lengths = data.lengths
     catching_up = np.zeros(len(lengths), dtype=bool)
     if lengths.all() or not lengths.any():
         return catching_up

@@ -16,6 +16,7 @@ ROLES = ("agent", "frame", "time", "date", "run", "part", "confidence", "x", "y"
 MAX_FILE_BYTES = 2 * 10**9
 MAX_FRAMES = 10**8
 MAX_POSITIONS = 10**8
+_SPLIT = "Split the recording, or export less of it."
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Options:
     several: bool = False
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", self.columns or {})
         if self.dt is not None and not (isinstance(self.dt, Real) and 0 < self.dt < np.inf):
             raise InputError(f"dt must be a positive number, got {self.dt!r}.")
         if not isinstance(self.columns, Mapping) or not set(self.columns) <= set(ROLES):
@@ -61,30 +63,25 @@ class Options:
             raise InputError(f"min_confidence must be a number, 0 or more, got {least!r}.")
 
 
-def check_size(source: str, n_frames: int, n_agents: int) -> None:
-    """Refuse a recording before it is laid out in memory, if it is past the limit."""
-    if n_frames * n_agents > MAX_POSITIONS:
-        raise InputError(
-            f"{source}: {n_frames:,} frames of {n_agents:,} agents are past the limit of "
-            f"{MAX_POSITIONS:,} positions. Check that the agents are tracks, not single "
-            "detections, or read a part of the recording. `hetips species` takes a film of many "
-            "short tracks whole."
-        )
-
-
-def check_shape(source: str, shape: tuple[int, ...]) -> None:
-    """Refuse an array before it is loaded, if it is past the limit."""
-    if prod(shape) > 3 * MAX_POSITIONS:
-        raise InputError(
-            f"{source}: an array of shape {shape} is past the limit of {MAX_POSITIONS:,} "
-            "positions. Save a part of the recording."
-        )
+def check_limit(source: str, amount: int, limit: int, what: str, remedy: str = _SPLIT) -> None:
+    if amount > limit:
+        raise InputError(f"{source}: past the limit of {limit:,} {what}. {remedy}")
 
 
 def check_bytes(source: str, size: int) -> None:
-    """Refuse a file that is past the limit, as it lies or once it is unpacked."""
-    if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{source}: past the limit of {MAX_FILE_BYTES / 1e9:g} GB for a file, unpacked. "
-            "Split the recording, or export fewer columns."
-        )
+    check_limit(source, size, MAX_FILE_BYTES, "bytes for a file, unpacked")
+
+
+def check_shape(source: str, shape: tuple[int, ...]) -> None:
+    """Refuse an array before it is loaded."""
+    check_limit(source, prod(shape), 3 * MAX_POSITIONS, f"numbers, in an array of shape {shape}")
+
+
+def check_size(source: str, n_frames: int, n_agents: int) -> None:
+    """Refuse a recording before it is laid out in memory."""
+    what = f"positions, with {n_frames:,} frames of {n_agents:,} agents"
+    remedy = (
+        "Check that the agents are tracks, not single detections, or read a part of the "
+        "recording. `hetips species` takes a film of many short tracks whole."
+    )
+    check_limit(source, n_frames * n_agents, MAX_POSITIONS, what, remedy)

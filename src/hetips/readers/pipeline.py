@@ -13,7 +13,7 @@ from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.readers import gaps, lost
 from hetips.readers.geography import project
-from hetips.readers.loggers import join_agents
+from hetips.readers.joining import join_agents, join_frames
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.plausibility import check_plausible
@@ -26,8 +26,7 @@ from hetips.readers.time.timing import put_on_clock
 def read(source: object, options: Options) -> tuple[Observations, Notes]:
     """The observations in a source or a list of sources, and what there is to say of them."""
     notes = Notes()
-    recordings = join_agents(_recordings(source, options, notes), notes)
-    data = join(_runs(recordings, options, notes), notes)
+    data = join(_runs(_recordings(source, options, notes), options, notes), notes)
     box = data.box if options.box is None else _box_sides(options.box, data.positions.shape[1])
     data = lost.without_codes(replace(data, missing=options.missing, box=box), notes)
     if options.drop_held:
@@ -36,7 +35,8 @@ def read(source: object, options: Options) -> tuple[Observations, Notes]:
     if options.interpolate:
         data = gaps.interpolate(data, options.interpolate, notes)
     check_plausible(data, notes)
-    return data, notes
+    # A copy is rid of the arrays that the checks left with it.
+    return replace(data), notes
 
 
 def _recordings(source: object, options: Options, notes: Notes) -> list[Recording]:
@@ -53,7 +53,7 @@ def _recordings(source: object, options: Options, notes: Notes) -> list[Recordin
     for recording in recordings:
         if options.species_column and not recording.kinds:
             raise recording.error(f"no column {options.species_column!r} gives a species.")
-    return recordings
+    return join_agents(join_frames(recordings, notes), notes)
 
 
 def _runs(recordings: list[Recording], options: Options, notes: Notes) -> list[Run]:

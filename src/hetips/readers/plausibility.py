@@ -23,7 +23,7 @@ def check_plausible(data: Observations, notes: Notes) -> None:
             f"and not tracks. Link the detections first, or use {column_option('agent')}.",
             serious=True,
         )
-    elif not data.moves.any():
+    elif not data.lengths.any():
         if not np.ptp(data.positions, axis=0).any():
             point = ", ".join(f"{value:g}" for value in data.positions[0])
             raise InputError(
@@ -71,30 +71,26 @@ def _is_transposed(data: Observations) -> bool:
         np.median(np.linalg.norm(frame[lag:] - frame[:-lag], axis=1))
         for lag in (1, len(frame) // 2)
     )
-    move = np.median(np.linalg.norm(data.moves[:100_000], axis=1))
+    move = np.median(data.lengths[:100_000])
     return bool(2.5 * to_next < across and 5 * to_next < move)
 
 
 def _share_of_leaps(data: Observations) -> float:
     """Steps that do not continue the one before, and end where another agent just was."""
-    later = np.flatnonzero(np.diff(data.steps) == 1) + 1
-    moments = data.moment[data.steps[later]]
-    distinct = np.flatnonzero(np.bincount(moments))
-    tried = distinct[:: 1 + len(distinct) // _FRAMES_TRIED]
-    later, rows = later[np.isin(moments, tried)], np.flatnonzero(np.isin(data.moment, tried))
+    shared = np.flatnonzero(np.bincount(data.moment))
     leaps = []
-    for moment in tried:
-        steps = later[data.moment[data.steps[later]] == moment]
-        everyone = data.positions[rows[data.moment[rows] == moment]]
-        length = np.linalg.norm(data.moves[steps], axis=1)
-        erratic = np.linalg.norm(data.moves[steps] - data.moves[steps - 1], axis=1) > length / 2
+    for moment in shared[:: 1 + len(shared) // _FRAMES_TRIED]:
+        rows = np.flatnonzero(data.moment == moment)
+        steps = np.searchsorted(data.steps, rows).clip(1, len(data.steps) - 1)
+        steps = steps[(data.steps[steps] == rows) & (data.steps[steps - 1] == rows - 1)]
+        everyone = data.positions[rows]
+        moves, length = data.moves_at(steps), data.lengths[steps]
+        erratic = np.linalg.norm(moves - data.moves_at(steps - 1), axis=1) > length / 2
         start, tree = data.positions[data.steps[steps]], KDTree(everyone)
-        lands, by_chance = (
-            tree.query(start + way * data.moves[steps])[0] < length / 4 for way in (1, -1)
-        )
+        lands, by_chance = (tree.query(start + way * moves)[0] < length / 4 for way in (1, -1))
         # In a dense crowd, a step in the opposite direction would end near someone as well.
         leaps.append(erratic * (lands.astype(float) - by_chance * (len(everyone) > _DENSE)))
-    return float(np.concatenate(leaps).mean()) if leaps else 0.0
+    return float(np.concatenate(leaps).sum() / max(sum(map(len, leaps)), 1))
 
 
 def _has_copied_runs(data: Observations) -> bool:

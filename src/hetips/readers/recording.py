@@ -39,8 +39,8 @@ class Recording:
 
     It has ``frames``, ``times`` or both. ``place(rows[i])`` tells a user where to find entry i.
     The only label is "" if the source holds one agent and does not name it. ``trial`` is the
-    run's name, ``kinds`` gives the species by label, and ``joined`` says that each agent came
-    from a source of its own.
+    run's name, and ``apart`` says that other trials are known to be other occasions. ``kinds``
+    gives the species by label, and ``joined`` says that each agent came from a source of its own.
     """
 
     source: str
@@ -57,6 +57,7 @@ class Recording:
     length_unit: str = ""
     box: Floats | None = None
     trial: str = ""
+    apart: bool = False
     kinds: dict[str, str] = field(default_factory=dict)
     joined: bool = False
 
@@ -68,8 +69,19 @@ class Recording:
         return stamps
 
     def take(self, entries: Mask | Ints) -> Self:
+        if entries.dtype == bool and entries.all():
+            return self
         columns = {name: getattr(self, name) for name in _COLUMNS}
         return replace(self, **{n: c[entries] for n, c in columns.items() if c is not None})
+
+    def placed(self, in_no_run: Mask | bool = False) -> Mask:
+        """The entries that have a stamp and a run, as all with a position must."""
+        unplaced = np.isnan(self.stamps) | in_no_run
+        if (lost := unplaced & np.isfinite(self.positions).any(axis=1)).any():
+            stamp, entry = "time" if self.frames is None else "frame", int(lost.argmax())
+            lacking = stamp if np.isnan(self.stamps[entry]) else "run"
+            raise self.error(f"a position has no {lacking}. Fill it in, or delete the row.", entry)
+        return ~unplaced
 
     def where(self, entry: int) -> str:
         return self.place(int(self.rows[entry]))

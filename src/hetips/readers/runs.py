@@ -42,21 +42,14 @@ def join(runs: list[Run], notes: Notes) -> Observations:
             "Read a part of the recording."
         )
     dt, even = _common_step(runs, lengths, notes)
-    index, firsts = pd.Index(agents), np.cumsum([0, *map(len, stretches)])
-    pieces = [_rows(*each, index) for each in zip(runs, stretches, firsts, strict=False)]
-    run, frame, agent, positions = map(np.concatenate, zip(*pieces, strict=True))
     kinds = {label: kind for each in recordings for label, kind in each.kinds.items()}
     timed = zip(runs, stretches, strict=True)
     data = Observations(
-        run,
-        frame,
-        agent,
-        positions,
+        *_columns(runs, stretches, pd.Index(agents)),
         n_frames=np.array([len(stretch) for ranges in stretches for stretch in ranges]),
         dt=dt,
         agents=agents,
         times=None if even else [_times(r.clock, s) for r, ranges in timed for s in ranges],
-        box=_common_box(recordings),
         time_unit=max(run.time_unit for run in runs),
         length_unit=max(each.length_unit for each in recordings),
         labels=[kinds.get(agent, "") for agent in agents] if kinds else None,
@@ -67,7 +60,7 @@ def join(runs: list[Run], notes: Notes) -> Observations:
             f"between frames to change that, as in {option('dt', 0.04)}.",
             serious=True,
         )
-    return _without_flat_z(data, notes)
+    return _in_box(_without_flat_z(data, notes), recordings)
 
 
 def check_alike(recordings: list[Recording]) -> None:
@@ -98,25 +91,38 @@ def _check_time_units(runs: list[Run]) -> None:
 def _common_step(runs: list[Run], lengths: list[int], notes: Notes) -> tuple[float, bool]:
     """The usual step, and whether every step is that long."""
     steps = np.array([run.clock.step for run in runs])
-    if all(run.clock.times is None for run in runs) and np.ptp(steps) <= 2 * JITTER * steps.min():
+    regular, dt = all(run.clock.times is None for run in runs), float(np.median(steps))
+    if regular and np.ptp(steps) <= 2 * JITTER * steps.min():
         return float(f"{np.average(steps, weights=lengths):.12g}"), True
-    dt = float(np.median(steps))
-    notes.add(f"Time steps are uneven, usually {dt:.4g}; each is used with its own length.")
+    notes.add(
+        f"The runs have time steps from {steps.min():.4g} to {steps.max():.4g}; each keeps its own."
+        if regular
+        else f"Time steps are uneven, usually {dt:.4g}; each is used with its own length."
+    )
     return dt, False
 
 
-def _common_box(recordings: list[Recording]) -> Floats | None:
-    first = recordings[0].box
-    for other in recordings[1:]:
-        if first is None or other.box is None:
-            same = first is other.box
-        else:
-            same = np.allclose(first, other.box, rtol=1e-3)
-        if not same:
-            raise other.error(
+def mean_box(sides: Floats, notes: Notes) -> Floats:
+    """One box for the frames' ``sides``, which are infinite between walls."""
+    if not np.allclose(sides, sides[0], rtol=1e-3):
+        notes.add("The periodic box changes from frame to frame; its mean was used.", serious=True)
+    return sides.mean(axis=0)
+
+
+def _in_box(data: Observations, recordings: list[Recording]) -> Observations:
+    walls = np.full(data.positions.shape[1], np.inf)
+    first, *others = (walls if r.box is None else r.box[: len(walls)] for r in recordings)
+    for recording, box in zip(recordings[1:], others, strict=True):
+        if not np.allclose(first, box, rtol=1e-3):
+            raise recording.error(
                 f"its periodic box is not that of {recordings[0].source}. Fit the two apart."
             )
-    return first
+    if np.isinf(first).all():
+        return data
+    # No displacement is shorter the other way round a side of three times the extent.
+    return replace(
+        data, box=np.where(first < np.inf, first, 3 * np.ptp(data.positions, axis=0) + 1)
+    )
 
 
 def _stretches(slots: Ints) -> list[range]:
@@ -130,18 +136,30 @@ def _times(clock: Clock, stretch: range) -> Floats:
     return np.interp(stretch, clock.slots, stamps)
 
 
-def _rows(
-    run: Run, stretches: list[range], first: int, agents: pd.Index
+def _columns(
+    runs: list[Run], stretches: list[list[range]], agents: pd.Index
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """Run, frame, agent and position of each sighting, in order. Each stretch becomes a run."""
-    recording, slots = run.recording, run.clock.slots[run.frames]
-    starts, stops = np.array([(-1, -1), *((s.start, s.stop) for s in stretches)]).T
-    stretch = np.searchsorted(starts, slots, side="right") - 1
-    agent = agents.get_indexer(pd.Index(recording.labels))[recording.agents]
-    kept = np.flatnonzero((slots < stops[stretch]) & np.isfinite(recording.positions).all(axis=1))
-    kept = kept[np.lexsort((slots[kept], agent[kept], stretch[kept]))]
-    frame = slots[kept] - starts[stretch[kept]]
-    return first + stretch[kept] - 1, frame, agent[kept], recording.positions[kept]
+    size = sum(len(run.frames) for run in runs)
+    numbers, frames, owners = np.empty((3, size), dtype=int)
+    positions, first, end = np.empty((size, runs[0].recording.positions.shape[1])), 0, 0
+    for run, ranges in zip(runs, stretches, strict=True):
+        recording, slots = run.recording, run.clock.slots
+        starts, stops = np.array([(-1, -1), *((s.start, s.stop) for s in ranges)], np.int32).T
+        stretch = np.searchsorted(starts, slots, side="right").astype(np.int32) - 1
+        agent = agents.get_indexer(pd.Index(recording.labels)).astype(np.int32)
+        kept = (slots < stops[stretch])[run.frames] & np.isfinite(recording.positions).all(axis=1)
+        order = np.lexsort((run.frames, agent[recording.agents], stretch[run.frames]))
+        order = order[kept[order]].astype(np.int32)
+        # A piece at a time, to hold no second copy.
+        for piece in np.array_split(order, 1 + len(order) // 2**16):
+            rows, frame = slice(end, end := end + len(piece)), run.frames[piece]
+            numbers[rows] = first + stretch[frame] - 1
+            frames[rows] = slots[frame] - starts[stretch[frame]]
+            owners[rows] = agent[recording.agents[piece]]
+            positions[rows] = recording.positions[piece]
+        first += len(ranges)
+    return numbers[:end], frames[:end], owners[:end], positions[:end]
 
 
 def _without_flat_z(data: Observations, notes: Notes) -> Observations:
@@ -149,5 +167,4 @@ def _without_flat_z(data: Observations, notes: Notes) -> Observations:
     if data.positions.shape[1] != 3 or not data.run.size or np.ptp(data.positions[:, 2]):
         return data
     notes.add("z is the same everywhere and was left out.")
-    box = None if data.box is None else data.box[:2]
-    return replace(data, positions=data.positions[:, :2].copy(), box=box)
+    return replace(data, positions=data.positions[:, :2].copy())

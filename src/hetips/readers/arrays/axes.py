@@ -3,16 +3,18 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, column_options, option
+from hetips.readers.tables.headerless import likely_order
 
 ORDER = ["run", "frame", "agent", "part", "coord"]
 _SYNONYMS = {
     **dict.fromkeys(("xy", "xyz", "coordinate", "space"), "coord"),
     **dict.fromkeys(("node", "keypoint", "bodypart"), "part"),
-    **dict.fromkeys(("track", "individual"), "agent"),
+    **dict.fromkeys(("track", "individual", "particle", "id"), "agent"),
     "time": "frame",
 }
 
@@ -135,6 +137,6 @@ def _flat_suggestion(array: Floats) -> str:
             f"{spelt(f'{point}+agent')} for x1, x2, ..., y1, y2, ...",
         ]
     if 4 <= array.shape[1] < len(array):
-        roles = column_options({"agent": "1", "frame": "2", "x": "3", "y": "4"})
+        roles = column_options(likely_order(pd.DataFrame(array))[0])
         choices.append(f"or, if each row is one position, number its columns: {roles}")
     return "; ".join(choices)

@@ -1,8 +1,9 @@
 """Positions on a full grid of frames and agents, as arrays hold them, and their recordings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
@@ -11,12 +12,18 @@ from hetips.readers.notes import Notes, option
 from hetips.readers.options import Options
 from hetips.readers.recording import Pace, Recording
 from hetips.readers.tables import bodies
+from hetips.readers.tables.moments import read_stamps
+from hetips.readers.tables.names import find_roles
+from hetips.readers.tables.table import from_dataframe
 from hetips.readers.tables.values import tidy_label
 
 
 @dataclass(frozen=True)
 class Grid:
-    """An array with its ``axes``, and what its source says of it. ``scores`` lacks "coord"."""
+    """An array with its ``axes``, and what its source says of it. ``scores`` lacks "coord".
+
+    ``stamps`` may hold the frames' times or numbers, named as a table's columns would be.
+    """
 
     source: str
     format: str
@@ -25,9 +32,7 @@ class Grid:
     agents: list[str] = field(default_factory=list)
     parts: list[str] = field(default_factory=list)
     scores: Floats | None = None
-    frames: Floats | None = None
-    times: Floats | None = None
-    time_unit: str = ""
+    stamps: dict[str, Floats] = field(default_factory=dict)
     pace: Pace | None = None
     length_unit: str = ""
 
@@ -49,11 +54,12 @@ def read_grid(grid: Grid, options: Options, notes: Notes) -> list[Recording]:
             serious=True,
         )
     notes.layouts[grid.source] = grid.format, {"axes": grid.axes}
-    rows, agents = np.indices((n_frames, n_agents)).reshape(2, -1)
-    frames = rows.astype(float) if grid.frames is None else grid.frames[rows]
-    timed = options.dt is None and grid.times is not None and len(grid.times) == n_frames
-    times = grid.times if timed else None
-    return [
+    columns = {name: each for name, each in grid.stamps.items() if len(each) == n_frames}
+    clock = from_dataframe(pd.DataFrame(columns, pd.RangeIndex(n_frames)), grid.source)
+    roles = {r: c for r, c in find_roles(clock.names, {}).items() if r in ("frame", "time")}
+    rows, agents = np.indices((n_frames, n_agents), dtype=np.int32).reshape(2, -1)
+    stamps = read_stamps(replace(clock, pace=grid.pace), roles, options, notes).at(rows)
+    runs = (
         Recording(
             grid.source,
             [""] if n_agents == 1 and options.several else labels,
@@ -61,15 +67,14 @@ def read_grid(grid: Grid, options: Options, notes: Notes) -> list[Recording]:
             bodies.centroids(run.reshape(len(rows), len(parts), dimension), parts, agents, notes),
             rows,
             "frame {}".format,
-            frames=frames if times is None else None,
-            times=None if times is None else times[rows],
-            time_unit="" if times is None else grid.time_unit,
+            *stamps,
             pace=grid.pace,
             length_unit=grid.length_unit,
             trial=str(number),
         )
         for number, run in enumerate(points)
-    ]
+    )
+    return [run.take(run.placed()) for run in runs]
 
 
 def _points(grid: Grid, options: Options, notes: Notes) -> Floats:

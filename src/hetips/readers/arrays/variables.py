@@ -1,9 +1,10 @@
 """Find the positions among the named arrays of a NumPy, MATLAB or HDF5 file."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from math import prod
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import find_axes
 from hetips.readers.arrays.grids import Grid, read_grid
+from hetips.readers.libraries import explained
 from hetips.readers.notes import Notes, listing, option
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import Pace, Recording
-from hetips.readers.tables.names import coordinate
+from hetips.readers.tables.names import coordinate, find_roles, with_unit
 from hetips.readers.tables.table import from_dataframe
 from hetips.readers.tables.tracks import read_recordings
 
@@ -28,6 +30,12 @@ class Variable:
 
     shape: tuple[int, ...]
     load: Callable[[], Floats]
+    unit: str = ""
+
+    @classmethod
+    def of(cls, value: object, unit: str = "") -> "Variable":
+        array = np.asarray(value)
+        return cls(array.shape, lambda: array, unit)
 
     @property
     def length(self) -> int:
@@ -37,23 +45,6 @@ class Variable:
 
 # A field of a struct is "data.pos". A list is a cell or struct array: runs, or agents.
 Variables = dict[str, "Variable | list[Variables]"]
-
-
-@contextmanager
-def explained(source: str, kind: str) -> Iterator[None]:
-    """The parsers of binary formats meet damage with exceptions of a dozen kinds."""
-    try:
-        yield
-    except Exception as error:
-        if str(error).startswith(source) or isinstance(error, MemoryError):
-            raise
-        if "allow_pickle" in str(error):
-            raise InputError(
-                f"{source}: holds pickled Python objects, which could run code and are never "
-                "loaded. Save the positions alone, as a numeric array or as CSV. idtracker.ai "
-                "writes a trajectories.h5, which can be read."
-            ) from None
-        raise InputError(f"{source}: damaged, or not {kind} ({error}). Export it again.") from None
 
 
 @dataclass(frozen=True)
@@ -73,6 +64,8 @@ class Store:
         if wanted and not inside:
             raise self._question(f"no variable {self.options.variable!r}.")
         among = inside if wanted else self.variables
+        if {"x", "firstframe"} <= set(map(_last, among)):
+            return self._flies([{_last(name): variable for name, variable in among.items()}])
         lists = [name for name, v in among.items() if isinstance(v, list)]
         arrays = {name: v for name, v in among.items() if isinstance(v, Variable)}
         axes = sorted(
@@ -85,7 +78,8 @@ class Store:
             return self._stacked(axes)
         candidates = blocks or lists
         if not candidates and (len(axes) > 1 or any("#" in name for name in arrays)):
-            return self._columns(arrays)
+            length = next(v.length for n, v in arrays.items() if _axis(n) or "#" in n)
+            return self._read(self._flat(n for n, v in arrays.items() if v.length == length))
         flat = [name for name, v in arrays.items() if prod(v.shape) > 1 and not v.length]
         candidates = list(among) if len(among) == 1 else candidates or flat
         if len(candidates) != 1:
@@ -120,6 +114,8 @@ class Store:
     def _list(self, name: str) -> list[Recording]:
         items = self.variables[name]
         assert isinstance(items, list)
+        if items and all({"x", "firstframe"} <= item.keys() for item in items):
+            return self._flies(items)
         options = replace(
             self.options, variable=None, several=self.options.several or bool(items[1:])
         )
@@ -133,7 +129,7 @@ class Store:
         array = self._load(name)
         if array.dtype.names:
             fields = [field for field in array.dtype.names if not array.dtype[field].shape]
-            return self._table({field: array[field].ravel() for field in fields})
+            return self._read({field: array[field].ravel() for field in fields})
         array, axes = self._numbers(name), self.options.axes
         if (array.ndim < 2 and not axes) or not array.size:
             raise InputError(
@@ -141,10 +137,10 @@ class Store:
                 "with an axis each for frames, agents and coordinates."
             )
         if array.ndim == 2 and self.options.columns and not axes:
-            return self._table({str(n): column for n, column in enumerate(array.T, start=1)})
+            return self._read({str(n): column for n, column in enumerate(array.T, start=1)})
         if not axes and self.options.several and array.ndim == 2 and array.shape[1] == 2:
             axes = "frame,coord"
-        return self._grid(array, axes or find_axes(self.source, array, self.notes))
+        return self._grid(array, axes or find_axes(self.source, array, self.notes), name)
 
     def _stacked(self, names: list[str]) -> list[Recording]:
         arrays = [self._numbers(name) for name in names]
@@ -153,28 +149,45 @@ class Store:
         array, axes = np.stack(arrays, axis=-1), self.options.axes
         self.notes.add(f"The coordinates are the variables {listing(names)}.")
         found = f"{axes},coord" if axes else find_axes(self.source, array, self.notes, stacked=True)
-        return self._grid(array, found)
+        return self._grid(array, found, names[0])
 
-    def _grid(self, array: Floats, axes: str) -> list[Recording]:
-        clocks = [name for name in self._sized(lambda v: v.length) if _last(name) in ("t", "time")]
-        times = self._load(clocks[0]).ravel() if clocks else None
-        if times is not None and not (times.dtype.kind in "fiu" and np.all(times[1:] > times[:-1])):
-            times = None
-        pace = self._pace()
-        grid = Grid(self.source, self.format, array, axes, pace=pace)
-        if times is not None and not pace:
-            grid = replace(grid, times=times.astype(float))
-        return read_grid(grid, self.options, self.notes)
+    def _grid(self, array: Floats, axes: str, name: str) -> list[Recording]:
+        clocks = self._flat(
+            n for n in self._sized(lambda v: v.length) if "time" in find_roles([_last(n)], {})
+        )
+        stamps = {
+            n: t for n, t in clocks.items() if t.dtype.kind in "fiumMU" and all(t[1:] > t[:-1])
+        }
+        boxes = [n for n in self.variables if re.search(r"(^|\.)(box|cell_lengths)\b", n)]
+        if boxes and self.options.box is None:
+            advice = f"If it is a periodic box, give its sides, as in {option('box', 10)}."
+            self.notes.add(f"{boxes[0]!r} was not used. {advice}", serious=True)
+        grid = Grid(self.source, self.format, array, axes, stamps=stamps, pace=self._pace())
+        return read_grid(replace(grid, length_unit=self._unit(name)), self.options, self.notes)
 
-    def _columns(self, arrays: dict[str, Variable]) -> list[Recording]:
-        length = next(v.length for n, v in arrays.items() if _axis(n) or "#" in n)
-        names = [name for name, variable in arrays.items() if variable.length == length]
-        return self._table({name.rpartition(".")[2]: self._load(name).ravel() for name in names})
+    def _unit(self, name: str) -> str:
+        return getattr(self.variables[name], "unit", "")
 
-    def _table(self, columns: dict[str, Floats]) -> list[Recording]:
-        cells = {n: c.astype(str) if c.dtype.kind == "S" else c for n, c in columns.items()}
-        table = replace(from_dataframe(pd.DataFrame(cells), self.source), pace=self._pace())
-        return read_recordings(table, self.options, self.notes)
+    def _flat(self, names: Iterable[str]) -> dict[str, Floats]:
+        return {with_unit(n.split(".")[-1], self._unit(n)): self._load(n).ravel() for n in names}
+
+    def _flies(self, items: list[Variables]) -> list[Recording]:
+        """The trx of Ctrax and JAABA, in which each fly has its own first frame."""
+        tracks = []
+        for number, item in enumerate(items, start=1):
+            fly = replace(self, variables=item)
+            fields = fly._flat(item.keys() & {"x", "y", "z", "timestamps", "id", "firstframe"})
+            frames = fields.pop("firstframe") + np.arange(len(fields["x"]))
+            name = fields.pop("id", [number])[0]
+            columns = {n: fields[n] for n in sorted(fields) if len(fields[n]) == len(frames)}
+            tracks.append(pd.DataFrame(columns | {"frame": frames, "id": name}))
+        steps = fly._flat(item.keys() & {"dt"}).get("dt", np.zeros(0))
+        pace = fly._pace() or self._pace() or (Pace(np.median(steps)) if len(steps) else None)
+        return self._read(pd.concat(tracks, ignore_index=True), pace)
+
+    def _read(self, columns: Any, pace: Pace | None = None) -> list[Recording]:
+        table = from_dataframe(pd.DataFrame(columns), self.source)
+        return read_recordings(replace(table, pace=pace or self._pace()), self.options, self.notes)
 
     def _sized(self, fits: Callable[[Variable], object]) -> list[str]:
         return [name for name, v in self.variables.items() if isinstance(v, Variable) and fits(v)]
@@ -195,7 +208,7 @@ class Store:
             ) from None
         if not 0 < number < np.inf:
             return None
-        return Pace(number, "") if word == "dt" else Pace(1 / number)
+        return Pace(number, self._unit(scalars[word])) if word == "dt" else Pace(1 / number)
 
 
 def _axis(name: str) -> str:

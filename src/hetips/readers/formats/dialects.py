@@ -8,8 +8,9 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
+from hetips.core.support.arrays import Mask
 from hetips.readers.formats import poses
-from hetips.readers.notes import Notes, count
+from hetips.readers.notes import Notes, listing
 from hetips.readers.options import Options
 from hetips.readers.tables import values
 from hetips.readers.tables.names import coordinate, find_column, find_roles, key, tidy_unit
@@ -39,6 +40,14 @@ def _has(table: Table, *names: str) -> bool:
     return set(map(key, names)) <= set(map(key, table.names))
 
 
+def _says(table: Table, name: str, *words: str) -> Mask:
+    """The rows with one of these words in a column, if there is such a column."""
+    if (column := find_column(table.names, name)) is None:
+        return np.zeros(len(table.cells), dtype=bool)
+    few, kinds = table.distinct([column])
+    return values.text(few.cells[column]).str.lower().isin(words).to_numpy()[kinds]
+
+
 def _trackmate(table: Table, options: Options, notes: Notes) -> Table | None:
     if not _has(table, "TRACK_ID", "POSITION_X", "FRAME"):
         return None
@@ -59,11 +68,9 @@ def _trex(table: Table, options: Options, notes: Notes) -> Table | None:
         return None
     centre = _has(table, "X#wcentroid", "Y#wcentroid") and options.bodypart is None
     table = replace(table, columns={a: f"{a}#wcentroid" for a in "xy"} if centre else {})
-    if (column := find_column(table.names, "missing")) is not None:
-        missing = pd.to_numeric(table.cells[column], errors="coerce").to_numpy() == 1
-        if missing.any():
-            notes.add("Rows that TRex marks as missing, or fills with inf, were made gaps.")
-            table = replace(table, cells=table.cells[~missing])
+    table = table.without(
+        _says(table, "missing", "1", "1.0", "true"), "that TRex marks as missing", notes
+    )
     named = re.fullmatch(r"(.*)_((?:id|fish)\d+)(?:\.\w+)+", PurePath(table.source).name)
     trial, subject = named.groups() if named else ("", "")
     return replace(table, format="TRex", trial=trial, subject=subject)
@@ -78,19 +85,27 @@ def _ethovision(table: Table, options: Options, notes: Notes) -> Table | None:
         table,
         format="EthoVision",
         columns={"time": "Trial time", "agent": None, "run": None},
-        trial=f"{settings.get('trial name', '')} {settings.get('arena name', '')}",
+        trial=" ".join(
+            settings.get(name, "") for name in ("experiment", "trial name", "arena name")
+        ),
         subject=settings.get("subject name", ""),
     )
 
 
 def _movebank(table: Table, options: Options, notes: Notes) -> Table | None:
+    """Outliers follow the logic of Movebank's attribute dictionary, as move2 has it."""
     if not _has(table, "location-long", "location-lat"):
         return None
-    if (column := find_column(table.names, "visible")) is not None:
-        hidden = table.cells[column].astype(str).str.lower().eq("false")
-        if hidden.any():
-            notes.add(f"Left out {count(int(hidden.sum()), 'row')} marked as outliers.")
-            table = replace(table, cells=table.cells[~hidden])
+    marks = [
+        _says(table, f"{by}-marked-outlier", "true") for by in ("manually", "algorithm", "import")
+    ]
+    outliers = np.any(marks, axis=0) & ~_says(table, "manually-marked-valid", "true")
+    table = table.without(outliers | _says(table, "visible", "false"), "marked as outliers", notes)
+    unplaced = table.cells[find_column(table.names, "location-lat")].isna().to_numpy()
+    table = table.without(unplaced, "with no position, such as other sensors'", notes)
+    sensor = find_column(table.names, "sensor-type")
+    if sensor is not None and len(sensors := table.cells[sensor].dropna().unique()) > 1:
+        notes.add(f"The fixes mix the sensors {listing(sensors)}. Keep one kind.", serious=True)
     names = [n for n in ("individual-local-identifier", "tag-local-identifier") if _has(table, n)]
     return replace(table, format="Movebank", columns={"agent": names[0]} if names else {})
 
@@ -120,6 +135,8 @@ def _cellprofiler(table: Table, options: Options, notes: Notes) -> Table | None:
             "Add its TrackObjects module to the pipeline, and export again."
         )
     columns: dict[str, str | None] = {"frame": "ImageNumber", "agent": min(labels, default=None)}
+    if _has(table, "Group_Number") and "run" not in find_roles(table.names, {}):
+        columns["run"] = "Group_Number"  # Labels start afresh in each group of images.
     for stem in ("AreaShape_Center", "Location_Center"):
         if _has(table, f"{stem}_X"):
             columns |= {axis: f"{stem}_{axis.upper()}" for axis in "xyz"}
@@ -143,17 +160,35 @@ def _metrica(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _headerless_mot(table: Table, options: Options, notes: Notes) -> Table | None:
-    """frame, id, left, top, width, height, confidence, then x, y, z or class, visibility."""
+    """By MOTChallenge: frame, id, box, confidence, then x, y, z or class, visibility."""
     if table.has_header or options.columns:
         return None
-    cells = table.cells.select_dtypes("number").dropna(how="all").dropna(axis=1, how="all")
-    if list(cells) not in ([*range(9)], [*range(10)]):
+    filled = [column for column, cells in table.cells.items() if cells.count()]
+    if (
+        filled not in ([*range(9)], [*range(10)])
+        or table.cells[filled].select_dtypes(exclude="number").size
+    ):
         return None
-    if not ((cells[[4, 5]] > 0).all(axis=None) and cells[8].between(-1, 1).all()):
+    cells = table.cells.head(100_000).dropna(how="all")
+    world = len(filled) == 10 and bool((cells[7] % 1).any()) and cells[6].between(-1, 1).all()
+    boxed = (cells[[4, 5]] > 0).all(axis=None) or (world and (cells[[4, 5]] == -1).all(axis=None))
+    if not boxed or not (world or cells[8].between(-1, 1).all()):
         return None
-    names = ["frame", "id", "left", "top", "width", "height", "confidence"]
     notes.add("The table has no header, and was read in the order of MOTChallenge.", serious=True)
-    return _boxes(replace(table, names=names, has_header=True), options, notes)
+    names = ["frame", "id", "left", "top", "width", "height", "confidence", *"xyz" * int(world)]
+    table = replace(table, names=names, cells=table.cells.iloc[:, : len(names)], has_header=True)
+    if world:
+        flat: dict[str, str | None] = {"z": None} if cells[9].isin([0, -1]).all() else {}
+        return replace(_heeded(table, notes), format="MOTChallenge, in the world", columns=flat)
+    return _boxes(table, options, notes)
+
+
+def _heeded(table: Table, notes: Notes) -> Table:
+    """In MOTChallenge's ground truth, the confidence is a flag."""
+    column = find_roles(table.names, {}).get("confidence")
+    if column is None or set(table.cells[column].dropna().unique()) != {0, 1}:
+        return table
+    return table.without(table.cells[column].eq(0).to_numpy(), "that a 0 marks to ignore", notes)
 
 
 def _boxes(table: Table, options: Options, notes: Notes) -> Table | None:
@@ -170,7 +205,7 @@ def _boxes(table: Table, options: Options, notes: Notes) -> Table | None:
                 notes.add("Positions are the centres of the bounding boxes.")
                 table = table.with_columns({"box centre x": x, "box centre y": y})
                 centre = {"x": "box centre x", "y": "box centre y", "z": None}
-                return replace(table, format="bounding boxes", columns=centre)
+                return replace(_heeded(table, notes), format="bounding boxes", columns=centre)
     return None
 
 

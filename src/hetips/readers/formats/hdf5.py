@@ -1,4 +1,4 @@
-"""HDF5 files: SLEAP's analysis, idtracker.ai, DeepLabCut, movement, MATLAB 7.3 and plain arrays."""
+"""HDF5 files: SLEAP's analysis, idtracker.ai, pandas, netCDF-4, MATLAB 7.3 and plain arrays."""
 
 import json
 from functools import partial
@@ -11,30 +11,40 @@ from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import axis_name
 from hetips.readers.arrays.grids import Grid, read_grid
-from hetips.readers.arrays.variables import Store, Variable, Variables, explained
+from hetips.readers.arrays.variables import Store, Variable, Variables
 from hetips.readers.formats import labelled, pandas_store
-from hetips.readers.formats.packages import require
+from hetips.readers.libraries import explained, require
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import Pace, Recording
+from hetips.readers.tables.names import tidy_unit
 from hetips.readers.tables.table import from_dataframe
 from hetips.readers.tables.tracks import read_recordings
+from hetips.readers.tables.values import tidy_label
 
 _DEEPEST = 6
 
 
 def read_hdf5(path: Path, options: Options, notes: Notes) -> list[Recording]:
-    source, h5py = str(path), require("h5py", path)
+    source, h5py = str(path), require(path, "h5py")
     with explained(source, "an HDF5 file"):
         file = h5py.File(path, "r")
     with file:
         with explained(source, "an HDF5 file of a known layout"):
             members = _members(file)
-            _refuse_projects(source, members)
-            layouts = () if options.variable else (_sleap, _idtracker, _movement)
+            if {"frames", "instances", "videos_json"} <= members.keys():
+                raise InputError(
+                    f"{source}: a SLEAP project. In SLEAP, choose File > Export Analysis HDF5."
+                )
+            # xarray would follow links to other files, and would not look into groups.
+            flat = len(file) == sum(hasattr(member, "shape") for member in members.values())
+            netcdf = flat and any("DIMENSION_LIST" in each.attrs for each in members.values())
+            layouts = () if options.variable else (_sleap, _idtracker)
             grid = next(filter(None, (layout(source, file, members) for layout in layouts)), None)
             frame = None if grid else pandas_store.find_frame(source, members, options.variable)
-            variables = {} if grid or frame is not None else _variables(file, 0)
+            variables = {} if grid or netcdf or frame is not None else _variables(file, 0)
+        if netcdf:
+            return labelled.read_netcdf(path, "h5netcdf", options, notes)
         if grid:
             return read_grid(grid, options, notes)
         if frame is not None:
@@ -54,26 +64,17 @@ def _members(group: Any) -> dict[str, Any]:
     }
 
 
-def _refuse_projects(source: str, members: dict[str, Any]) -> None:
-    if {"frames", "instances", "videos_json"} <= members.keys():
-        raise InputError(
-            f"{source}: a SLEAP project. In SLEAP, choose File > Export Analysis HDF5."
-        )
-
-
 def _array(source: str, dataset: Any) -> Floats:
     check_shape(source, dataset.shape)
     return np.asarray(dataset[()])
 
 
 def _words(values: Any) -> list[str]:
-    return [
-        v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in np.ravel(values)
-    ]
+    return list(map(tidy_label, np.ravel(values)))
 
 
 def _sleap(source: str, file: Any, members: dict[str, Any]) -> Grid | None:
-    """Newer files name their axes. Older ones are in MATLAB's order, unless they say not."""
+    """By SLEAP's analysis format: newer files name their axes. Older ones may be transposed."""
     if not {"tracks", "node_names"} <= members.keys():
         return None
     axes = ["track", "xy", "node", "frame"]
@@ -114,27 +115,11 @@ def _idtracker(source: str, file: Any, members: dict[str, Any]) -> Grid | None:
     )
 
 
-def _movement(source: str, file: Any, members: dict[str, Any]) -> Grid | None:
-    """A dataset saved as netCDF, which attaches a scale to each axis."""
-    if not {"position", "time", "space"} <= members.keys():
-        return None
-
-    def with_dims(dataset: Any) -> tuple[Floats, list[str]]:
-        return _array(source, dataset), [dim[0].name.strip("/") for dim in dataset.dims]
-
-    position = with_dims(members["position"])
-    confidence = with_dims(members["confidence"]) if "confidence" in members else None
-    coords = {dim: _array(source, members[dim]) for dim in position[1]}
-    coords |= {dim: np.array(_words(c)) for dim, c in coords.items() if c.dtype.kind in "OS"}
-    attrs = {name: _words(value)[0] for name, value in file.attrs.items() if np.size(value) == 1}
-    return labelled.movement_grid(source, position, confidence, coords, attrs)
-
-
 def _variables(group: Any, depth: int) -> Variables:
     variables: Variables = {}
     for name, value in group.attrs.items():
         if np.size(value) == 1 and not name.startswith(("MATLAB", "H5PATH", "_")):
-            variables[name] = Variable((), partial(np.asarray, value))
+            variables[name] = Variable.of(value)
     for name, member in _members(group).items():
         if not name.startswith("#"):
             variables |= _unpack(name, member, depth)
@@ -143,7 +128,7 @@ def _variables(group: Any, depth: int) -> Variables:
 
 def _unpack(name: str, member: Any, depth: int) -> Variables:
     """MATLAB stores its axes in reverse, its cells as references and its text as numbers."""
-    if depth > _DEEPEST or "MATLAB_empty" in member.attrs:
+    if depth > _DEEPEST or {"MATLAB_empty", "MATLAB_object_decode"} & member.attrs.keys():
         return {}
     if not hasattr(member, "shape"):
         fields = _variables(member, depth + 1)
@@ -161,4 +146,15 @@ def _unpack(name: str, member: Any, depth: int) -> Variables:
         return {name: Variable((), lambda: np.array("".join(map(chr, member[()].ravel()))))}
     if kind:
         return {name: Variable(member.shape[::-1], lambda: member[()].T)}
-    return {name: Variable(member.shape or (), lambda: member[()])}
+    unit = tidy_unit(_words(member.attrs.get("units", member.attrs.get("unit", "")))[0])
+    return {name: Variable(member.shape or (), partial(_unpacked, member), unit)}
+
+
+def _unpacked(dataset: Any) -> Floats:
+    """Other writers borrow netCDF's attributes for packed numbers."""
+    values, stated = dataset[()], dataset.attrs
+    if gaps := [stated[name] for name in ("_FillValue", "missing_value") if name in stated]:
+        values = np.where(np.isin(values, np.hstack(gaps)), np.nan, values)
+    if {"scale_factor", "add_offset"} & stated.keys():
+        values = values * np.float64(stated.get("scale_factor", 1)) + stated.get("add_offset", 0)
+    return np.asarray(values)

@@ -1,6 +1,7 @@
-"""XML: TrackMate's tracks and sessions, and GPX from GPS loggers."""
+"""XML: TrackMate's tracks and sessions, by its TmXmlWriter, and GPX 1.1 from GPS loggers."""
 
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -11,14 +12,10 @@ from hetips.readers.recording import Pace
 from hetips.readers.tables.names import tidy_unit
 from hetips.readers.tables.table import Table, from_dataframe
 
-
-def is_xml(lines: list[str]) -> bool:
-    start = next(filter(str.strip, lines), "").lstrip()
-    return start.startswith(("<?xml", "<!", "<Tracks", "<TrackMate", "<gpx"))
+OPENINGS = ("<?xml", "<!", "<Tracks", "<TrackMate", "<gpx")
 
 
-def read_xml(source: str, lines: list[str]) -> Table:
-    text = "\n".join(lines).strip()
+def read_xml(source: str, text: str) -> list[Table]:
     if "<!ENTITY" in text:
         raise InputError(f"{source}: XML that defines entities is not read. Export it as CSV.")
     try:
@@ -27,13 +24,13 @@ def read_xml(source: str, lines: list[str]) -> Table:
         raise InputError(f"{source}: damaged XML ({error}). Export it again.") from None
     readers = {"Tracks": _tracks, "TrackMate": _session, "gpx": _gpx}
     reader = readers.get(root.tag.rpartition("}")[2])
-    table = reader(source, root) if reader else None
-    if table is None or table.cells.empty:
+    tables = reader(source, root) if reader else []
+    if not tables or tables[0].cells.empty:
         raise InputError(
             f"{source}: XML without tracks of TrackMate or GPX. Export the tracks as CSV, with "
             "columns for the agent, the frame, x and y."
         )
-    return table
+    return tables
 
 
 def _table(source: str, rows: list[list[str | None]], names: list[str], format: str) -> Table:
@@ -41,7 +38,7 @@ def _table(source: str, rows: list[list[str | None]], names: list[str], format: 
     return replace(from_dataframe(cells, source), format=format)
 
 
-def _tracks(source: str, root: Element) -> Table:
+def _tracks(source: str, root: Element) -> list[Table]:
     """From "Export tracks to XML file". A detection's t is its frame."""
     rows = [
         [str(track), *map(spot.get, "txyz")]
@@ -52,10 +49,10 @@ def _tracks(source: str, root: Element) -> Table:
     step = float(pd.to_numeric(root.get("frameInterval", ""), errors="coerce"))
     table.pace = Pace(step, tidy_unit(root.get("timeUnits", ""))) if step > 0 else None
     table.units = dict.fromkeys((2, 3, 4), tidy_unit(root.get("spaceUnits", "")))
-    return table
+    return [table]
 
 
-def _session(source: str, root: Element) -> Table:
+def _session(source: str, root: Element) -> list[Table]:
     """A track lists its edges from spot to spot, and counts if it passed the filters."""
     shown = {track.get("TRACK_ID") for track in root.iterfind("Model/FilteredTracks/TrackID")}
     track_of = {
@@ -71,11 +68,28 @@ def _session(source: str, root: Element) -> Table:
     for model in root.iterfind("Model"):
         table.units = dict.fromkeys((3, 4, 5), tidy_unit(model.get("spatialunits", "")))
         table.units[2] = tidy_unit(model.get("timeunits", ""))
-    return table
+    return [table]
 
 
-def _gpx(source: str, root: Element) -> Table:
-    """One logger's fixes, whatever tracks and segments it divided them into."""
-    fixes = root.iterfind(".//{*}trkpt")
-    rows = [[fix.findtext("{*}time"), fix.get("lon"), fix.get("lat")] for fix in fixes]
-    return _table(source, rows, ["time", "lon", "lat"], "GPX")
+def _gpx(source: str, root: Element) -> list[Table]:
+    """Tracks that follow one another are one logger's. Otherwise each is an agent."""
+    tracks = [track for track in root.iterfind("{*}trk") if track.find(".//{*}trkpt") is not None]
+    tables = [_fixes(f"{source}[{n}]", track) for n, track in enumerate(tracks, start=1)]
+    times = (
+        pd.to_datetime(t.cells[3], format="ISO8601", utc=True, errors="coerce") for t in tables
+    )
+    spans = sorted((each.min(), each.max()) for each in times)
+    if all(later[0] >= earlier[1] for earlier, later in pairwise(spans)):
+        return [_fixes(source, root)]
+    names = (track.findtext("{*}name", "").strip() for track in tracks)
+    return [replace(table, subject=name) for table, name in zip(tables, names, strict=True)]
+
+
+def _fixes(source: str, element: Element) -> Table:
+    rows = [
+        [fix.get("lon"), fix.get("lat"), fix.findtext("{*}ele"), fix.findtext("{*}time")]
+        for fix in element.iterfind(".//{*}trkpt")
+        if fix.findtext("{*}fix") != "none"
+    ]
+    time = "time" if any(row[3] for row in rows) else "untimed"
+    return _table(source, rows, ["lon", "lat", "ele", time], "GPX")

@@ -1,71 +1,62 @@
-"""The variables of MATLAB files before version 7.3, which is HDF5."""
+"""The variables of MATLAB files before version 7.3, which is HDF5. SciPy decodes them."""
 
 import struct
 import zlib
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from scipy.io import loadmat, whosmat
+from scipy.io import loadmat
 
-from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.variables import Variable, Variables
+from hetips.readers.notes import Notes
 from hetips.readers.options import check_bytes
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
 
 
-def find_variables(path: Path) -> Variables:
-    """Plain arrays stay in the file until they are wanted. Structs and cells must be opened."""
-    try:
-        contents = whosmat(path)
-    except TypeError:  # SciPy cannot size an object.
-        contents = [("", (), "opaque")]
-    variables: Variables = {}
-    for name, shape, kind in contents:
-        if kind in ("struct", "cell"):
-            check_bytes(str(path), _unpacked_size(path))
-            variables |= _unpack(name, _load(path, name))
-        elif kind != "opaque" and not name.startswith("__"):
-            variables[name] = Variable(shape, partial(_load, path, name))
-    if not variables and any(kind == "opaque" for *_, kind in contents):
-        raise InputError(
-            f"{path}: holds a MATLAB table or other object, which only MATLAB can open. Write it "
-            "as CSV with writetable, or save its columns with save -struct."
-        )
+def find_variables(path: Path, notes: Notes) -> Variables:
+    check_bytes(str(path), _unpacked_size(path))
+    contents = {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
+    if not (variables := _fields(contents, notes)) and notes.is_serious:
+        raise InputError(f"{path}: {list(notes.is_serious)[-1]}")
     return variables
 
 
-def _load(path: Path, name: str) -> Floats:
-    return np.asarray(loadmat(path, variable_names=[name])[name])
+def _fields(fields: dict[str, Any], notes: Notes) -> Variables:
+    return {n: v for field in fields.items() for n, v in _unpack(*field, notes).items()}
 
 
-def _unpack(name: str, value: Floats) -> Variables:
-    if value.dtype.names:
-        items = [_fields(item) for item in value.ravel("F")]
+def _unpack(name: str, value: Any, notes: Notes) -> Variables:
+    if type(value).__name__ == "MatlabOpaque":
+        own_name, _, kind = (part.decode() for part in value.item()[:3])
+        notes.add(
+            f"{own_name or name!r} is a {kind}, which only MATLAB can open, and was left out. If "
+            "it is needed, save it as plain numbers, or write a table as CSV with writetable.",
+            serious=True,
+        )
+    if not isinstance(value, np.ndarray) or type(value).__name__ == "MatlabOpaque":
+        return {}
+    if names := value.dtype.names:
+        items = [_fields({n: item[n] for n in names}, notes) for item in value.ravel("F")]
         return {f"{name}.{n}": v for n, v in items[0].items()} if len(items) == 1 else {name: items}
     if value.dtype != object:
-        return {name: Variable(value.shape, partial(np.asarray, value))}
-    cells = [np.asarray(cell) for cell in value.ravel("F")]
+        return {name: Variable.of(value)}
+    cells = [cell for cell in value.ravel("F") if isinstance(cell, np.ndarray)]
     if all(cell.dtype.kind == "U" or not cell.size for cell in cells):
-        words = np.array(["".join(map(str, cell.ravel())) for cell in cells])
-        return {name: Variable(words.shape, partial(np.asarray, words))}
-    return {name: [_unpack(name, cell) for cell in cells if cell.size]}
-
-
-def _fields(record: np.void) -> Variables:
-    unpacked = [_unpack(name, np.asarray(record[name])) for name in record.dtype.names or ()]
-    return {name: variable for fields in unpacked for name, variable in fields.items()}
+        return {name: Variable.of(["".join(map(str, cell.ravel())) for cell in cells])}
+    return {name: [_unpack(name, cell, notes) for cell in cells if cell.size]}
 
 
 def _unpacked_size(path: Path) -> int:
     """Each variable opens with a tag of its type and size, and so does what it unpacks to."""
     total = 0
     with path.open("rb") as file:
-        tag = struct.Struct("<II" if file.read(_HEADER_BYTES).endswith(b"IM") else ">II")
-        while len(head := file.read(tag.size)) == tag.size:
+        header = file.read(_HEADER_BYTES)
+        tag = struct.Struct("<II" if header.endswith(b"IM") else ">II")
+        while header.endswith((b"IM", b"MI")) and len(head := file.read(tag.size)) == tag.size:
             kind, size = tag.unpack(head)
             end = file.tell() + size
             if kind == _COMPRESSED:

@@ -1,36 +1,33 @@
 """The variables of ``.npy`` and ``.npz`` files. Nothing is ever unpickled."""
 
 import zipfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats
 from hetips.readers.arrays.variables import Variable, Variables
 from hetips.readers.options import check_bytes
 
 
-def find_variables(path: Path) -> Variables:
+def find_variables(path: Path, name: str) -> Variables:
+    """``name`` is for a lone array."""
     if not zipfile.is_zipfile(path):
-        with path.open("rb") as file:
-            return {"array": Variable(_shape(file), partial(np.load, path, allow_pickle=False))}
-    with zipfile.ZipFile(path) as archive:
-        members = [name for name in archive.namelist() if name.endswith(".npy")]
-        return {
-            name[:-4]: Variable(_shape(archive.open(name)), partial(_load_member, path, name))
-            for name in members
-        }
+        return {name: _variable(lambda: path.open("rb"))}
+    archive = zipfile.ZipFile(path)
+    members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
+    check_bytes(str(path), max((each.file_size for each in members), default=0))
+    return {each.filename[:-4]: _variable(partial(archive.open, each)) for each in members}
 
 
-def _shape(file: IO[bytes]) -> tuple[int, ...]:
-    if np.lib.format.read_magic(file) == (1, 0):
-        return np.lib.format.read_array_header_1_0(file)[0]
-    return np.lib.format.read_array_header_2_0(file)[0]
+def _variable(opened: Callable[[], IO[bytes]]) -> Variable:
+    def load() -> np.ndarray:
+        with opened() as file:
+            return np.lib.format.read_array(file, allow_pickle=False)
 
-
-def _load_member(path: Path, name: str) -> Floats:
-    with zipfile.ZipFile(path) as archive:
-        check_bytes(str(path), archive.getinfo(name).file_size)
-        return np.lib.format.read_array(archive.open(name), allow_pickle=False)
+    with opened() as file:
+        first = np.lib.format.read_magic(file) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
+        return Variable(read(file)[0], load)

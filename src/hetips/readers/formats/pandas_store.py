@@ -1,6 +1,6 @@
-"""A DataFrame that pandas stored in HDF5, as DeepLabCut and trackpy do.
+"""A DataFrame that pandas stored in HDF5, as DeepLabCut and trackpy do, by pandas.io.pytables.
 
-pandas' own loader is not used: it unpickles the names of the columns, and a pickle can run code.
+pandas' own loader is not used: it unpickles names and text, and a pickle can run code.
 """
 
 import pickletools
@@ -12,13 +12,15 @@ import pandas as pd
 from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import listing, option
 from hetips.readers.options import check_bytes
+from hetips.readers.tables.names import count_known
 
 _LEVELS = {
     3: ["scorer", "bodyparts", "coords"],
     4: ["scorer", "individuals", "bodyparts", "coords"],
 }
 
-Block = tuple[list[tuple[str, ...]], np.ndarray]
+# The names of some columns, each with all its levels, and their values.
+Block = tuple[list[tuple[Any, ...]], np.ndarray]
 
 
 def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.DataFrame | None:
@@ -26,7 +28,7 @@ def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.Data
     groups = {name: group for name, group in members.items() if "pandas_type" in group.attrs}
     if not groups:
         return None
-    key = key or next(iter(groups)) * (len(groups) == 1)
+    key = (key or next(iter(groups)) * (len(groups) == 1)).strip("/")
     if key not in groups:
         raise InputError(
             f"{source}: which table holds the positions? It has {listing(groups)}; use "
@@ -34,64 +36,90 @@ def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.Data
         )
     group = groups[key]
     check_bytes(source, sum(getattr(member, "nbytes", 0) for member in group.values()))
-    index, blocks = _table(group["table"]) if "table" in group else _fixed(group)
+    index, blocks = _table(group) if "table" in group else _fixed(source, group)
     names = [name for block_names, _ in blocks for name in block_names]
     levels = {len(name) for name in names}
     if levels not in ({1}, {3}, {4}):
         raise InputError(f"{source}: a pandas table of an unknown layout. Save it with to_csv.")
-    cells = pd.concat([pd.DataFrame(values) for _, values in blocks], axis=1)
-    cells = cells.set_axis(np.arange(len(cells)) if index is None else index)
+    cells = pd.concat([pd.DataFrame(values) for _, values in blocks], axis=1).set_axis(index)
     if levels == {1}:
         return cells.set_axis([name for (name,) in names], axis=1)
     return cells.set_axis(pd.MultiIndex.from_tuples(names, names=_LEVELS[levels.pop()]), axis=1)
 
 
-def _decoded(values: np.ndarray) -> np.ndarray:
-    return np.char.decode(values, "utf-8", "replace") if values.dtype.kind == "S" else values
+def _attribute(node: Any, name: str) -> str:
+    value = node.attrs.get(name, b"")
+    return "" if not isinstance(value, bytes) or value == b"N." else value.decode()
 
 
-def _table(table: Any) -> tuple[np.ndarray, list[Block]]:
-    rows, blocks = table[()], []
-    for field in rows.dtype.names[1:]:
-        values = _decoded(rows[field]).reshape(len(rows), -1)
-        words = _strings(bytes(table.attrs[f"{field}_kind"]))
+def _decoded(values: np.ndarray, kind: str, group: Any) -> np.ndarray:
+    """Times are stored as counts, of nanoseconds unless the ``kind`` names a unit, and in UTC."""
+    if kind.startswith(("datetime64", "timedelta64")):
+        return values.astype(kind.split(",")[0].rstrip("]") + "]" if "[" in kind else f"{kind}[ns]")
+    if values.dtype.kind != "S":
+        return values
+    words = np.char.decode(values, _attribute(group, "encoding") or "utf-8", "replace")
+    return np.where(words == (_attribute(group, "nan_rep") or "nan"), None, words)  # type: ignore[call-overload]
+
+
+def _table(group: Any) -> tuple[pd.Index, list[Block]]:
+    table, blocks = group["table"], []
+    for field in table.dtype.names[1:]:
+        values = _decoded(table[field], _attribute(table, f"{field}_dtype"), group)
+        values = values.reshape(len(table), -1)
+        if _attribute(table, f"{field}_meta") == "category":
+            values = np.append(_table(group[f"meta/{field}/meta"])[1][0][1], [None])[values]
+        words = _literals(bytes(table.attrs[f"{field}_kind"]))
         depth = max(1, len(words) // values.shape[1])
         blocks.append(([tuple(words[i : i + depth]) for i in range(0, len(words), depth)], values))
-    return _decoded(rows["index"]), blocks
+    info = [*_literals(bytes(group.attrs.get("info", b"."))), "index_name", None]
+    index = _decoded(table["index"], _attribute(table, "index_kind"), group)
+    return pd.Index(index, name=info[info.index("index_name") + 1]), blocks
 
 
-def _strings(pickled: bytes) -> list[str]:
-    """The strings in a pickle, in order, from a listing of its instructions: none is run."""
-    words: list[str] = []
-    memo: dict[Any, str] = {}
-    last = None
-    for instruction, argument, _ in pickletools.genops(pickled):
-        if instruction.name.endswith("PUT") and last is not None:
-            memo[argument] = last
-        last = memo.get(argument) if instruction.name.endswith("GET") else argument
-        if isinstance(last, str):
-            words.append(last)
-        else:
-            last = None
-    return words
-
-
-def _fixed(group: Any) -> tuple[np.ndarray | None, list[Block]]:
-    """Columns of objects are pickled whole, and are left out."""
-    blocks = []
+def _fixed(source: str, group: Any) -> tuple[pd.Index, list[Block]]:
+    index, blocks = _axis(group, "axis1"), []
     for block in (f"block{number}" for number in range(group.attrs["nblocks"])):
-        if group[f"{block}_values"].dtype == object:
-            continue
-        if f"{block}_items" in group:
-            levels = [group[f"{block}_items"][()]]
-        else:
-            levels = [
-                group[f"{block}_items_level{n}"][()][group[f"{block}_items_label{n}"][()]]
-                for n in range(group.attrs[f"{block}_items_nlevels"])
-            ]
-        names = list(zip(*(_decoded(level).astype(str).tolist() for level in levels), strict=True))
-        blocks.append((names, group[f"{block}_values"][()]))
-    if "axis1" in group:
-        return _decoded(group["axis1"][()]), blocks
-    last = group.attrs["axis1_nlevels"] - 1
-    return _decoded(group[f"axis1_level{last}"][()][group[f"axis1_label{last}"][()]]), blocks
+        names, stored = list(_axis(group, f"{block}_items")), group[f"{block}_values"]
+        values = _decoded(stored[()], _attribute(stored, "value_type"), group)
+        if stored.dtype == object:
+            # An array's pickle ends with the list of its items.
+            values = np.array(_literals(stored[0].tobytes(), "EMPTY_LIST"), dtype=object)
+        if values.size == len(index) * len(names):
+            blocks.append((names, values.reshape(len(index), -1)))
+        elif count_known(pickled := [str(name[-1]) for name in names], {}):
+            raise InputError(
+                f"{source}: the columns {listing(pickled)} hold pickled objects, which are never "
+                'loaded. Make them text or numbers, and save with format="table".'
+            )
+    return index if index.nlevels > 1 else index.get_level_values(0), blocks
+
+
+def _axis(group: Any, name: str) -> pd.MultiIndex:
+    def level(node: Any) -> pd.Index:
+        values = _decoded(node[()], _attribute(node, "kind"), group)
+        return pd.Index(values, name=_attribute(node, "name") or None)
+
+    if name in group:
+        return pd.MultiIndex.from_arrays([level(group[name])])
+    numbers = range(group.attrs[f"{name}_nlevels"])
+    levels: list[Any] = [level(group[f"{name}_level{n}"]) for n in numbers]
+    codes = [group[f"{name}_label{n}"][()] for n in numbers]
+    return pd.MultiIndex(levels, codes, names=[each.name for each in levels])
+
+
+def _literals(pickled: bytes, after: str = "") -> list[Any]:
+    """The text and numbers in a pickle, from a listing of its instructions: none is run."""
+    found: list[Any] = []
+    memo: dict[Any, list[Any]] = {}
+    last: list[Any] = []
+    for instruction, argument, _ in pickletools.genops(pickled):
+        if (name := instruction.name).endswith(("PUT", "MEMOIZE")):
+            memo[len(memo) if argument is None else argument] = last
+        elif name == after:
+            found, last, after = [], [], ""
+        elif name != "FRAME":
+            plain = name == "NONE" or (argument is not None and name != "PROTO")
+            last = memo[argument] if name.endswith("GET") else [argument] * plain
+            found += last
+    return found

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
-from hetips.readers.tables.names import split_unit
+from hetips.readers.tables.names import find_column, find_roles, split_unit
 from hetips.readers.tables.table import Table
 from hetips.readers.tables.values import tidy_label
 
@@ -36,20 +36,31 @@ def deeplabcut(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def sleap(table: Table, options: Options, notes: Notes) -> Table | None:
-    """A row for each instance or point; or for each frame, whose slots hold any track."""
-    if "frame_idx" not in table.names:
+    """By sleap-io's CSV: a row for each instance or point, or for each frame, with slots."""
+    if find_column(table.names, "frame_idx") is None:
         return None
-    slots = [m[1] for name in table.names if (m := re.fullmatch(r"(inst\d+\.)track", name))]
-    if not slots:
-        known = "track" in table.names and any("score" in name for name in table.names)
-        return replace(table, format="SLEAP") if known else None
-    named = table.cells.iloc[:, : len(table.names)].set_axis(table.names, axis=1)
-    shared = named[[name for name in table.names if not name.startswith(tuple(slots))]]
-    instances = [named.filter(regex=f"^{re.escape(slot)}") for slot in slots]
-    rows = pd.concat(
-        pd.concat([shared, cells.rename(columns=lambda name: name.partition(".")[2])], axis=1)
-        for cells in instances
-    )
-    rows = rows[rows.filter(like=".x").notna().any(axis=1).to_numpy()]
-    cells = rows.set_axis(range(rows.shape[1]), axis=1)
-    return replace(table, format="SLEAP", names=list(rows.columns), cells=cells)
+    slots = [m[1] for name in table.names if (m := re.fullmatch(r"(?i)(inst\d+\.)track", name))]
+    if slots:
+        named = table.cells.set_axis(table.names, axis=1)
+        shared = named[[name for name in table.names if not name.startswith(tuple(slots))]]
+        instances = [named.filter(regex=f"^{re.escape(slot)}") for slot in slots]
+        rows = pd.concat(
+            pd.concat([shared, cells.rename(columns=lambda name: name.partition(".")[2])], axis=1)
+            for cells in instances
+        )
+        rows = rows[rows.filter(regex=r"(?i)\.x$").notna().any(axis=1).to_numpy()]
+        table = replace(
+            table, names=list(rows.columns), cells=rows.set_axis(range(rows.shape[1]), axis=1)
+        )
+    track, roles = find_column(table.names, "track"), find_roles(table.names, {})
+    if track is None or not (slots or any("score" in name.lower() for name in table.names)):
+        return None
+    if (score := find_column(table.names, "instance score" if not slots else "score")) is not None:
+        # An instance that a person has corrected has no score, and its prediction stays beside it.
+        keys = [table.cells[c].to_numpy() for c in (track, roles["frame"], roles.get("run", track))]
+        corrected = table.cells[score].isna()
+        replaced = ~corrected.to_numpy() & (
+            corrected.groupby(keys).transform("max").to_numpy() == 1
+        )
+        table = table.without(replaced, "that a correction replaces", notes)
+    return replace(table, format="SLEAP")

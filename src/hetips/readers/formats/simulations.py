@@ -1,175 +1,179 @@
-"""The text output of particle simulations, LAMMPS dumps and XYZ, as long tables with a box."""
+"""The text of particle simulations. The libraries that read it drop a box's walls, or the steps."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes
+from hetips.readers.formats.particles import Snapshot, with_frames
+from hetips.readers.notes import Notes, option
 from hetips.readers.options import Options
 from hetips.readers.tables import values
+from hetips.readers.tables.cells import parse
+from hetips.readers.tables.decoding import Lines
 from hetips.readers.tables.table import Table
 
-_SETTING = re.compile(r'(\w+)\s*[=:]\s*(?:"([^"]*)"|([^\s,]+))')
+# A snapshot with the names of its columns, and its lines.
+Frames = Iterator[tuple[Snapshot, list[str], list[tuple[int, str]]]]
+
+_SETTING = re.compile(r"""(\w+)"?\s*[=:]\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[[^=]*\]|[^\s,]+)""")
+_LAMMPS_UNITS = {
+    "real": ("Å", "fs"),
+    "metal": ("Å", "ps"),
+    "si": ("m", "s"),
+    "cgs": ("cm", "s"),
+    "electron": ("bohr", "fs"),
+    "micro": ("μm", "μs"),
+    "nano": ("nm", "ns"),
+}
 
 
-@dataclass(frozen=True)
-class _Snapshot:
-    """One frame. ``lines`` are its atoms' places in the file, and ``cell`` its three edges."""
-
-    lines: range
-    frame: float
-    time: float
-    cell: Floats
-    periodic: list[bool]
-
-
-def is_lammps(lines: list[str]) -> bool:
-    return next(filter(str.strip, lines), "").lstrip().startswith("ITEM:")
-
-
-def is_xyz(lines: list[str]) -> bool:
+def is_xyz(lines: Lines) -> bool:
     """A count, a comment, and atoms with three numbers or more, up to the next count."""
-    start = next((n for n, line in enumerate(lines) if line.strip()), 0)
-    count, _, atom, *_ = *lines[start : start + 3], "", "", ""
-    if not count.strip().isdecimal() or sum(map(values.is_number, atom.split())) < 3:
+    rest = (line for _, line in lines)
+    count, _, atom, *_ = *islice(rest, 3), "", "", ""
+    if not count.strip().isdecimal() or sum(map(values.is_number, atom.split(None, 9))) < 3:
         return False
-    following = lines[start + 2 + int(count) : start + 3 + int(count)]
-    return len("".join(following).split()) < 2
+    return 0 < int(count) < 10**8 and len(next(islice(rest, int(count) - 1, None), "").split()) < 2
 
 
-def read_lammps(source: str, lines: list[str], options: Options, notes: Notes) -> Table:
-    """Positions may be plain (x), unwrapped (xu), or shares of the box (xs, xsu)."""
-    items = [number for number, line in enumerate(lines) if line.lstrip().startswith("ITEM:")]
-    headers = {tuple(lines[n].split()[2:]) for n in items if "ATOMS" in lines[n].split()[:2]}
-    if len(headers) != 1 or "id" not in next(iter(headers)):
-        raise InputError(
-            f"{source}: a LAMMPS dump needs the same columns in every frame, with each atom's id. "
-            "Write it with: dump 1 all custom 100 tracks.dump id type x y z"
+def read_lammps(source: str, lines: Lines, options: Options, notes: Notes) -> Table:
+    """By "dump" and "Howto triclinic" in LAMMPS's manual.
+
+    Each axis may be plain (x), unwrapped (xu), or a share of the box's edge (xs, xsu).
+    """
+    stated = {"TIME": ["nan"], "UNITS": [""]}
+    table, snapshots = _table(source, "LAMMPS dump", _lammps_frames(source, lines, stated, notes))
+    if "id" not in table.names:
+        raise table.error(
+            "a LAMMPS dump needs each atom's id. Write it with: dump 1 all custom 100 tracks.dump "
+            "id type x y z"
         )
-    names, snapshots = list(headers.pop()), list(_lammps_snapshots(source, lines, items))
-    table = _table(source, "LAMMPS dump", names, lines, snapshots)
-    ending = next((ending for ending in ("", "u", "s", "su") if f"x{ending}" in names), "")
-    axes = [axis for axis in "xyz" if axis + ending in names]
-    points = np.array([values.numbers(table, names.index(axis + ending)) for axis in axes])
-    if "s" in ending:
-        sides = [np.diag(snapshot.cell)[: len(axes)] for snapshot in snapshots]
-        points = points * np.repeat(sides, [len(each.lines) for each in snapshots], axis=0).T
-    if ending:
-        table = table.with_columns(dict(zip(axes, points, strict=True)))
-    table.columns |= {"agent": "id"} | {axis: axis for axis in axes}
-    return _with_box(table, snapshots, points, options, notes)
+    found = [[a + e for e in ("", "u", "s", "su") if a + e in table.names] for a in "xyz"]
+    columns = {axis: table.names.index(each[0]) for axis, each in enumerate(found) if each}
+    shares = {a: values.numbers(table, c) for a, c in columns.items() if "s" in found[a][0]}
+    sizes, _, _, edges, _, origins = map(np.array, zip(*snapshots, strict=True))
+    for axis, column in columns.items():
+        table.names[column] = "xyz"[axis]
+        if axis in shares:
+            if np.delete(edges[:, list(columns)], list(shares), axis=1)[..., axis].any():
+                raise table.error("its box is tilted, and only some axes are scaled. Dump x y z.")
+            along = (np.repeat(edges[:, a, axis], sizes) * shares[a] for a in shares)
+            table.cells[column] = sum(along, np.repeat(origins[:, axis], sizes))
+    return with_frames(
+        table, snapshots, options, notes, _LAMMPS_UNITS.get(stated["UNITS"][0], ("", ""))
+    )
 
 
-def _lammps_snapshots(source: str, lines: list[str], items: list[int]) -> Iterator[_Snapshot]:
-    stated: dict[str, Floats] = {"TIME": np.array([np.nan]), "BOX": np.zeros(6)}
-    periodic = [False] * 3
-    for start, stop in zip(items, [*items[1:], len(lines)], strict=True):
+def _lammps_frames(source: str, lines: Lines, stated: dict[str, list[str]], notes: Notes) -> Frames:
+    lines, box = (
+        (each for each in lines if each[1].strip()),
+        (np.zeros((3, 3)), [False] * 3, [0] * 3),
+    )
+    for number, line in lines:
         try:
-            _, item, *words = lines[start].split()
-            if item == "ATOMS":
-                atoms = range(start + 1, start + 1 + int(stated["NUMBER"][0]))
-                if sum(map(bool, map(str.strip, lines[start + 1 : stop]))) != len(atoms):
-                    raise IndexError
-                bounds = stated["BOX"].reshape(3, -1)
-                cell = np.diag(bounds[:, 1] - bounds[:, 0])
-                cell[1, 0] = np.abs(bounds[:, 2:]).sum()  # Any tilt at all.
-                yield _Snapshot(atoms, stated["TIMESTEP"][0], stated["TIME"][0], cell, periodic)
-            elif item != "UNITS":
-                stated[item] = np.array(" ".join(lines[start + 1 : stop]).split(), dtype=float)
-                periodic = [word == "pp" for word in words[-3:]] if item == "BOX" else periodic
-        except (ValueError, KeyError, IndexError):
-            raise _cut_short(source, start) from None
-
-
-def read_xyz(source: str, lines: list[str], options: Options, notes: Notes) -> Table:
-    """Extended XYZ names its columns, box and time in each frame's comment."""
-    snapshots: list[_Snapshot] = []
-    start, names = 0, ["species", "x", "y", "z"]
-    while start < len(lines):
-        if not lines[start].strip():
-            start += 1
-            continue
-        try:
-            atoms = range(start + 2, start + 2 + int(lines[start]))
-            if not atoms or not lines[atoms[-1]].strip():
+            mark, item, *words = line.split()
+            if mark == "ITEM:" and item not in (*stated, "TIMESTEP", "NUMBER", "BOX", "ATOMS"):
+                raise InputError(
+                    f"{source}, line {number}: {line[:40]!r} is unknown. Use dump custom."
+                )
+            size = int(stated["NUMBER"][0]) if item == "ATOMS" else 3 if item == "BOX" else 1
+            if mark != "ITEM:" or len(body := list(islice(lines, size))) < size:
                 raise IndexError
-            stated = {k.lower(): a or b for k, a, b in _SETTING.findall(lines[start + 1])}
-            cell = np.array(stated.get("lattice", "0 " * 9).split(), dtype=float).reshape(3, 3)
-            flags = stated.get("pbc", "T T T").upper().split()
-            time = float(stated["time"]) if values.is_number(stated.get("time", "")) else np.nan
-            names = _xyz_names(stated["properties"]) if "properties" in stated else names
+            if item == "BOX":
+                box = _lammps_box(words, [text.split() for _, text in body], notes)
+            elif item == "ATOMS":
+                step, time = (float(stated[name][0]) for name in ("TIMESTEP", "TIME"))
+                yield Snapshot(size, step, time, *box), words, body
+            else:
+                stated[item] = body[0][1].split()
+        except (ValueError, LookupError) as error:
+            raise error if isinstance(error, InputError) else _cut_short(source, number) from None
+
+
+def _lammps_box(words: list[str], rows: list[list[str]], notes: Notes) -> tuple[Any, Any, Any]:
+    """Edges, periodic flags and origin. A tilted box has the bounds of what encloses it."""
+    bounds, flags = np.array(rows, dtype=float), [w for w in words if re.fullmatch("[pfsm]{2}", w)]
+    if len(flags) < 3:
+        advice = f"If it is, give its sides, as in {option('box', 10)}."
+        notes.add(f"The dump does not say whether its box is periodic. {advice}", serious=True)
+    periodic = [flag == "pp" for flag in flags] if len(flags) == 3 else [False] * 3
+    if "abc" in words:
+        return bounds[:, :3], periodic, bounds[:, 3]
+    xy, xz, yz = bounds[:, 2] if "xy" in words else (0, 0, 0)
+    low = bounds[:, 0] - [min(0, xy, xz, xy + xz), min(0, yz), 0]
+    x, y, z = bounds[:, 1] - [max(0, xy, xz, xy + xz), max(0, yz), 0] - low
+    return np.array([[x, 0, 0], [xy, y, 0], [xz, yz, z]]), periodic, low
+
+
+def read_xyz(source: str, lines: Lines, options: Options, notes: Notes) -> Table:
+    """By libAtoms' specification of extended XYZ, with the steps that LAMMPS and CP2K write."""
+    table, snapshots = _table(source, "XYZ", _xyz_frames(source, lines))
+    if table.names == list("xyz"):
+        notes.add("The rows name no species, and were read as x, y, z.")
+    return with_frames(table, snapshots, options, notes)
+
+
+def _xyz_frames(source: str, lines: Lines) -> Frames:
+    for number, count in (each for each in lines if each[1].strip()):
+        try:
+            (_, comment), *atoms = islice(lines, 1 + int(count))
+            first, *rest = atoms[0][1].split()
+            if not atoms[int(count) - 1][1].strip():
+                raise IndexError
+            stated = {
+                name.lower(): re.findall(r"""[^][{}"',\s]+""", value) or [""]
+                for name, value in _SETTING.findall(comment)
+            }
+            edges = np.array(stated.get("lattice", [0] * 9), dtype=float)
+            edges = np.diag(edges) if len(edges) == 3 else edges.reshape(3, 3)
+            periodic = np.resize([flag[0] in "Tt1" for flag in stated.get("pbc", "T")], 3)
+            step, time = _first(stated, "timestep", "step", "i"), _first(stated, "time")
+            unnamed = values.is_number(first) and (len(rest) == 2 or not first.isdigit())
+            usual = "pos:R:3" if unnamed else "species:S:1:pos:R:3"
+            names = _xyz_names(stated.get("properties", [usual])[0])
         except (ValueError, IndexError):
-            raise _cut_short(source, start) from None
-        periodic = [flag[0] in "T1" and bool(cell.any()) for flag in flags]
-        snapshots.append(_Snapshot(atoms, len(snapshots), time, cell, periodic))
-        start = atoms.stop
-    table = _table(source, "XYZ", names, lines, snapshots)
-    if "id" not in names:
-        if len({len(snapshot.lines) for snapshot in snapshots}) > 1:
-            raise table.error(
-                "the number of atoms changes, so their order does not tell them apart. Write "
-                "extended XYZ with a column id."
-            )
-        order = np.tile(np.arange(len(snapshots[0].lines)), len(snapshots))
-        table = table.with_columns({"id": order + 1})
-    table.columns |= {"agent": "id", "x": "x", "y": "y", "z": "z"}
-    points = np.array([values.numbers(table, names.index(axis)) for axis in "xyz" if axis in names])
-    return _with_box(table, snapshots, points, options, notes)
+            raise _cut_short(source, number) from None
+        yield Snapshot(len(atoms), step, time, edges, periodic), names, atoms
+
+
+def _first(stated: dict[str, list[str]], *names: str) -> float:
+    words = (stated[name][0] for name in names if name in stated)
+    return next((float(word) for word in words if values.is_number(word)), np.nan)
 
 
 def _xyz_names(properties: str) -> list[str]:
     """From triples of name, type and number of columns."""
-    fields, names = properties.split(":"), []
+    fields, names = properties.lower().split(":"), []
     for name, width in zip(fields[::3], map(int, fields[2::3]), strict=True):
+        name = "atomic number" if name == "z" else name
         numbered = [name] if width == 1 else [f"{name}{n}" for n in range(min(width, 1000))]
-        names += ["x", "y", "z"][:width] if name == "pos" else numbered
+        names += ["x", "y", "z"][:width] if name in ("pos", "positions") else numbered
     return names
 
 
-def _cut_short(source: str, start: int) -> InputError:
+def _cut_short(source: str, line: int) -> InputError:
     return InputError(
-        f"{source}, line {start + 1}: the frame that this line belongs to is cut short or damaged. "
+        f"{source}, line {line}: the frame that this line belongs to is cut short or damaged. "
         "Delete that frame, or write the file again."
     )
 
 
-def _table(
-    source: str, format: str, names: list[str], lines: list[str], snapshots: list[_Snapshot]
-) -> Table:
-    numbers = [number for snapshot in snapshots for number in snapshot.lines]
-    rows = [lines[number].split()[: len(names)] for number in numbers]
-    cells = pd.DataFrame(rows, index=np.array(numbers, dtype=int) + 1)
-    cells = cells.reindex(columns=range(len(names)))
-    for column, name in enumerate(names):
-        converted = pd.to_numeric(cells[column], errors="coerce")
-        if name != "id" and converted.notna().all():
-            cells[column] = converted
-    sizes = [len(snapshot.lines) for snapshot in snapshots]
-    stamps = {"frame": np.repeat([snapshot.frame for snapshot in snapshots], sizes)}
-    if np.isfinite(times := [snapshot.time for snapshot in snapshots]).all():
-        stamps["time"] = np.repeat(times, sizes)
-    return Table(source, names, cells, separator=" ", format=format).with_columns(stamps)
+def _table(source: str, format: str, frames: Frames) -> tuple[Table, list[Snapshot]]:
+    if (first := next(frames, None)) is None:
+        raise _cut_short(source, 1)
+    names, snapshots = first[1], []
 
+    def atoms() -> Lines:
+        for snapshot, own_names, lines in chain([first], frames):
+            if own_names != names:
+                raise InputError(f"{source}: the columns change between frames. Split it there.")
+            snapshots.append(snapshot)
+            yield from lines
 
-def _with_box(
-    table: Table, snapshots: list[_Snapshot], points: Floats, options: Options, notes: Notes
-) -> Table:
-    periodic = np.array(snapshots[0].periodic[: len(points)])
-    if options.box is not None or not periodic.any() or not len(points):
-        return table
-    cells = np.array([snapshot.cell for snapshot in snapshots])
-    if np.abs(cells * (1 - np.eye(3))).max() > 1e-9 * np.abs(cells).max():
-        raise table.error("its periodic box is tilted. Only a rectangular box can be fitted.")
-    sides = np.diagonal(cells, axis1=1, axis2=2)[:, : len(points)]
-    if np.any(np.ptp(sides, axis=0)[periodic] > 1e-3 * sides.mean(axis=0)[periodic]):
-        notes.add("The periodic box changes in size; its mean was used.", serious=True)
-    # No displacement is shorter the other way round a side of three times the extent.
-    box = np.where(periodic, sides.mean(axis=0), 3 * np.ptp(points, axis=1) + 1)
-    along = ", ".join(f"{'xyz'[axis]} ({box[axis]:g})" for axis in np.flatnonzero(periodic))
-    notes.add(f"The file's box is periodic along {along}.")
-    return replace(table, box=box)
+    kinds = [column for column, name in enumerate(names) if name in ("species", "element")]
+    cells = parse(source, atoms(), " ", len(names), kinds, strict=False)
+    return Table(source, names, cells, separator=" ", format=format), snapshots

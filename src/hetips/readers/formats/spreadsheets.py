@@ -1,16 +1,16 @@
-"""Excel workbooks. Each sheet is written out as text, and read like any other table."""
+"""Excel workbooks, which openpyxl decodes. Each sheet becomes text, and is read as any table."""
 
-import csv
-import io
-import warnings
 import zipfile
+from collections import Counter
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hetips.core.support.exceptions import InputError
-from hetips.readers.arrays.variables import explained
-from hetips.readers.formats.packages import require
+from hetips.readers.libraries import explained, require
 from hetips.readers.notes import Notes, listing, option
 from hetips.readers.options import Options, check_bytes
 from hetips.readers.recording import Recording
@@ -19,11 +19,13 @@ from hetips.readers.tables.text import read_table
 from hetips.readers.tables.tracks import read_recordings
 
 _HEADER_ROWS = 300
+# So few cells, beyond so many empty rows or columns, are no part of the table.
+_STRAYS, _APART = 10, 5
 
 
 def read_workbook(path: Path, options: Options, notes: Notes) -> list[Recording]:
     """The sheets that hold tracks count as several files, unless ``variable`` names one."""
-    sheets = _sheets(path, options.variable)
+    sheets = _sheets(path, options.variable, notes)
     wanted = [name for name, lines in sheets.items() if _has_header(lines, options)]
     wanted = wanted or list(sheets)[:1]
     if len(wanted) < len(sheets):
@@ -34,7 +36,7 @@ def read_workbook(path: Path, options: Options, notes: Notes) -> list[Recording]
     for name in wanted:
         source = f"{path}[{name}]" if len(wanted) > 1 else str(path)
         try:
-            table = read_table(source, sheets[name], options, notes)
+            table = read_table(source, enumerate(sheets[name], 1), options, notes)
             recordings += read_recordings(table, options, notes)
         except InputError as error:
             also = f" The workbook has several sheets; to read fewer, {choice}."
@@ -49,10 +51,9 @@ def read_workbook(path: Path, options: Options, notes: Notes) -> list[Recording]
     return recordings
 
 
-def _sheets(path: Path, only: str | None) -> dict[str, list[str]]:
-    openpyxl = require("openpyxl", path)
-    # openpyxl warns of every style and extension that it does not know.
-    with explained(str(path), "an .xlsx file"), warnings.catch_warnings(action="ignore"):
+def _sheets(path: Path, only: str | None, notes: Notes) -> dict[str, list[str]]:
+    openpyxl = require(path, "openpyxl")
+    with explained(path, "an .xlsx file"):
         with zipfile.ZipFile(path) as archive:
             check_bytes(str(path), sum(member.file_size for member in archive.infolist()))
         with path.open("rb") as file:
@@ -62,19 +63,41 @@ def _sheets(path: Path, only: str | None) -> dict[str, list[str]]:
                     f"{path}: no sheet {only!r}. It has {listing(book.sheetnames, 20)}; use "
                     f"{option('variable', book.sheetnames[0])}."
                 )
-            sheets = {s.title: _lines(s) for s in book.worksheets if only in (None, s.title)}
-    return {name: lines for name, lines in sheets.items() if any(lines)}
+            sheets = {s.title: _lines(s, notes) for s in book.worksheets if only in (None, s.title)}
+    return {name: lines for name, lines in sheets.items() if any(map(str.strip, lines))}
 
 
-def _lines(sheet: Any) -> list[str]:
+def _lines(sheet: Any, notes: Notes) -> list[str]:
     """A line for each row, so that line numbers in messages are row numbers."""
     sheet.reset_dimensions()  # Some programs state a size that cuts the table short.
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for row in sheet.iter_rows(values_only=True):
-        cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
-        writer.writerow(cells if any(cells) else [])
-    return text.getvalue().split("\n")
+    lines, by_row, by_column = [], Counter[int](), Counter[int]()
+    for number, row in enumerate(sheet.iter_rows(values_only=True)):
+        lines.append("\t".join(map(_text, row)).rstrip("\t"))
+        if filled := [column for column, cell in enumerate(row) if cell is not None]:
+            by_row[number] = len(filled)
+            by_column.update(filled)
+    height, width = _extent(by_row), _extent(by_column)
+    if by_row and (max(by_row) >= height or max(by_column) >= width):
+        notes.add(f"Stray cells beyond row {height:,} or column {width:,} were left out.")
+    lines = ["\t".join(line.split("\t", width)[:width]) for line in lines[:height]]
+    # A header that is as wide as the sheet leaves no row too long.
+    opening = [line + "\t" * (width - 1 - line.count("\t")) for line in lines[:_HEADER_ROWS]]
+    return opening + lines[_HEADER_ROWS:]
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime) and cell.year == 1900:  # A time of day that ran past midnight.
+        cell = cell - datetime(1899, 12, 31)
+    text = "" if cell is None else " ".join(str(cell).split())
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def _extent(counts: Counter[int]) -> int:
+    """Where the table ends, among rows or columns with so many filled cells."""
+    places, sizes = np.array(sorted(counts.items()) or [(0, 0)]).T
+    beyond = sizes.sum() - np.cumsum(sizes)
+    ends = (np.diff(places, append=np.inf) > _APART) & (beyond <= min(_STRAYS, sizes.sum() / 10))
+    return int(places[ends.argmax()]) + 1
 
 
 def _has_header(lines: list[str], options: Options) -> bool:

@@ -45,7 +45,7 @@ def find_layout(table: Table, options: Options, notes: Notes) -> Layout:
     """Recognise a long table, a wide one, or one of a single agent."""
     chosen = table.columns | dict(options.columns)
     if not table.has_header and not any(chosen.get(role) for role in chosen.keys() - {"z"}):
-        chosen = find_order(table, notes) | chosen
+        chosen = find_order(table, chosen, notes) | chosen
     roles = find_roles(table.names, chosen)
     for role, name in options.columns.items():
         if name and role not in roles:

@@ -3,40 +3,43 @@
 import re
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.api import types as dtypes
 
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Ints
 from hetips.readers.notes import Notes, column_option, option
 from hetips.readers.options import Options
 from hetips.readers.recording import Calendar
 from hetips.readers.tables import values
-from hetips.readers.tables.layouts import Layout
 from hetips.readers.tables.table import Table
 from hetips.readers.time.clock import usual_step
 
-_DURATION = r"(?:\d+ days? )?(?:\d+:)?\d+:\d\d(?:[.,]\d+)?"
+_DURATION = r"(?:\d+ days?,? )?(?:\d+:)?\d+:\d\d(?:[.,]\d+)?"
 _TIME_OF_DAY = r"(?:[01]?\d|2[0-3]):\d\d(?![.,]\d)"
 _DAY = r"\d+[-/.]\d+[-/.]\d|\w+[ -]\w+,?[ -]\d{4}|\d-[A-Za-z]{3}-\d|^(?:19|20)\d{6}$"
 _ZONE = r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)$"
+_SINCE = re.compile(r"(\w+) since (.+)")
 _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
-@dataclass(frozen=True)
-class Stamps:
-    """A frame number for each row, a time, or both."""
+class Stamps(NamedTuple):
+    """A frame number for each row, a time, or both, in the order of a recording's fields."""
 
     frames: Floats | None = None
     times: Floats | None = None
     unit: str = ""
     calendar: Calendar | None = None
 
+    def at(self, rows: Ints) -> "Stamps":
+        frames, times = (None if column is None else column[rows] for column in self[:2])
+        return self._replace(frames=frames, times=times)
 
-def read_stamps(table: Table, layout: Layout, options: Options, notes: Notes) -> Stamps:
-    roles = layout.roles
+
+def read_stamps(table: Table, roles: dict[str, int], options: Options, notes: Notes) -> Stamps:
+    """The one way in for every kind of time, from tables and arrays alike."""
     if "frame" not in roles and "time" not in roles:
         return Stamps(np.arange(len(table.cells), dtype=float))
     frames = _frames(table, roles["frame"]) if "frame" in roles else None
@@ -50,28 +53,28 @@ def read_stamps(table: Table, layout: Layout, options: Options, notes: Notes) ->
         # The step is given, but one logger's times may still be needed to line it up with others.
         if "time" in roles and options.several:
             with suppress(ValueError):
-                return replace(_times(table, roles, Notes()), frames=frames)
+                return _times(table, roles, Notes())._replace(frames=frames)
         return Stamps(frames)
     stamps = _times(table, roles, notes)
     times = np.asarray(stamps.times)
     if frames is None:
-        if not stamps.unit and options.dt is None:
+        if not (stamps.unit or options.dt or table.pace):
             _doubt_counting(table.names[roles["time"]], times, notes)
         return Stamps(times) if stamps.unit == "frame" else stamps
     repeats = not stamps.unit and np.array_equal(times, frames, equal_nan=True)
     if repeats or stamps.unit == "frame" or np.isnan(times).all():
         return Stamps(frames)
-    return replace(stamps, frames=frames)
+    return stamps._replace(frames=frames)
 
 
 def _frames(table: Table, column: int) -> Floats:
     """Frame numbers, as such or at the end of images' names."""
-    cells = table.cells[column]
-    if not dtypes.is_numeric_dtype(cells):
-        pattern = r"(\d+)\.(?:png|jpe?g|tiff?|bmp)$"
-        found = values.text(cells).str.extract(pattern, flags=re.IGNORECASE, expand=False)
-        if found.notna().any() and found.count() == values.text(cells).count():
-            return found.fillna("nan").to_numpy(dtype=object).astype(float)
+    if not dtypes.is_numeric_dtype(table.cells[column]):
+        few, kinds = table.distinct([column])
+        text, pattern = values.text(few.cells[column]), r"(?i)(\d+)\.(?:png|jpe?g|tiff?|bmp)$"
+        found = text.str.extract(pattern, expand=False)
+        if 0 < found.count() == text.count():
+            return found.fillna("nan").to_numpy(dtype=object).astype(float)[kinds]
     return values.numbers(table, column)
 
 
@@ -87,15 +90,30 @@ def _doubt_counting(name: str, times: Floats, notes: Notes) -> None:
 
 def _times(table: Table, roles: dict[str, int], notes: Notes) -> Stamps:
     column = roles["time"]
-    cells, days = table.cells[column], _days(table, roles)
+    cells = table.cells[column]
     if dtypes.is_datetime64_any_dtype(cells):
         return _dated(pd.to_datetime(cells, utc=True), zoned=cells.dt.tz is not None)
-    if dtypes.is_timedelta64_dtype(cells) and days is None:
+    if dtypes.is_timedelta64_dtype(cells) and "date" not in roles:
         return Stamps(None, _seconds(cells), "s")
-    if dtypes.is_numeric_dtype(cells) and not dtypes.is_timedelta64_dtype(cells):
-        text = pd.Series([], dtype="string")
-    else:
-        text = values.text(cells).str.removeprefix("0 days ")
+    if since := _SINCE.fullmatch(table.unit(column)):
+        with suppress(ValueError):
+            origin, length = pd.Timestamp(since[2]).timestamp(), pd.Timedelta(1, since[1])  # type: ignore[arg-type]
+            seconds = values.numbers(table, column) * (length.value / 1e9)
+            return Stamps(None, seconds, "s", Calendar(origin))
+    if cells.dtype in (float, int) and "date" not in roles:
+        return _written_times(table, roles, notes)
+    few, kinds = table.distinct([roles[role] for role in ("time", "date") if role in roles])
+    return _written_times(few, roles, notes).at(kinds)
+
+
+def _written_times(table: Table, roles: dict[str, int], notes: Notes) -> Stamps:
+    column, days = roles["time"], _days(table, roles)
+    cells = table.cells[column]
+    if cells.dtype == np.float32:
+        # Through its shortest digits, which are those that were meant.
+        return Stamps(None, cells.to_numpy().astype(str).astype(float), table.unit(column))
+    text = values.text(cells.head(0) if cells.dtype.kind in "fiu" else cells)
+    text = text.str.removeprefix("0 days ")
     start = text.dropna().head(50)
 
     if _mostly(start.str.contains(_DAY) & start.str.contains(r"\D")):
@@ -135,7 +153,8 @@ def _days(table: Table, roles: dict[str, int]) -> pd.Series | None:
 
 def _parse_clock(text: pd.Series, notes: Notes) -> Stamps:
     """With two whole fields, a stopwatch starts from 0:00 or passes 24; a wall clock does not."""
-    with_hours = text.str.replace(r"^(?=\d+:[^:]*$)", "0:", regex=True).str.replace(",", ".")
+    with_hours = text.str.replace(r"^(?=\d+:[^:]*$)", "0:", regex=True)
+    with_hours = with_hours.str.replace(r"(?<=\d),", ".", regex=True)
     seconds = _seconds(pd.to_timedelta(with_hours, errors="coerce"))
     distinct = np.unique(seconds[np.isfinite(seconds)])
     if text.dropna().str.fullmatch(_TIME_OF_DAY).all() and len(distinct) > 1:

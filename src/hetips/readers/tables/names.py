@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 # In order of preference: TrackMate has both TRACK_ID, the agent, and ID, the detection.
 _USUAL_NAMES = {
@@ -73,6 +74,10 @@ def split_unit(name: str) -> tuple[str, str]:
     return (match[1], tidy_unit(match[2])) if match else (name, "")
 
 
+def with_unit(name: object, unit: str) -> str:
+    return f"{name} ({unit})" if unit else str(name)
+
+
 def unit_in(cell: str) -> str:
     """The unit that a cell below the header gives, or ""."""
     rest, unit = split_unit(cell)
@@ -81,6 +86,7 @@ def unit_in(cell: str) -> str:
     return tidy_unit(cell) if re.fullmatch(_UNITS, cell.strip()) else ""
 
 
+@lru_cache(2**17)
 def key(name: str) -> str:
     """A name without its case, punctuation and unit."""
     return re.sub(r"[\W_]+", "", split_unit(name)[0].casefold())

@@ -1,9 +1,8 @@
 """From coordinate columns to one position for each agent in each row."""
 
 import numpy as np
-import pandas as pd
 
-from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints
 from hetips.readers.notes import Notes, column_option, count, listing
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import DEGREES
@@ -11,7 +10,7 @@ from hetips.readers.tables import bodies, values
 from hetips.readers.tables.layouts import Layout
 from hetips.readers.tables.owners import Axes
 from hetips.readers.tables.table import Table
-from hetips.readers.tables.untracked import without_marks
+from hetips.readers.tables.untracked import find_marks, without_marks
 
 
 def read_positions(
@@ -21,14 +20,10 @@ def read_positions(
     if "agent" in layout.roles:
         rows, agents, labels, positions = _long(table, layout, options, notes)
     else:
-        labels, n_rows = list(layout.bodies), len(table.cells)
-        each = [
-            _centroids(table, layout, agent, np.zeros(n_rows, dtype=int), options, notes)
-            for agent in labels
-        ]
-        positions = np.concatenate([centroids for _, centroids in each])
-        rows = np.concatenate([rows for rows, _ in each])
-        agents = np.repeat(np.arange(len(labels)), [len(rows) for rows, _ in each])
+        labels, alone = list(layout.bodies), np.zeros(len(table.cells), dtype=np.int32)
+        each = [_centroids(table, layout, agent, alone, options, notes) for agent in labels]
+        agents = np.arange(len(labels), dtype=np.int32).repeat([len(rows) for rows, _ in each])
+        rows, positions = map(np.concatenate, zip(*each, strict=True))
         labels = labels if len(labels) > 1 else [table.subject]
     if layout.geographic:
         _check_degrees(table, rows, positions)
@@ -52,13 +47,17 @@ def _long(
 ) -> tuple[Ints, Ints, list[str], Floats]:
     agents, labels = values.labels(table, layout.roles["agent"])
     rows, positions = _centroids(table, layout, "", agents, options, notes)
-    when = table.cells.iloc[rows][layout.when].groupby(layout.when, dropna=False).ngroup()
-    agents, labels = without_marks(agents[rows], labels, when.to_numpy(), positions)
+    agents = agents[rows]
+    if marks := find_marks(labels):
+        when = table.cells.groupby(layout.when, dropna=False).ngroup().to_numpy()
+        agents, labels = without_marks(agents, labels, marks, when[rows], positions)
     if not labels:
         raise table.error(
             f"column {table.names[layout.roles['agent']]!r} names no agent. Link the "
             f"detections into tracks first, or choose a column with {column_option('agent')}."
         )
+    if agents.min() >= 0:
+        return rows, agents, labels, positions
     if (untracked := (agents < 0) & np.isfinite(positions).any(axis=1)).any():
         notes.add(
             f"Left out {count(untracked.sum(), 'row')} with no agent or marked as in no track, "
@@ -73,8 +72,9 @@ def _centroids(
 ) -> tuple[Ints, Floats]:
     """A row and a position for each sighting of a body."""
     parts = layout.bodies[body]
-    points = np.stack([_point(table, layout, axes, options, notes) for axes in parts.values()], 1)
-    rows, names = np.arange(len(points)), list(parts)
+    each = [_point(table, layout, axes, options, notes) for axes in parts.values()]
+    points = np.stack(each, axis=1) if each[1:] else each[0][:, None]
+    rows, names = np.arange(len(points), dtype=np.int32), list(parts)
     if "part" in layout.roles:
         rows, names, points = _gather_parts(table, layout, points[:, 0], agents, options)
     return rows, bodies.centroids(points, names, agents[rows], notes)
@@ -125,12 +125,14 @@ def _check_degrees(table: Table, rows: Ints, positions: Floats) -> None:
 
 
 def _without_partial_z(table: Table, positions: Floats, agents: Ints, notes: Notes) -> Floats:
-    known: Mask = pd.DataFrame(np.isfinite(positions)).groupby(agents).any().to_numpy()
-    for axis, present in zip("xy", known.T, strict=False):
-        if not present.any():
+    for axis, column in zip("xy", positions.T, strict=False):
+        if np.isnan(column).all():
             raise table.error(f"no row has a usable {axis}. Check the export.")
-    if positions.shape[1] < 3 or known[known[:, 0], 2].all():
+    if positions.shape[1] < 3:
         return positions
-    if known[:, 2].any():
+    with_x, with_z = (np.unique(agents[np.isfinite(positions[:, axis])]) for axis in (0, 2))
+    if np.isin(with_x, with_z).all():
+        return positions
+    if with_z.size:
         notes.add("Only some agents have a z, so it was left out and all move in a plane.")
     return positions[:, :2]

@@ -1,11 +1,14 @@
 """Cells under a header, from a file or a DataFrame, that know where they came from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.support.exceptions import InputError
+from hetips.readers.notes import Notes, count
 from hetips.readers.recording import Pace
 from hetips.readers.tables.names import split_unit
 
@@ -18,8 +21,8 @@ class Table:
     A table with no header has the names "1", "2", ...
 
     The rest is what a named ``format`` tells: its ``columns`` by role, the time between frames, the
-    periodic box, the names of the run and of a table's only agent, and the agent and body part
-    that each owner of coordinates stands for.
+    periodic box (infinite between walls), the names of the trial and of a table's only agent, and
+    the agent and body part that each owner of coordinates stands for.
     """
 
     source: str
@@ -29,6 +32,7 @@ class Table:
     units: dict[int, str] = field(default_factory=dict)
     preamble: str = ""
     separator: str | None = None
+    decimal: str = "."
     has_header: bool = True
     format: str = ""
     columns: dict[str, str | None] = field(default_factory=dict)
@@ -40,17 +44,33 @@ class Table:
 
     def with_columns(self, columns: dict[str, Floats]) -> "Table":
         """The table with more columns at its end."""
-        cells = self.cells.iloc[:, : len(self.names)].copy()
+        cells = self.cells.copy(deep=False)
         for column in columns.values():
             cells[cells.shape[1]] = column
         return replace(self, names=[*self.names, *columns], cells=cells)
 
+    def without(self, rows: Mask, reason: str, notes: Notes) -> "Table":
+        if rows.any():
+            notes.add(f"Left out {count(int(rows.sum()), 'row')} {reason}.")
+        return replace(self, cells=self.cells[~rows]) if rows.any() else self
+
+    def distinct(self, columns: list[int]) -> tuple["Table", Ints]:
+        """The first row with each value of these columns, and which of them each row is like.
+
+        Text is slow to parse, and mostly repeats.
+        """
+        kinds = self.cells.groupby(columns, dropna=False, sort=False, observed=True).ngroup()
+        firsts = np.diff(kinds.cummax(), prepend=-1) > 0
+        return replace(self, cells=self.cells.loc[firsts, columns]), kinds.to_numpy()
+
     def unit(self, column: int) -> str:
         return split_unit(self.names[column])[1] or self.units.get(column, "")
 
-    def place(self, row: int) -> str:
-        """Where the user finds the row at a position."""
-        return f"{'line' if self.separator else 'row'} {self.cells.index[row]}"
+    @property
+    def place(self) -> Callable[[int], str]:
+        """Where the user finds the row at a position. It does not keep the cells in memory."""
+        word, index = "line" if self.separator else "row", self.cells.index
+        return lambda row: f"{word} {index[row]}"
 
     def error(self, message: str, row: int | None = None) -> InputError:
         where = self.source if row is None else f"{self.source}, {self.place(row)}"
@@ -66,6 +86,8 @@ def from_dataframe(frame: pd.DataFrame, source: str) -> Table:
         )
         cells = frame.set_axis(frame.index.get_level_values(-1)).reset_index()
     else:
+        if frame.index.dtype.kind in "mM" and not frame.index.name:
+            frame = frame.rename_axis(index="timestamp")
         levels = [name for name in frame.index.names if name and name not in frame.columns]
         cells = frame.reset_index(level=levels) if levels else frame
         above, names = [], [str(name) for name in cells.columns]

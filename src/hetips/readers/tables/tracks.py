@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from hetips.readers.formats.dialects import recognise
@@ -22,8 +21,8 @@ def read_recordings(table: Table, options: Options, notes: Notes) -> list[Record
     table = recognise(table, options, notes)
     layout = find_layout(table, options, notes)
     _note_columns(table, layout, notes)
-    stamps = read_stamps(table, layout, options, notes)
     rows, agents, labels, positions = read_positions(table, layout, options, notes)
+    stamps = read_stamps(table, layout.roles, options, notes).at(rows)
     whole = Recording(
         table.source,
         labels,
@@ -31,28 +30,21 @@ def read_recordings(table: Table, options: Options, notes: Notes) -> list[Record
         positions,
         rows,
         table.place,
-        frames=None if stamps.frames is None else stamps.frames[rows],
-        times=None if stamps.times is None else stamps.times[rows],
-        time_unit=stamps.unit,
-        calendar=stamps.calendar,
+        *stamps,
         pace=table.pace,
         length_unit=length_unit(table, layout),
         box=table.box,
+        trial=table.trial,
+        apart=bool(table.trial.strip()),
     )
     if options.species_column:
         whole = replace(whole, kinds=_kinds(table, whole, options.species_column))
 
-    run, trials = np.zeros(len(rows), dtype=int), [table.trial]
-    if "run" in layout.roles:
-        numbers, names = values.labels(table, layout.roles["run"])
-        if names:  # An empty column divides nothing.
-            run, trials = numbers[rows], names
-    unplaced = np.isnan(whole.stamps) | (run < 0)
-    if (lost := unplaced & np.isfinite(positions).any(axis=1)).any():
-        entry = int(lost.argmax())
-        lacking = "run" if run[entry] < 0 else "time" if stamps.frames is None else "frame"
-        raise whole.error(f"a position has no {lacking}. Fill it in, or delete the row.", entry)
-    whole, run = whole.take(~unplaced), run[~unplaced]
+    run, trials = values.labels(table, layout.roles["run"]) if "run" in layout.roles else (rows, [])
+    if not trials:  # An empty column divides nothing.
+        return [whole.take(whole.placed())]
+    placed = whole.placed(run[rows] < 0)
+    whole, run = whole.take(placed), run[rows][placed]
     return [replace(whole.take(entries), trial=trials[run[entries[0]]]) for entries in groups(run)]
 
 

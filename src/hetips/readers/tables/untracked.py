@@ -9,22 +9,27 @@ _NEVER_NAMES = {"ø", "untracked", "unassigned"}
 _NO_NUMBER = {"none", "null", "nan", "na", "n/a", "#n/a", "<na>", "-", "?", "unknown"}
 
 
+def find_marks(labels: list[str]) -> set[int]:
+    """The labels that may be such marks."""
+    doubtful = _NEVER_NAMES | _NO_NUMBER | {"-1"}
+    marks = {number for number, label in enumerate(labels) if label.lower() in doubtful}
+    words = [number for number, label in enumerate(labels) if not label.isdigit()]
+    lone_symbol = len(words) == 1 and len(labels) > 2 and not labels[words[0]].isascii()
+    return marks.union(words) if lone_symbol else marks
+
+
 def without_marks(
-    agents: Ints, labels: list[str], moments: Ints, positions: Floats
+    agents: Ints, labels: list[str], marks: set[int], moments: Ints, positions: Floats
 ) -> tuple[Ints, list[str]]:
     """Agents and labels, with agent -1 for the rows that are in no track.
 
     "NA" can be someone's initials, and -1 the ball: such a label stays if it behaves like a track.
     """
-    doubtful = _NEVER_NAMES | _NO_NUMBER | {"-1"}
-    marks = {number for number, label in enumerate(labels) if label.lower() in doubtful}
-    words = [number for number, label in enumerate(labels) if not label.isdigit()]
-    if len(words) == 1 and len(labels) > 2 and not labels[words[0]].isascii():
-        marks.update(words)
-    if not marks:
-        return agents, labels
     numbered = all(label.isdigit() for n, label in enumerate(labels) if n not in marks)
+    # So many rows show how a track behaves.
     order = np.lexsort((moments, agents))
+    marked = np.isin(agents[order], list(marks))
+    order = np.r_[order[marked][:100_000], order[~marked][:100_000]]
     own = np.diff(agents[order]) == 0
     lengths = np.linalg.norm(np.diff(positions[order, :2], axis=0), axis=1)
     own_lengths = own & np.isfinite(lengths)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,13 @@ def numbers(table: Table, column: int, finite: bool = True) -> Floats:
     if dtypes.is_any_real_numeric_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan)
     else:
-        values = _parse_numbers(table, column)
+        # Of a long file's column, only the pieces with some text in them are text.
+        plain = cells.map(type).isin([int, float]).to_numpy()
+        values = np.full(len(cells), np.nan)
+        values[plain] = cells[plain].astype(float)
+        words, kinds = replace(table, cells=table.cells.loc[~plain, [column]]).distinct([column])
+        votes = np.sum(values % 1 > 0) * (1 if table.decimal == "," else -1)
+        values[~plain] = _parse_numbers(words, column, int(votes))[kinds]
     if finite:
         refuse(table, column, np.isinf(values), NOT_FINITE)
     return values
@@ -38,7 +45,8 @@ def labels(table: Table, column: int) -> tuple[Ints, list[str]]:
     if all(re.fullmatch(r"-?\d*", name) or _is_whole_float(name) for name in names):
         names = [f"{_as_float(name):.0f}" if _is_whole_float(name) else name for name in names]
     ordered = sorted(set(names) - {""}, key=natural_order)
-    return np.append(pd.Index(ordered).get_indexer(pd.Index(names)), -1)[codes], ordered
+    places = np.append(pd.Index(ordered).get_indexer(pd.Index(names)), -1)
+    return places.astype(np.int32)[codes], ordered
 
 
 def is_number(cell: str) -> bool:
@@ -49,7 +57,8 @@ def is_number(cell: str) -> bool:
 
 def tidy_label(label: object) -> str:
     """Outer spaces and the two encodings of an accent do not make a different name."""
-    return unicodedata.normalize("NFC", str(label).strip())
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def natural_order(label: str) -> tuple[list[str], str]:
@@ -67,19 +76,19 @@ def _is_whole_float(text: str) -> bool:
 
 def text(cells: pd.Series) -> pd.Series:
     """Cells as trimmed text, with NA for gaps."""
-    words = cells.astype("string").str.normalize("NFKC").str.replace("−", "-").str.strip()
+    words = cells.astype("string[python]").str.normalize("NFKC").str.replace("−", "-").str.strip()
     return words.mask(words.str.lower().isin([mark.lower() for mark in GAP_MARKS]))
 
 
-def _parse_numbers(table: Table, column: int) -> Floats:
-    """The decimal mark is the one that more of the column's cells require."""
+def _parse_numbers(table: Table, column: int, lead: int) -> Floats:
+    """The decimal mark is the one that more of the cells require; commas start with a ``lead``."""
     words = text(table.cells[column])
     infinite = words.str.fullmatch(r"(?i)[-+]?inf(inity)?").to_numpy(dtype=bool, na_value=False)
     words = words.mask(infinite)
     point = words.str.fullmatch(_WITH_POINT).to_numpy(dtype=bool, na_value=True)
     comma = words.str.fullmatch(_WITH_COMMA).to_numpy(dtype=bool, na_value=True)
     commas = words.str.contains(",").to_numpy(dtype=bool, na_value=False) & comma
-    lead = comma.sum() - point.sum()
+    lead += int(comma.sum() - point.sum())
     if lead == 0 and table.separator == ",":
         doubt = "could have a decimal or a thousands comma. Save the file with decimal points"
         refuse(table, column, commas & point, doubt)

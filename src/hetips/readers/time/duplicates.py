@@ -12,8 +12,12 @@ from hetips.readers.recording import Recording
 def without_duplicates(recording: Recording, options: Options, notes: Notes) -> Recording:
     """Refuse duplicates or, on request, keep one of equal rows and none of unequal ones."""
     keys = pd.factorize(recording.stamps)[0] * len(recording.labels) + recording.agents
-    if pd.Index(keys).is_unique:
+    if np.diff(np.sort(keys)).all():
         return recording
+    # A row without a position, such as another sensor's, rivals none that has one.
+    seen = np.isfinite(recording.positions).any(axis=1)
+    if (spare := ~seen & (np.isin(keys, keys[seen]) | pd.Index(keys).duplicated())).any():
+        return without_duplicates(recording.take(~spare), options, notes)
     copies = pd.DataFrame(recording.positions).assign(key=keys).duplicated().to_numpy()
     rivals = np.zeros(len(keys), dtype=bool)
     rivals[~copies] = pd.Index(keys[~copies]).duplicated(keep=False)

@@ -32,7 +32,9 @@ def put_on_clock(recording: Recording, options: Options, notes: Notes) -> Run | 
     timing = clock.from_stamps(distinct, rounded=recording.frames is None)
     if recording.frames is not None and recording.times is not None:
         timing = _measure(recording, frames, timing)
-    return Run(recording, frames, *_set_pace(timing, recording, options.dt, notes))
+    # The stamps have done their work, and take much of the memory.
+    bare = replace(recording, frames=None, times=None, rows=frames[:0].copy())
+    return Run(bare, frames.astype(np.int32), *_set_pace(timing, recording, options.dt, notes))
 
 
 def _choose_stamps(recording: Recording, notes: Notes) -> Recording:
@@ -107,6 +109,13 @@ def _set_pace(
         pace = recording.pace
         return (timing.scaled(pace.step), pace.unit) if pace else (timing, "frame")
     if dt is None:
+        # Bare times that go up by 1 count frames. Others with the rate's step have its unit.
+        if (pace := recording.pace) and not recording.time_unit:
+            if timing.step == 1 or abs(timing.step / pace.step - 1) < clock.JITTER:
+                return timing.scaled(pace.step if timing.step == 1 else 1), pace.unit
+            notes.add(
+                f"The times, {timing.step:.3g} apart, outrank a stated step of {pace.step:.3g}."
+            )
         return timing, recording.time_unit
     if abs(timing.step / dt - 1) > clock.JITTER:
         notes.add(f"The given time step, {dt:g}, replaces the table's {timing.step:.3g}.")

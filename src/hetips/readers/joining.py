@@ -1,18 +1,46 @@
-"""Join sources that hold one agent each into runs of all the agents."""
+"""Join sources that hold one agent each, or one frame each, into runs."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, column_option, count, listing
 from hetips.readers.recording import Recording
-from hetips.readers.runs import check_alike
+from hetips.readers.runs import check_alike, mean_box
 from hetips.readers.tables.values import natural_order
+
+
+def join_frames(recordings: list[Recording], notes: Notes) -> list[Recording]:
+    """One recording for each folder and trial if every source is a single frame."""
+    if all(len(r.labels) < 2 for r in recordings) or any(np.ptp(r.stamps) for r in recordings):
+        return recordings
+    check_alike(recordings)
+    runs: dict[tuple[str, str], list[Recording]] = {}
+    for each in _on_one_calendar(recordings, notes):
+        runs.setdefault((_container(each.source), each.trial), []).append(each)
+    if max(map(len, runs.values())) > 1:
+        notes.add(
+            f"The sources hold one frame each, and were joined into {count(len(runs), 'run')}."
+        )
+    return [_merge(_numbered(parts), notes) for parts in runs.values()]
+
+
+def _numbered(parts: list[Recording]) -> list[Recording]:
+    """Frames that do not say when they are go by the last number in their files' names."""
+    numbers = [re.findall(r"\d+", _stem(part.source)) for part in parts]
+    if len({part.stamps[0] for part in parts}) > 1 or not all(numbers):
+        return parts
+    return [
+        replace(part, frames=np.full(len(part.rows), float(found[-1])), times=None)
+        for part, found in zip(parts, numbers, strict=True)
+    ]
 
 
 def join_agents(recordings: list[Recording], notes: Notes) -> list[Recording]:
@@ -27,18 +55,23 @@ def join_agents(recordings: list[Recording], notes: Notes) -> list[Recording]:
                 )
         return recordings
     check_alike(recordings)
+    if all(r.apart for r in recordings) and len({r.trial for r in recordings}) == len(recordings):
+        raise InputError(
+            f"{listing(sorted(sources))} are separate trials, of one subject each, who cannot have "
+            "met. Pass the files of all the subjects that shared a trial and an arena."
+        )
     recordings = _named(_on_one_calendar(recordings, notes), notes)
     if len({each.trial for each in recordings}) == len(recordings):
         # Loggers number their own sessions, and a run of one agent would be of no use.
         recordings = [replace(each, trial="") for each in recordings]
     trials = sorted({each.trial for each in recordings}, key=natural_order)
-    joined = [_merge([each for each in recordings if each.trial == trial]) for trial in trials]
+    joined = [_merge([r for r in recordings if r.trial == trial], notes) for trial in trials]
     clock = "frame numbers" if recordings[0].times is None else "times"
     notes.add(
         f"The {len(sources):,} sources hold one agent each. They were taken to be recorded "
         f"together, and joined by their {clock} into {count(len(joined), 'run')}."
     )
-    return joined
+    return [replace(each, joined=True) for each in joined]
 
 
 def _on_one_calendar(recordings: list[Recording], notes: Notes) -> list[Recording]:
@@ -50,7 +83,7 @@ def _on_one_calendar(recordings: list[Recording], notes: Notes) -> list[Recordin
     dated = {bool(each.calendar and each.calendar.origin) for each in recordings}
     if recordings[0].frames is None and (recordings[0].times is None or len(dated) > 1):
         raise InputError(
-            f"{listing(each.source for each in recordings)} hold one agent each, but do not tell "
+            f"{listing(each.source for each in recordings)} belong together, but do not tell "
             "time in the same way. Give them all frame numbers, or all times of one kind."
         )
     if len(calendars) < len(recordings) or recordings[0].times is None:
@@ -126,14 +159,15 @@ def _clash(recordings: list[Recording]) -> tuple[Recording, Recording] | None:
     return None
 
 
-def _merge(parts: list[Recording]) -> Recording:
-    labels = sorted({part.labels[0] for part in parts}, key=natural_order)
-    sizes = [len(part.rows) for part in parts]
-    starts = np.cumsum([0, *sizes])
+def _merge(parts: list[Recording], notes: Notes) -> Recording:
+    labels = sorted({label for part in parts for label in part.labels}, key=natural_order)
+    index, starts = pd.Index(labels), np.cumsum([0, *(len(part.rows) for part in parts)])
+    places, boxes = [(p.place, p.rows, p.source) for p in parts], [part.box for part in parts]
 
     def place(entry: int) -> str:
         number = int(np.searchsorted(starts, entry, side="right")) - 1
-        return f"{parts[number].where(entry - starts[number])} of {parts[number].source}"
+        where, rows, source = places[number]
+        return f"{where(int(rows[entry - starts[number]]))} of {source}"
 
     def stacked(name: str) -> Floats | None:
         columns = [getattr(part, name) for part in parts]
@@ -143,7 +177,7 @@ def _merge(parts: list[Recording]) -> Recording:
         parts[0],
         source=f"{parts[0].source} and {len(parts) - 1:,} more",
         labels=labels,
-        agents=np.repeat([labels.index(part.labels[0]) for part in parts], sizes),
+        agents=np.concatenate([index.get_indexer(pd.Index(p.labels))[p.agents] for p in parts]),
         positions=np.concatenate([part.positions for part in parts]),
         rows=np.arange(starts[-1]),
         place=place,
@@ -151,5 +185,5 @@ def _merge(parts: list[Recording]) -> Recording:
         times=stacked("times"),
         length_unit=max(part.length_unit for part in parts),
         kinds={label: kind for part in parts for label, kind in part.kinds.items()},
-        joined=True,
+        box=None if any(box is None for box in boxes) else mean_box(np.array(boxes), notes),
     )
