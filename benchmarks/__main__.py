@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import accuracy, doubts, epochs, orbits, recordings, species, speed
+from benchmarks import accuracy, doubts, epochs, orbits, reading, recordings, species, speed
 
 _DEFAULT = "fits", "orders", "simulation", "arithmetic", "peer"
 
@@ -48,6 +48,7 @@ def main() -> None:
         "relational": lambda: epochs.relational(options.repeats),
         "changes": lambda: epochs.changes(options.repeats),
         "runs": epochs.many_runs,
+        "reading": reading.memory,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default the first five")
