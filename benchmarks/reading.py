@@ -84,9 +84,9 @@ CASES: dict[str, tuple[str, Callable[[Path], None]]] = {
     "Long table, ten times as long": ("a.csv", partial(table, megabytes=600)),
     "Long table with dates": ("a.csv", partial(table, megabytes=60, layout=_dated)),
     "Wide table": ("a.csv", partial(table, megabytes=60, layout=_wide)),
-    "Wide table of 99,999 columns": (
+    "Wide table of 49,999 columns": (
         "a.csv",
-        partial(table, megabytes=60, layout=_wide, n_agents=49_999),
+        partial(table, megabytes=60, layout=_wide, n_agents=24_999),
     ),
     "Workbook, stray cell at XFD5": ("a.xlsx", partial(workbook, stray="XFD5")),
     "Workbook, stray cell at C1048576": ("a.xlsx", partial(workbook, stray="C1048576")),

@@ -48,7 +48,7 @@ def assert_truth(data):
 TABLES = (
     one_of(*CLOCKS),
     one_of(object, "str", "category"),
-    one_of(None, "time", ["time", "id"], "wide"),
+    one_of(None, "time", "id", ["time", "id"], "wide"),
 )
 
 
@@ -83,6 +83,9 @@ def test_pandas_stores_of_poses_and_of_unnamed_rows(tmp_path, format):
 
 @pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
 def test_what_a_pandas_store_cannot_give_is_named(tmp_path):
+    hours = long().set_index(pd.period_range("2024", periods=120, freq="h", name="time"))
+    hours.to_hdf(tmp_path / "b.h5", key="k")
+    assert refusal(tmp_path / "b.h5", "periods")
     table = table_with("dates", object, None)
     table.assign(id=[Path(name) for name in table["id"]]).to_hdf(path := tmp_path / "a.h5", key="k")
     assert refusal(path, "'id' hold pickled objects")
@@ -162,6 +165,37 @@ def test_netcdf_with_a_variable_for_each_axis_or_unknown_dimensions(tmp_path, en
     assert_allclose(data.runs, [TRUTH])
 
 
+@pytest.mark.parametrize(
+    ("units", "dt"),
+    [("seconds", 0.5), ("minutes since the start", 30), ("days since 1-1-1", 43_200)],
+)
+def test_netcdf_with_any_name_and_calendar_beside_a_group(tmp_path, units, dt):
+    time = ("time", np.arange(30) / 2, {"units": units, "calendar": "noleap"})
+    coords = {"time": time, "individuals": NAMES, "space": ["y", "x"]}
+    dataset = xr.Dataset({"pos": (list(coords), TRUTH[..., ::-1]), "box": 100}, coords)
+    dataset.to_netcdf(path := tmp_path / "a.nc", engine="h5netcdf")
+    xr.Dataset({"age": 3}).to_netcdf(path, "a", group="meta", engine="h5netcdf")
+    data = read(path)
+    assert (data.agents, data.dt, data.time_unit) == (NAMES, dt, "s")
+    assert_array_equal(data.runs, [TRUTH])
+    assert "'box' was not used" in " ".join(data.notes)
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        ("track", [30] * 4, {"sample_dimension": "obs"}),
+        ("obs", np.arange(4).repeat(30), {"instance_dimension": "track"}),
+    ],
+)
+def test_ragged_netcdf(tmp_path, link):
+    columns = {"x": TRUTH[..., 0], "y": TRUTH[..., 1], "time": np.c_[[CLOCKS["dates"]] * 4].T}
+    variables = {name: ("obs", values.T.ravel()) for name, values in columns.items()}
+    variables |= {"link": link, "who": ("track", NAMES, {"cf_role": "trajectory_id"})}
+    xr.Dataset(variables).to_netcdf(tmp_path / "a.nc", engine="h5netcdf")
+    assert_truth(read(tmp_path / "a.nc"))
+
+
 def saved(path, rows, **strays):
     book = openpyxl.Workbook()
     for row in [list(rows), *rows.itertuples(index=False)]:
@@ -190,6 +224,11 @@ def test_workbooks_of_durations(tmp_path, first, format, as_dates):
 @pytest.mark.parametrize("value", ["see notes", 3.5])
 def test_a_stray_cell_is_no_part_of_the_table(tmp_path, place, value):
     assert_array_equal(read(saved(tmp_path / "a.xlsx", long(), **{place: value})).runs, [TRUTH])
+
+
+def test_rows_of_data_after_blank_ones_are_no_strays(tmp_path):
+    last = dict(zip(("A200", "B200", "C200", "D200"), long().iloc[-1], strict=True))
+    assert_array_equal(read(saved(tmp_path / "a.xlsx", long()[:-1], **last)).runs, [TRUTH])
 
 
 def gpx(path, tracks, version="1.1"):

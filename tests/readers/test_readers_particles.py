@@ -8,6 +8,7 @@ import chemfiles
 import gsd.hoomd
 import numpy as np
 import pytest
+import xarray as xr
 from ase.cli.main import main as ase_command
 from hypothesis import given
 from hypothesis import strategies as st
@@ -137,6 +138,7 @@ def test_extended_xyz(tmp_path, periodic, stamp, style, numbered):
         (" Atoms. Timestep: {}00", "1 {}", 100),
         (" i = {0}, time = {0}.0, E = -3.2", "Ar {}", 1),
         ("timestep=0.5", "{}", 1),
+        ("timestep=0.5 step={}0", "6.0e0 {}", 10),
         ("", "{} 0.1 0.2 0.3", 1),
         ("Properties=pos:R:3:Z:I:1", "{} 18", 1),
     ],
@@ -207,6 +209,22 @@ def test_molecular_trajectories(tmp_path, suffix, sides):
     assert_box(data, (sides.any(),) * 3)
     path.write_bytes(path.read_bytes()[:50])
     assert refusal(path, "damaged")
+
+
+@pytest.mark.parametrize("engine", ["scipy", "h5netcdf"])
+def test_amber_has_its_times_and_its_box(tmp_path, engine):
+    variables = {
+        "coordinates": (("frame", "atom", "spatial"), POINTS),
+        "time": ("frame", 2.0 * np.arange(12), {"units": "picosecond"}),
+        "cell_lengths": (("frame", "cell_spatial"), [SIDES] * 12),
+        "cell_angles": (("frame", "cell_angular"), np.full((12, 3), 90.0)),
+    }
+    dataset = xr.Dataset(variables, attrs={"Conventions": "AMBER"})
+    dataset.to_netcdf(tmp_path / "a.nc", engine=engine)
+    data = read(tmp_path / "a.nc")
+    assert (data.dt, data.time_unit, data.box.tolist()) == (2, "ps", SIDES.tolist())
+    dataset["cell_angles"][:, 2] = 60
+    assert refusal(dataset, "tilted")
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -87,6 +87,7 @@ def test_runs_of_different_lengths_rates_and_agents():
     [
         (np.arange(61), 0.04, "s"),
         (np.arange(61) / 25, 0.04, "s"),
+        (np.arange(61) * 40, 0.04, "s"),
         (np.arange(61) / 5, 0.2, ""),
         ((5000 + np.arange(61) / 25).astype(np.float32), 0.04, "s"),
         (np.datetime64("2024-05-01") + np.arange(61) * np.timedelta64(80, "ms"), 0.08, "s"),

@@ -141,7 +141,7 @@ def _columns(
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """Run, frame, agent and position of each sighting, in order. Each stretch becomes a run."""
     size = sum(len(run.frames) for run in runs)
-    numbers, frames, owners = np.empty((3, size), dtype=int)
+    numbers, frames, owners = (np.empty(size, dtype=int) for _ in range(3))
     positions, first, end = np.empty((size, runs[0].recording.positions.shape[1])), 0, 0
     for run, ranges in zip(runs, stretches, strict=True):
         recording, slots = run.recording, run.clock.slots

@@ -104,7 +104,8 @@ def _read_arrow(path: Path, format: str) -> Table:
     with explained(path, f"a {format.title()} file"):
         file = arrow.dataset(path.resolve(), format=format)
         check_shape(str(path), (file.count_rows(), len(file.schema)))
-        return from_dataframe(file.to_table().to_pandas(), str(path))
+        plain = [field.name for field in file.schema if not field.type.num_fields]
+        return from_dataframe(file.to_table(plain).to_pandas(), str(path))
 
 
 def _read_text(source: str, lines: Lines, options: Options, notes: Notes) -> list[Table]:

@@ -146,6 +146,10 @@ class Store:
         arrays = [self._numbers(name) for name in names]
         if len({array.shape for array in arrays}) > 1 or len(set(map(_axis, names))) < len(names):
             raise self._question("which variable holds the positions?")
+        if len(units := set(map(self._unit, names)) - {""}) > 1:
+            raise InputError(
+                f"{self.source}: the coordinates are in {listing(units)}. Use one unit."
+            )
         array, axes = np.stack(arrays, axis=-1), self.options.axes
         self.notes.add(f"The coordinates are the variables {listing(names)}.")
         found = f"{axes},coord" if axes else find_axes(self.source, array, self.notes, stacked=True)
@@ -158,10 +162,7 @@ class Store:
         stamps = {
             n: t for n, t in clocks.items() if t.dtype.kind in "fiumMU" and all(t[1:] > t[:-1])
         }
-        boxes = [n for n in self.variables if re.search(r"(^|\.)(box|cell_lengths)\b", n)]
-        if boxes and self.options.box is None:
-            advice = f"If it is a periodic box, give its sides, as in {option('box', 10)}."
-            self.notes.add(f"{boxes[0]!r} was not used. {advice}", serious=True)
+        doubt_box(self.variables, self.options, self.notes)
         grid = Grid(self.source, self.format, array, axes, stamps=stamps, pace=self._pace())
         return read_grid(replace(grid, length_unit=self._unit(name)), self.options, self.notes)
 
@@ -178,11 +179,12 @@ class Store:
             fly = replace(self, variables=item)
             fields = fly._flat(item.keys() & {"x", "y", "z", "timestamps", "id", "firstframe"})
             frames = fields.pop("firstframe") + np.arange(len(fields["x"]))
-            name = fields.pop("id", [number])[0]
+            name = [*fields.pop("id", []), number][0]
             columns = {n: fields[n] for n in sorted(fields) if len(fields[n]) == len(frames)}
             tracks.append(pd.DataFrame(columns | {"frame": frames, "id": name}))
         steps = fly._flat(item.keys() & {"dt"}).get("dt", np.zeros(0))
-        pace = fly._pace() or self._pace() or (Pace(np.median(steps)) if len(steps) else None)
+        pace = Pace(np.median(steps[steps > 0])) if any(steps > 0) else None
+        pace = fly._pace() or self._pace() or pace
         return self._read(pd.concat(tracks, ignore_index=True), pace)
 
     def _read(self, columns: Any, pace: Pace | None = None) -> list[Recording]:
@@ -209,6 +211,13 @@ class Store:
         if not 0 < number < np.inf:
             return None
         return Pace(number, self._unit(scalars[word])) if word == "dt" else Pace(1 / number)
+
+
+def doubt_box(names: Iterable[str], options: Options, notes: Notes) -> None:
+    boxes = [name for name in names if re.search(r"(^|\.)(box|cell_lengths)\b", name)]
+    if boxes and options.box is None:
+        advice = f"If it is a periodic box, give its sides, as in {option('box', 10)}."
+        notes.add(f"{boxes[0]!r} was not used. {advice}", serious=True)
 
 
 def _axis(name: str) -> str:

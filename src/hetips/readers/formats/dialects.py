@@ -164,21 +164,20 @@ def _headerless_mot(table: Table, options: Options, notes: Notes) -> Table | Non
     if table.has_header or options.columns:
         return None
     filled = [column for column, cells in table.cells.items() if cells.count()]
-    if (
-        filled not in ([*range(9)], [*range(10)])
-        or table.cells[filled].select_dtypes(exclude="number").size
-    ):
+    if filled not in ([*range(9)], [*range(10)]):
         return None
-    cells = table.cells.head(100_000).dropna(how="all")
-    world = len(filled) == 10 and bool((cells[7] % 1).any()) and cells[6].between(-1, 1).all()
+    cells = table.cells[filled].head(100_000).apply(pd.to_numeric, errors="coerce").dropna()
+    world = len(filled) == 10 and (cells[[7, 8]] % 1).any().all() and cells[6].between(-1, 1).all()
     boxed = (cells[[4, 5]] > 0).all(axis=None) or (world and (cells[[4, 5]] == -1).all(axis=None))
-    if not boxed or not (world or cells[8].between(-1, 1).all()):
+    if cells.empty or not boxed or not (world or cells[8].between(-1, 1).all()):
         return None
     notes.add("The table has no header, and was read in the order of MOTChallenge.", serious=True)
     names = ["frame", "id", "left", "top", "width", "height", "confidence", *"xyz" * int(world)]
     table = replace(table, names=names, cells=table.cells.iloc[:, : len(names)], has_header=True)
     if world:
         flat: dict[str, str | None] = {"z": None} if cells[9].isin([0, -1]).all() else {}
+        unknown = table.cells[[7, 8]].eq(-1).all(axis=1).to_numpy()
+        table = table.without(unknown, "with no place in the world", notes)
         return replace(_heeded(table, notes), format="MOTChallenge, in the world", columns=flat)
     return _boxes(table, options, notes)
 

@@ -36,9 +36,7 @@ def read_hdf5(path: Path, options: Options, notes: Notes) -> list[Recording]:
                 raise InputError(
                     f"{source}: a SLEAP project. In SLEAP, choose File > Export Analysis HDF5."
                 )
-            # xarray would follow links to other files, and would not look into groups.
-            flat = len(file) == sum(hasattr(member, "shape") for member in members.values())
-            netcdf = flat and any("DIMENSION_LIST" in each.attrs for each in members.values())
+            netcdf = _is_netcdf(file, members)
             layouts = () if options.variable else (_sleap, _idtracker)
             grid = next(filter(None, (layout(source, file, members) for layout in layouts)), None)
             frame = None if grid else pandas_store.find_frame(source, members, options.variable)
@@ -62,6 +60,13 @@ def _members(group: Any) -> dict[str, Any]:
         for name, member in members.items()
         if not (getattr(member, "external", None) or getattr(member, "is_virtual", False))
     }
+
+
+def _is_netcdf(file: Any, members: dict[str, Any]) -> bool:
+    """Whether the arrays name all their axes, with no link that xarray would follow elsewhere."""
+    arrays = [each for each in members.values() if getattr(each, "ndim", 0) and not each.is_scale]
+    named = [all(each.dims) for each in arrays if each.ndim > 1 or any(each.dims)]
+    return any(named) and all(named) and len(members) == len(file)
 
 
 def _array(source: str, dataset: Any) -> Floats:
@@ -146,7 +151,8 @@ def _unpack(name: str, member: Any, depth: int) -> Variables:
         return {name: Variable((), lambda: np.array("".join(map(chr, member[()].ravel()))))}
     if kind:
         return {name: Variable(member.shape[::-1], lambda: member[()].T)}
-    unit = tidy_unit(_words(member.attrs.get("units", member.attrs.get("unit", "")))[0])
+    unit = member.attrs.get("units", member.attrs.get("unit"))
+    unit = tidy_unit(tidy_label(unit)) if isinstance(unit, str | bytes) else ""
     return {name: Variable(member.shape or (), partial(_unpacked, member), unit)}
 
 

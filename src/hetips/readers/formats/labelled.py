@@ -3,7 +3,9 @@
 The layouts are that of the ``movement`` package, and CF's trajectories: a variable for each axis.
 """
 
+import re
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +13,8 @@ import numpy as np
 
 from hetips.readers.arrays.axes import ORDER, axis_name
 from hetips.readers.arrays.grids import Grid, read_grid
-from hetips.readers.arrays.variables import Store, Variable, Variables
-from hetips.readers.formats.particles import read_molecular
+from hetips.readers.arrays.variables import Store, Variable, Variables, doubt_box
+from hetips.readers.formats.particles import read_amber
 from hetips.readers.libraries import explained, require
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_shape
@@ -30,19 +32,13 @@ from hetips.readers.tables.values import tidy_label
 
 # netCDF leaves a little more than this where nothing was written.
 _UNWRITTEN = 9.9e36
+_DURATION = re.compile("days|hours|minutes|(milli|micro|nano)?seconds")
 
 
 def read_netcdf(path: Path, engine: str, options: Options, notes: Notes) -> list[Recording]:
     xarray = require(path, "xarray", engine)
-    unnamed = {"phony_dims": "sort"} if engine == "h5netcdf" else {}
-    with (
-        explained(path, "a netCDF file"),
-        xarray.open_dataset(path, engine=engine, decode_cf=False, **unnamed) as file,
-    ):
-        if "AMBER" in str(file.attrs.get("Conventions")):
-            return read_recordings(
-                read_molecular(path, "Amber NetCDF", options, notes), options, notes
-            )
+    how = {"decode_cf": False} | ({"phony_dims": "sort"} if engine == "h5netcdf" else {})
+    with explained(path, "a netCDF file"), xarray.open_dataset(path, engine=engine, **how) as file:
         check_shape(str(path), (sum(each.size for each in file.variables.values()),))
         data = file.load()
     return read_dataset(str(path), data, options, notes)
@@ -50,52 +46,71 @@ def read_netcdf(path: Path, engine: str, options: Options, notes: Notes) -> list
 
 def read_dataset(source: str, data: Any, options: Options, notes: Notes) -> list[Recording]:
     """From a Dataset, or from the DataArray of its positions."""
-    wanted = options.variable or "position"
-    data = data if hasattr(data, "data_vars") else data.to_dataset(name=wanted)
-    with explained(source, "a dataset by the CF conventions"):
-        data = require(source, "xarray").decode_cf(data, decode_timedelta=True)
-        data = data.assign({n: _valid(v) for n, v in data.variables.items() if n not in data.dims})
-        rate = float(data.attrs.get("fps") or 0)
-    pace = Pace(1 / rate) if rate > 0 else None
-    axes = [axis_name(str(dim)) for dim in data[wanted].dims] if wanted in data else []
-    if {"frame", "coord"} <= set(axes) <= set(ORDER) and not options.axes:
-        return read_grid(
-            replace(_grid(source, data, data[wanted], axes), pace=pace), options, notes
-        )
-    x = next(
-        (each for name, each in data.variables.items() if each.ndim and is_coordinate(str(name))),
-        None,
+    data = (
+        data if hasattr(data, "data_vars") else data.to_dataset(name=options.variable or "position")
     )
-    names = [*map(str, data.variables), *map(str, data.dims)]
-    if (
-        x is not None
-        and not (axes or options.axes)
-        and "agent" in find_roles(names, options.columns)
-    ):
-        data = data.drop_dims(set(data.dims) - set(x.dims))
-        table = from_dataframe(data.to_dataframe(), source)
+    with explained(source, "a dataset by the CF conventions"):
+        data, rate = _decoded(require(source, "xarray"), data), float(data.attrs.get("fps") or 0)
+        if "AMBER" in str(data.attrs.get("Conventions")):
+            return read_recordings(read_amber(source, data, options, notes), options, notes)
+    pace = Pace(1 / rate) if rate > 0 else None
+    axes = {name: [axis_name(str(dim)) for dim in each.dims] for name, each in data.items()}
+    grids = [name for name in axes if {"frame", "coord"} <= set(axes[name]) <= set(ORDER)]
+    wanted = options.variable or (grids[0] if len(grids) == 1 else "position")
+    if wanted in grids and not options.axes:
+        doubt_box(map(str, axes), options, notes)
+        return read_grid(
+            replace(_grid(source, data, data[wanted], axes[wanted]), pace=pace), options, notes
+        )
+    x = next((v for n, v in data.variables.items() if v.ndim and is_coordinate(str(n))), None)
+    ids = data.reset_coords().filter_by_attrs(cf_role="trajectory_id")
+    chosen: dict[str, str | None] = dict(zip(["agent"], ids, strict=False))
+    roles = find_roles(
+        [*map(str, data.variables), *map(str, data.dims)], chosen | {**options.columns}
+    )
+    if x is not None and "agent" in roles and not (wanted in axes or options.axes):
+        table = from_dataframe(data.drop_dims(set(data.dims) - set(x.dims)).to_dataframe(), source)
         table.units = {column: _unit(data, name) for column, name in enumerate(table.names)}
-        return read_recordings(replace(table, format="CF trajectories", pace=pace), options, notes)
+        table = replace(table, format="CF trajectories", columns=chosen, pace=pace)
+        return read_recordings(table, options, notes)
     variables: Variables = {n: Variable.of(v) for n, v in data.attrs.items() if np.size(v) == 1}
     variables |= {str(n): Variable.of(v.values, _unit(data, n)) for n, v in data.variables.items()}
     return Store(source, "netCDF", variables, options, notes).read()
 
 
+def _decoded(xarray: Any, data: Any) -> Any:
+    """Times keep their units, since xarray refuses a file for any one that it cannot convert."""
+    data = xarray.decode_cf(data, decode_times=False, decode_timedelta=False)
+    # In a ragged array, each observation is given what is known of its track.
+    for each in data.variables.values():
+        if samples := each.attrs.get("sample_dimension"):
+            tracks = np.repeat(np.arange(each.size), each.values.astype(int))
+            data = data.assign_coords({each.dims[0]: data[each.dims[0]]})
+            data = data.isel({each.dims[0]: xarray.Variable(samples, tracks)})
+        elif instances := each.attrs.get("instance_dimension"):
+            data = data.isel({instances: each.astype(int)})
+    return data.assign({n: _valid(v) for n, v in data.variables.items() if n not in data.dims})
+
+
 def _valid(variable: Any) -> Any:
-    """xarray leaves the valid range to its users. It is stated in the packed numbers."""
+    """xarray leaves the valid range to its users. Whole numbers state it before unpacking."""
     if variable.dtype.kind != "f" and not any(key.startswith("valid_") for key in variable.attrs):
         return variable
-    stated = (
-        {"valid_min": -_UNWRITTEN, "valid_max": _UNWRITTEN} | variable.attrs | variable.encoding
+    stated = variable.attrs | variable.encoding
+    ends = stated.get("valid_min", -_UNWRITTEN), stated.get("valid_max", _UNWRITTEN)
+    low, high = sorted(
+        end * stated.get("scale_factor", 1) + stated.get("add_offset", 0)
+        if isinstance(end, Integral)
+        else end
+        for end in stated.get("valid_range", ends)
     )
-    ends = np.array(stated.get("valid_range", [stated["valid_min"], stated["valid_max"]]), float)
-    low, high = np.sort(ends * stated.get("scale_factor", 1) + stated.get("add_offset", 0))
     return variable.copy(data=np.where((variable < low) | (variable > high), np.nan, variable))
 
 
 def _unit(data: Any, name: object) -> str:
     usual = data.attrs.get("time_unit", "") if name == "time" else ""
-    return tidy_unit(str(data[name].attrs.get("units", usual)))
+    unit = str(data[name].attrs.get("units", ""))
+    return f"{unit} since the start" if _DURATION.fullmatch(unit) else tidy_unit(unit or str(usual))
 
 
 def _grid(source: str, data: Any, position: Any, axes: list[str]) -> Grid:

@@ -73,13 +73,14 @@ def _session(source: str, root: Element) -> list[Table]:
 
 def _gpx(source: str, root: Element) -> list[Table]:
     """Tracks that follow one another are one logger's. Otherwise each is an agent."""
-    tracks = [track for track in root.iterfind("{*}trk") if track.find(".//{*}trkpt") is not None]
+    tracks = [track for track in root.iterfind("{*}trk") if not _fixes(source, track).cells.empty]
     tables = [_fixes(f"{source}[{n}]", track) for n, track in enumerate(tracks, start=1)]
     times = (
         pd.to_datetime(t.cells[3], format="ISO8601", utc=True, errors="coerce") for t in tables
     )
     spans = sorted((each.min(), each.max()) for each in times)
-    if all(later[0] >= earlier[1] for earlier, later in pairwise(spans)):
+    # A logger may repeat a few fixes where it starts a new track.
+    if all(b[0] >= a[1] - min(a[1] - a[0], b[1] - b[0]) / 2 for a, b in pairwise(spans)):
         return [_fixes(source, root)]
     names = (track.findtext("{*}name", "").strip() for track in tracks)
     return [replace(table, subject=name) for table, name in zip(tables, names, strict=True)]
@@ -92,4 +93,5 @@ def _fixes(source: str, element: Element) -> Table:
         if fix.findtext("{*}fix") != "none"
     ]
     time = "time" if any(row[3] for row in rows) else "untimed"
+    rows = list(map(list, dict.fromkeys(map(tuple, rows)))) if time == "time" else rows
     return _table(source, rows, ["lon", "lat", "ele", time], "GPX")

@@ -36,6 +36,15 @@ def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.Data
         )
     group = groups[key]
     check_bytes(source, sum(getattr(member, "nbytes", 0) for member in group.values()))
+    # Periods are stored as whole numbers, and their length as a pickle.
+    nodes = [
+        (node, node.attrs.get("kind", node.attrs.get("index_kind"))) for node in group.values()
+    ]
+    if any(
+        kind == b"integer" and "offsets" in _attribute(node, "freq") + _attribute(group, "info")
+        for node, kind in nodes
+    ):
+        raise InputError(f"{source}: it has periods. Convert them with to_timestamp, and save.")
     index, blocks = _table(group) if "table" in group else _fixed(source, group)
     names = [name for block_names, _ in blocks for name in block_names]
     levels = {len(name) for name in names}
@@ -56,6 +65,8 @@ def _decoded(values: np.ndarray, kind: str, group: Any) -> np.ndarray:
     """Times are stored as counts, of nanoseconds unless the ``kind`` names a unit, and in UTC."""
     if kind.startswith(("datetime64", "timedelta64")):
         return values.astype(kind.split(",")[0].rstrip("]") + "]" if "[" in kind else f"{kind}[ns]")
+    if kind == "date":
+        return np.datetime64("0000-12-31") + values.astype("timedelta64[D]")
     if values.dtype.kind != "S":
         return values
     words = np.char.decode(values, _attribute(group, "encoding") or "utf-8", "replace")
@@ -64,17 +75,20 @@ def _decoded(values: np.ndarray, kind: str, group: Any) -> np.ndarray:
 
 def _table(group: Any) -> tuple[pd.Index, list[Block]]:
     table, blocks = group["table"], []
+
+    def column(field: str, kind: str) -> np.ndarray:
+        values = _decoded(table[field], _attribute(table, f"{field}_{kind}"), group)
+        if f"meta/{field}/meta" not in group:
+            return values
+        return np.append(_table(group[f"meta/{field}/meta"])[1][0][1], [None])[values]
+
     for field in table.dtype.names[1:]:
-        values = _decoded(table[field], _attribute(table, f"{field}_dtype"), group)
-        values = values.reshape(len(table), -1)
-        if _attribute(table, f"{field}_meta") == "category":
-            values = np.append(_table(group[f"meta/{field}/meta"])[1][0][1], [None])[values]
+        values = column(field, "dtype").reshape(len(table), -1)
         words = _literals(bytes(table.attrs[f"{field}_kind"]))
         depth = max(1, len(words) // values.shape[1])
         blocks.append(([tuple(words[i : i + depth]) for i in range(0, len(words), depth)], values))
     info = [*_literals(bytes(group.attrs.get("info", b"."))), "index_name", None]
-    index = _decoded(table["index"], _attribute(table, "index_kind"), group)
-    return pd.Index(index, name=info[info.index("index_name") + 1]), blocks
+    return pd.Index(column("index", "kind"), name=info[info.index("index_name") + 1]), blocks
 
 
 def _fixed(source: str, group: Any) -> tuple[pd.Index, list[Block]]:

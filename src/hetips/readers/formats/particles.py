@@ -113,7 +113,24 @@ def _time(format: str, stated: dict[str, Any]) -> Any:
     return time * (1 if "LAMMPS" in title else np.nan if "DCD plugin" in title else _AKMA)
 
 
-def _stacked(path: Path, format: str, frames: list[Any]) -> tuple[Table, list[Snapshot]]:
+def read_amber(source: str, data: Any, options: Options, notes: Notes) -> Table:
+    """From a dataset by AMBER's convention for netCDF, whose times chemfiles leaves out."""
+    positions = data["coordinates"].values
+    times, sides, angles = (
+        data[name].values if name in data else np.full(len(positions), otherwise)
+        for name, otherwise in (("time", np.nan), ("cell_lengths", 0), ("cell_angles", 90))
+    )
+    # It is enough to know whether the box is tilted.
+    edges = [
+        (np.eye(3) + np.abs(a - 90).max()) * np.reshape(s, (-1, 1))
+        for s, a in zip(sides, angles, strict=True)
+    ]
+    kinds = np.full(positions.shape[1], "", dtype=object)
+    frames = [(kinds, p, np.nan, *rest) for p, *rest in zip(positions, times, edges, strict=True)]
+    return with_frames(*_stacked(source, "AMBER", frames), options, notes, ("Å", "ps"))
+
+
+def _stacked(path: object, format: str, frames: list[Any]) -> tuple[Table, list[Snapshot]]:
     """From each frame's kinds, positions, step, time and edges."""
     kinds, positions, *_ = zip(*frames, strict=True)
     cells = pd.DataFrame(np.concatenate(positions), columns=list("xyz"))

@@ -9,7 +9,7 @@ from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.tables.names import find_column, find_roles, split_unit
 from hetips.readers.tables.table import Table
-from hetips.readers.tables.values import tidy_label
+from hetips.readers.tables.values import labels, tidy_label
 
 
 def deeplabcut(table: Table, options: Options, notes: Notes) -> Table | None:
@@ -57,7 +57,7 @@ def sleap(table: Table, options: Options, notes: Notes) -> Table | None:
         return None
     if (score := find_column(table.names, "instance score" if not slots else "score")) is not None:
         # An instance that a person has corrected has no score, and its prediction stays beside it.
-        keys = [table.cells[c].to_numpy() for c in (track, roles["frame"], roles.get("run", track))]
+        keys = [labels(table, c)[0] for c in (track, roles["frame"], roles.get("run", track))]
         corrected = table.cells[score].isna()
         replaced = ~corrected.to_numpy() & (
             corrected.groupby(keys).transform("max").to_numpy() == 1

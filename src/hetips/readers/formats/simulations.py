@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -112,16 +113,18 @@ def _lammps_box(words: list[str], rows: list[list[str]], notes: Notes) -> tuple[
 def read_xyz(source: str, lines: Lines, options: Options, notes: Notes) -> Table:
     """By libAtoms' specification of extended XYZ, with the steps that LAMMPS and CP2K write."""
     table, snapshots = _table(source, "XYZ", _xyz_frames(source, lines))
-    if table.names == list("xyz"):
+    if table.names[0] == "type" and table.cells[0].dtype == float and (table.cells[0] % 1).any():
         notes.add("The rows name no species, and were read as x, y, z.")
+        table = replace(table, names=list("xyz"), cells=table.cells.iloc[:, :3])
     return with_frames(table, snapshots, options, notes)
 
 
 def _xyz_frames(source: str, lines: Lines) -> Frames:
+    names: list[str] = []
     for number, count in (each for each in lines if each[1].strip()):
         try:
             (_, comment), *atoms = islice(lines, 1 + int(count))
-            first, *rest = atoms[0][1].split()
+            first = atoms[0][1].split()[0]
             if not atoms[int(count) - 1][1].strip():
                 raise IndexError
             stated = {
@@ -131,13 +134,13 @@ def _xyz_frames(source: str, lines: Lines) -> Frames:
             edges = np.array(stated.get("lattice", [0] * 9), dtype=float)
             edges = np.diag(edges) if len(edges) == 3 else edges.reshape(3, 3)
             periodic = np.resize([flag[0] in "Tt1" for flag in stated.get("pbc", "T")], 3)
-            step, time = _first(stated, "timestep", "step", "i"), _first(stated, "time")
-            unnamed = values.is_number(first) and (len(rest) == 2 or not first.isdigit())
-            usual = "pos:R:3" if unnamed else "species:S:1:pos:R:3"
-            names = _xyz_names(stated.get("properties", [usual])[0])
+            step = _first(stated, "step", "timestep", "i")
+            usual = f"{'type' if values.is_number(first) else 'species'}:S:1:pos:R:3"
+            if "properties" in stated or not names:
+                names = _xyz_names(stated.get("properties", [usual])[0])
         except (ValueError, IndexError):
             raise _cut_short(source, number) from None
-        yield Snapshot(len(atoms), step, time, edges, periodic), names, atoms
+        yield Snapshot(len(atoms), step, _first(stated, "time"), edges, periodic), names, atoms
 
 
 def _first(stated: dict[str, list[str]], *names: str) -> float:

@@ -86,7 +86,7 @@ def _lines(sheet: Any, notes: Notes) -> list[str]:
 
 
 def _text(cell: object) -> str:
-    if isinstance(cell, datetime) and cell.year == 1900:  # A time of day that ran past midnight.
+    if isinstance(cell, datetime) and cell < datetime(1900, 3, 1):  # A time past midnight.
         cell = cell - datetime(1899, 12, 31)
     text = "" if cell is None else " ".join(str(cell).split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
@@ -95,8 +95,10 @@ def _text(cell: object) -> str:
 def _extent(counts: Counter[int]) -> int:
     """Where the table ends, among rows or columns with so many filled cells."""
     places, sizes = np.array(sorted(counts.items()) or [(0, 0)]).T
-    beyond = sizes.sum() - np.cumsum(sizes)
-    ends = (np.diff(places, append=np.inf) > _APART) & (beyond <= min(_STRAYS, sizes.sum() / 10))
+    # Three cells make a row of data.
+    weights = np.where(sizes > 2, sizes + _STRAYS, sizes)
+    beyond = weights.sum() - np.cumsum(weights)
+    ends = (np.diff(places, append=np.inf) > _APART) & (beyond <= _STRAYS)
     return int(places[ends.argmax()]) + 1
 
 

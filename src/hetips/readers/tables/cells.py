@@ -12,7 +12,7 @@ from hetips.readers.options import check_limit
 from hetips.readers.tables.decoding import Lines
 from hetips.readers.tables.values import GAP_MARKS
 
-_MAX_COLUMNS = 100_000
+_MAX_COLUMNS = 50_000
 _PIECE_CELLS, _FEWEST_ROWS = 2**17, 100
 
 

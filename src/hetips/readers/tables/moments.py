@@ -21,7 +21,16 @@ _DURATION = r"(?:\d+ days?,? )?(?:\d+:)?\d+:\d\d(?:[.,]\d+)?"
 _TIME_OF_DAY = r"(?:[01]?\d|2[0-3]):\d\d(?![.,]\d)"
 _DAY = r"\d+[-/.]\d+[-/.]\d|\w+[ -]\w+,?[ -]\d{4}|\d-[A-Za-z]{3}-\d|^(?:19|20)\d{6}$"
 _ZONE = r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)$"
-_SINCE = re.compile(r"(\w+) since (.+)")
+_SECONDS = {
+    "day": 86_400,
+    "hour": 3600,
+    "min": 60,
+    "sec": 1,
+    "milli": 1e-3,
+    "micro": 1e-6,
+    "nano": 1e-9,
+}
+_SINCE = re.compile(rf"({'|'.join(_SECONDS)})\w* since (.+)")
 _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
@@ -96,10 +105,10 @@ def _times(table: Table, roles: dict[str, int], notes: Notes) -> Stamps:
     if dtypes.is_timedelta64_dtype(cells) and "date" not in roles:
         return Stamps(None, _seconds(cells), "s")
     if since := _SINCE.fullmatch(table.unit(column)):
-        with suppress(ValueError):
-            origin, length = pd.Timestamp(since[2]).timestamp(), pd.Timedelta(1, since[1])  # type: ignore[arg-type]
-            seconds = values.numbers(table, column) * (length.value / 1e9)
-            return Stamps(None, seconds, "s", Calendar(origin))
+        counts, origin = values.numbers(table, column), pd.to_datetime(since[2], errors="coerce")
+        # The least whole number stands for no time.
+        seconds = np.where(counts > -(2**63), counts, np.nan) * _SECONDS[since[1]]
+        return Stamps(None, seconds, "s", None if pd.isna(origin) else Calendar(origin.timestamp()))
     if cells.dtype in (float, int) and "date" not in roles:
         return _written_times(table, roles, notes)
     few, kinds = table.distinct([roles[role] for role in ("time", "date") if role in roles])

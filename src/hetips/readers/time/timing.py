@@ -109,13 +109,14 @@ def _set_pace(
         pace = recording.pace
         return (timing.scaled(pace.step), pace.unit) if pace else (timing, "frame")
     if dt is None:
-        # Bare times that go up by 1 count frames. Others with the rate's step have its unit.
+        # Bare times that go up by 1 count frames. Others may give the rate's step, as in ms.
         if (pace := recording.pace) and not recording.time_unit:
-            if timing.step == 1 or abs(timing.step / pace.step - 1) < clock.JITTER:
-                return timing.scaled(pace.step if timing.step == 1 else 1), pace.unit
-            notes.add(
-                f"The times, {timing.step:.3g} apart, outrank a stated step of {pace.step:.3g}."
-            )
+            factors = [pace.step] if timing.step == 1 else 1e-3 ** np.arange(4)
+            for factor in factors:
+                if abs(timing.step * factor / pace.step - 1) < clock.JITTER:
+                    return timing.scaled(float(factor)), pace.unit
+            outranked = f"outrank the stated step, {pace.step:.3g}"
+            notes.add(f"The times, {timing.step:.3g} apart, {outranked}.", serious=True)
         return timing, recording.time_unit
     if abs(timing.step / dt - 1) > clock.JITTER:
         notes.add(f"The given time step, {dt:g}, replaces the table's {timing.step:.3g}.")
