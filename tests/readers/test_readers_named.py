@@ -360,6 +360,12 @@ def test_sleap_follows_tracks_through_slots_and_takes_corrections(case):
         assert_array_equal(read(layout.rename(columns=case)).runs, [TRUTH])
 
 
+def test_each_video_of_sleap_is_a_run():
+    table = long(id="track", frame="frame_idx", x="head.x", y="head.y").assign(instance_score=0.9)
+    videos = pd.concat(table.assign(video_path=f"{name}.mp4") for name in "ab")
+    assert_array_equal(read(videos).runs, [TRUTH, TRUTH])
+
+
 def test_trials_of_one_subject_are_never_one_run(tmp_path):
     for n in range(3):
         head = f"Trial name;Trial {n}\nSubject name;Subject 1\nTrial time;X center;Y center\n"

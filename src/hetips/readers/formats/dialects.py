@@ -55,6 +55,7 @@ def _trackmate(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _petrack(table: Table, options: Options, notes: Notes) -> Table | None:
+    """By PeTrack's text export, whose comments give the columns, the unit and the frame rate."""
     if not _PETRACK.search(table.preamble):
         return None
     if "z" not in options.columns and _has(table, "z"):
@@ -63,7 +64,7 @@ def _petrack(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _trex(table: Table, options: Options, notes: Notes) -> Table | None:
-    """A plain X is the head, and X#wcentroid the centre. Files are named VIDEO_id3 or _fish3."""
+    """By TRex's "File formats": X is the head, X#wcentroid the centre, and VIDEO_id3 a file."""
     if not (_has(table, "X#wcentroid") or _has(table, "frame", "X", "missing")):
         return None
     centre = _has(table, "X#wcentroid", "Y#wcentroid") and options.bodypart is None
@@ -125,7 +126,7 @@ def _imaris(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _cellprofiler(table: Table, options: Options, notes: Notes) -> Table | None:
-    """ObjectNumber starts afresh in each image; the identity is TrackObjects' label."""
+    """By the help of TrackObjects, whose label lasts. ObjectNumber starts afresh in each image."""
     if not _has(table, "ImageNumber", "ObjectNumber"):
         return None
     labels = [name for name in table.names if key(name).startswith("trackobjectslabel")]

@@ -99,7 +99,7 @@ def _sleap(source: str, file: Any, members: dict[str, Any]) -> Grid | None:
 
 
 def _idtracker(source: str, file: Any, members: dict[str, Any]) -> Grid | None:
-    """Its confidence is in the identity, and its positions are in pixels whatever the scale."""
+    """By idtracker.ai's manual: the confidence is in the identity, and positions are in pixels."""
     marked = "frames_per_second" in file.attrs or "id_probabilities" in members
     if "trajectories" not in members or not marked:
         return None

@@ -46,9 +46,8 @@ def read_netcdf(path: Path, engine: str, options: Options, notes: Notes) -> list
 
 def read_dataset(source: str, data: Any, options: Options, notes: Notes) -> list[Recording]:
     """From a Dataset, or from the DataArray of its positions."""
-    data = (
-        data if hasattr(data, "data_vars") else data.to_dataset(name=options.variable or "position")
-    )
+    if not hasattr(data, "data_vars"):
+        data = data.to_dataset(name=options.variable or "position")
     with explained(source, "a dataset by the CF conventions"):
         data, rate = _decoded(require(source, "xarray"), data), float(data.attrs.get("fps") or 0)
         if "AMBER" in str(data.attrs.get("Conventions")):
@@ -59,15 +58,12 @@ def read_dataset(source: str, data: Any, options: Options, notes: Notes) -> list
     wanted = options.variable or (grids[0] if len(grids) == 1 else "position")
     if wanted in grids and not options.axes:
         doubt_box(map(str, axes), options, notes)
-        return read_grid(
-            replace(_grid(source, data, data[wanted], axes[wanted]), pace=pace), options, notes
-        )
+        grid = _grid(source, data, data[wanted], axes[wanted])
+        return read_grid(replace(grid, pace=pace), options, notes)
     x = next((v for n, v in data.variables.items() if v.ndim and is_coordinate(str(n))), None)
     ids = data.reset_coords().filter_by_attrs(cf_role="trajectory_id")
     chosen: dict[str, str | None] = dict(zip(["agent"], ids, strict=False))
-    roles = find_roles(
-        [*map(str, data.variables), *map(str, data.dims)], chosen | {**options.columns}
-    )
+    roles = find_roles(list(map(str, [*data.variables, *data.dims])), {**chosen, **options.columns})
     if x is not None and "agent" in roles and not (wanted in axes or options.axes):
         table = from_dataframe(data.drop_dims(set(data.dims) - set(x.dims)).to_dataframe(), source)
         table.units = {column: _unit(data, name) for column, name in enumerate(table.names)}
@@ -124,6 +120,8 @@ def _grid(source: str, data: Any, position: Any, axes: list[str]) -> Grid:
     if letters and set(letters) <= set("xyz"):
         position = position.isel({dims["coord"]: np.argsort(letters)})
     scored, scores = [dim for dim in position.dims if dim != dims["coord"]], data.get("confidence")
+    alike = scores is not None and set(scores.dims) == set(scored)
+    on_globe = any(map(is_geographic, labels.get("coord", [])))
     clocks = [name for name, each in data.variables.items() if each.dims == (dims["frame"],)]
     return Grid(
         source,
@@ -132,11 +130,7 @@ def _grid(source: str, data: Any, position: Any, axes: list[str]) -> Grid:
         ",".join(axes),
         agents=labels.get("agent", []),
         parts=labels.get("part", []),
-        scores=scores.transpose(*scored).values
-        if {*getattr(scores, "dims", ())} == {*scored}
-        else None,
+        scores=scores.transpose(*scored).values if alike else None,
         stamps={with_unit(name, _unit(data, name)): data[name].values for name in clocks},
-        length_unit=DEGREES
-        if any(map(is_geographic, labels.get("coord", [])))
-        else _unit(data, position.name),
+        length_unit=DEGREES if on_globe else _unit(data, position.name),
     )

@@ -1,4 +1,4 @@
-"""XML: TrackMate's tracks and sessions, by its TmXmlWriter, and GPX 1.1 from GPS loggers."""
+"""XML: TrackMate's tracks and sessions, by its TmXmlKeys, and GPX 1.1 from GPS loggers."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -13,7 +13,7 @@ from hetips.readers.tables.values import labels, tidy_label
 
 
 def deeplabcut(table: Table, options: Options, notes: Notes) -> Table | None:
-    """The rows above the header name each column's body part and, in most projects, its animal."""
+    """As sleap-io documents it: rows above the header name each column's body part and animal."""
     above = {row[0].lower(): row for row in table.above if len(row) >= len(table.names)}
     if table.names[0].lower() != "coords" or "bodyparts" not in above:
         return None
@@ -52,7 +52,10 @@ def sleap(table: Table, options: Options, notes: Notes) -> Table | None:
         table = replace(
             table, names=list(rows.columns), cells=rows.set_axis(range(rows.shape[1]), axis=1)
         )
-    track, roles = find_column(table.names, "track"), find_roles(table.names, {})
+    chosen: dict[str, str | None] = {}
+    if find_column(table.names, "video_path") is not None:
+        chosen["run"] = "video_path"
+    track, roles = find_column(table.names, "track"), find_roles(table.names, chosen)
     if track is None or not (slots or any("score" in name.lower() for name in table.names)):
         return None
     if (score := find_column(table.names, "instance score" if not slots else "score")) is not None:
@@ -63,4 +66,4 @@ def sleap(table: Table, options: Options, notes: Notes) -> Table | None:
             corrected.groupby(keys).transform("max").to_numpy() == 1
         )
         table = table.without(replaced, "that a correction replaces", notes)
-    return replace(table, format="SLEAP")
+    return replace(table, format="SLEAP", columns=chosen)

@@ -64,16 +64,13 @@ def read_lammps(source: str, lines: Lines, options: Options, notes: Notes) -> Ta
                 raise table.error("its box is tilted, and only some axes are scaled. Dump x y z.")
             along = (np.repeat(edges[:, a, axis], sizes) * shares[a] for a in shares)
             table.cells[column] = sum(along, np.repeat(origins[:, axis], sizes))
-    return with_frames(
-        table, snapshots, options, notes, _LAMMPS_UNITS.get(stated["UNITS"][0], ("", ""))
-    )
+    units = _LAMMPS_UNITS.get(stated["UNITS"][0], ("", ""))
+    return with_frames(table, snapshots, options, notes, units)
 
 
 def _lammps_frames(source: str, lines: Lines, stated: dict[str, list[str]], notes: Notes) -> Frames:
-    lines, box = (
-        (each for each in lines if each[1].strip()),
-        (np.zeros((3, 3)), [False] * 3, [0] * 3),
-    )
+    lines = (each for each in lines if each[1].strip())
+    box = np.zeros((3, 3)), [False] * 3, [0] * 3
     for number, line in lines:
         try:
             mark, item, *words = line.split()
