@@ -26,7 +26,9 @@ from hetips.readers.time.timing import put_on_clock
 def read(source: object, options: Options) -> tuple[Observations, Notes]:
     """The observations in a source or a list of sources, and what there is to say of them."""
     notes = Notes()
-    data = join(_runs(_recordings(source, options, notes), options, notes), notes)
+    # Text held by Arrow would reserve a gigabyte of addresses, which a batch job may not have.
+    with pd.option_context("mode.string_storage", "python"):
+        data = join(_runs(_recordings(source, options, notes), options, notes), notes)
     box = data.box if options.box is None else _box_sides(options.box, data.positions.shape[1])
     data = lost.without_codes(replace(data, missing=options.missing, box=box), notes)
     if options.drop_held:

@@ -47,6 +47,9 @@ def parse(
                 f"contains {separator!r}."
             )
         pieces.append(cells.iloc[:, :width])
+        # The memory of small pieces is used again, but never given back, so few are kept.
+        if 4 * len(cells) * (len(pieces) - 2) > len(pieces[0]):
+            pieces = [pd.concat(pieces)]
     if not pieces:
         raise InputError(f"{source}: found no rows of numbers. Check that the export finished.")
     return pd.concat(pieces)
