@@ -52,6 +52,13 @@ def _dated(frames: np.ndarray, places: np.ndarray) -> pd.DataFrame:
     return table.assign(time=pd.Timestamp("2024-05-01") + table.pop("frame") * pd.Timedelta("40ms"))
 
 
+def _terse(frames: np.ndarray, places: np.ndarray) -> pd.DataFrame:
+    """Short rows that have all that costs memory later: lost agents, and a code for them."""
+    table = _long(frames, places.round(1))
+    table.loc[::997, ["x", "y"]] = 0
+    return table.assign(agent=table["agent"].str.removeprefix("fish"))
+
+
 def _wide(frames: np.ndarray, places: np.ndarray) -> pd.DataFrame:
     names = [f"{axis}{k}" for k in range(places.shape[1]) for axis in "xy"]
     return pd.DataFrame(places.reshape(len(frames), -1), columns=names).assign(frame=frames)
@@ -83,7 +90,9 @@ CASES: dict[str, tuple[str, Callable[[Path], None]]] = {
     "Long table": ("a.csv", partial(table, megabytes=60)),
     "Long table, ten times as long": ("a.csv", partial(table, megabytes=600)),
     "Long table with dates": ("a.csv", partial(table, megabytes=60, layout=_dated)),
+    "Long table of short rows, with gaps": ("a.csv", partial(table, megabytes=60, layout=_terse)),
     "Wide table": ("a.csv", partial(table, megabytes=60, layout=_wide)),
+    "Wide table, ten times as long": ("a.csv", partial(table, megabytes=600, layout=_wide)),
     "Wide table of 49,999 columns": (
         "a.csv",
         partial(table, megabytes=60, layout=_wide, n_agents=24_999),

@@ -220,3 +220,16 @@ def test_versions_of_a_position_in_a_wide_table():
     table = long(TRUTH * 50).assign(x_real=TRUTH[..., 0].ravel(), y_real=TRUTH[..., 1].ravel())
     (note,) = [note for note in read(table).notes if "other coordinates" in note]
     assert_array_equal(read(table, **advice(note)).runs, [TRUTH])
+
+
+@pytest.mark.parametrize("spelling", ["Ann", "ann.", "ａｎｎ"])
+def test_one_name_in_two_spellings_is_pointed_out(spelling):
+    table = long().assign(id=["ann", "bob", "cat", "dan"] * 30)
+    assert warning(table.assign(id=table["id"].mask(table.index == 40, spelling)), "spell its name")
+    assert "spell" not in " ".join(read(table.replace("bob", spelling)).notes)
+
+
+def test_an_agent_with_half_a_position_is_not_lost_in_silence():
+    names = [f"{agent}_{axis}" for agent in ("ann", "bob", "cat", "dan") for axis in "xy"]
+    table = pd.DataFrame(TRUTH.reshape(30, 8), columns=names).drop(columns="bob_y")
+    assert warning(table, "Left out 'bob_x'")

@@ -137,6 +137,7 @@ def test_movement_datasets(tmp_path, engine, clock, packing, order, space):
     assert (data.agents, data.time_unit, data.length_unit) == (NAMES, "s", "mm")
     assert data.dt == pytest.approx(0.04)
     assert_allclose(data.runs, [expected])
+    assert_allclose(read(source, bodypart="tail").runs, [poses[:, :, 1]])
 
 
 def test_a_dataset_counts_frames_at_its_rate_and_keeps_to_its_valid_range():

@@ -145,7 +145,11 @@ def test_workbooks(tmp_path):
         ]
         return settings + header + [[f / 25, f / 25, *TRUTH[f, agent]] for f in range(30)]
 
-    data = read(workbook(tmp_path / "a.xlsx", {f"Track {a}": subject(a) for a in range(4)}))
+    tracks = {f"Track {a}": subject(a) for a in range(4)}
+    tracks["Empty"] = [*subject(0)[:6], ["No samples logged for this track!"]]
+    tracks["Lost"] = [[*row[:2], "-", "-"] if n > 5 else row for n, row in enumerate(subject(0))]
+    tracks["Lost"][2] = ["Subject name", "never found"]
+    data = read(workbook(tmp_path / "a.xlsx", tracks))
     assert (data.agents, data.dt, data.length_unit) == (list("0123"), 0.04, "cm")
     assert_array_equal(data.runs, [TRUTH])
     sheets = {n: [list(long()), *long(TRUTH + k).to_numpy()] for k, n in enumerate(["raw 1", "b"])}
@@ -162,6 +166,8 @@ def test_limits_hold_after_decompression(tmp_path, monkeypatch):
     for path in tmp_path.iterdir():
         assert path.stat().st_size < 50_000
         assert refusal(path, "past the limit")
+    np.savez_compressed(tmp_path / "b.npz", pos=TRUTH, video=np.zeros(10**5))
+    assert_array_equal(read(tmp_path / "b.npz").runs, [TRUTH])
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file.create_dataset("pos", (10**9, 4, 2), float, compression="gzip")
     assert refusal(tmp_path / "a.h5", "past the limit")
@@ -311,18 +317,87 @@ def test_movebank():
     assert warning(table, "sensors 'argos', 'gps'")
 
 
-@pytest.mark.parametrize("clock", ["fps", "dt", "timestamps"])
+def struct_array(items):
+    array = np.empty(len(items), [(name, object) for name in items[0]])
+    array[:] = [tuple(item.values()) for item in items]
+    return array
+
+
+@pytest.mark.parametrize("clock", ["fps", "dt", "seconds", "days", "the movie's"])
 def test_flies_start_at_their_own_first_frames(tmp_path, clock):
-    names, expected = ["x", "y", "x_mm", "y_mm", "id", "firstframe", clock], np.nan * TRUTH
-    flies = np.empty(4, [(name, object) for name in names])
-    for fly, span in enumerate([np.r_[:30], np.r_[7:8], np.r_[4:30], np.r_[2:20]]):
-        track = expected[span, fly] = TRUTH[span, fly]
-        timing = {"fps": 25, "dt": np.full(len(span) - 1, 0.04), "timestamps": span / 25}[clock]
-        flies[fly] = *track.T, *track.T / 9, 10 + fly, span[0] + 1, timing
-    savemat(tmp_path / "a.mat", {"trx": flies})
+    flies, expected = [], np.nan * TRUTH
+    for fly, span in enumerate([np.r_[:30], np.r_[4:30], np.r_[2:20], np.r_[7:8]]):
+        x, y = TRUTH[span, fly].T
+        expected[span, fly] = TRUTH[span, fly]
+        timing = {
+            "fps": {"fps": 25},
+            "dt": {"dt": np.full(len(span) - 1, 0.04)},
+            "seconds": {"timestamps": 7e5 + span / 25},
+            "days": {"timestamps": 739_000.5 + span / 25 / 86_400},
+        }.get(clock, {})
+        place = {"x": x, "y": y, "x_mm": x / 9, "y_mm": y / 9, "arena": {"x": 5, "y": 5}}
+        flies.append(place | {"id": 10 + fly, "firstframe": span[0] + 1} | timing)
+    movie = {"timestamps": np.arange(30) / 25} if clock == "the movie's" else {}
+    never_found = flies[0] | {"x": [], "y": [], "id": 20, "firstframe": []}
+    savemat(tmp_path / "a.mat", {"trx": struct_array([*flies, never_found])} | movie)
+    for fly in range(3):
+        savemat(tmp_path / f"{fly}.mat", {"trx": flies[fly]} | movie)
+    for paths, n in (([tmp_path / "a.mat"], 4), (sorted(tmp_path.glob("[0-2].mat")), 3)):
+        data = read(paths)
+        assert (data.agents, data.time_unit) == (["10", "11", "12", "13"][:n], "s")
+        assert data.dt == pytest.approx(0.04, rel=1e-5)
+        assert_array_equal(data.runs, [expected[:, :n]])
+
+
+def test_flies_keep_uneven_steps(tmp_path):
+    steps = np.where(np.arange(29) % 4, 0.04, 0.06)
+    flies = [{"x": x, "y": y, "firstframe": 1, "dt": steps} for x, y in TRUTH.transpose(1, 2, 0)]
+    savemat(tmp_path / "a.mat", {"trx": struct_array(flies)})
+    assert_allclose(np.diff(read(tmp_path / "a.mat").times[0]), steps)
+
+
+def test_ctrax_counts_the_targets_of_each_frame(tmp_path):
+    table, expected = long().drop(index=[5, 8, 9]), TRUTH.copy()
+    expected[[1, 2, 2], [1, 0, 1]] = np.nan
+    lists = {"identity": table["id"], "x_pos": table["x"], "y_pos": table["y"]}
+    counts = {"ntargets": np.bincount(table["frame"]) * 1.0, "timestamps": np.arange(30) / 25}
+    savemat(tmp_path / "a.mat", {name: np.array(v) for name, v in (lists | counts).items()})
     data = read(tmp_path / "a.mat")
-    assert (data.agents, data.dt) == (["10", "11", "12", "13"], 0.04)
+    assert (data.dt, data.time_unit) == (0.04, "s")
     assert_array_equal(data.runs, [expected])
+
+
+def test_the_teams_of_a_game_are_one_run(tmp_path):
+    def team(name, game, players, first=0):
+        head = "".join(f",P{first + n}," for n in range(len(players)))
+        rows = np.c_[np.ones(30), range(30), range(30), game[:, [*players, 0]].reshape(30, -1)]
+        np.savetxt(
+            tmp_path / name,
+            rows,
+            "%g",
+            ",",
+            header=f"Period,Frame,Time [s]{head},Ball,",
+            comments="",
+        )
+        return tmp_path / name
+
+    games = TRUTH, TRUTH[::-1]
+    paths = [team(f"home{n}", game, [1]) for n, game in enumerate(games)]
+    paths += [team(f"away{n}", game, [2, 3], first=1) for n, game in enumerate(games)]
+    assert_array_equal(read(paths).runs, games)
+    assert refusal([paths[0], team("away", TRUTH, [2, 3])], "both name 'Ball', 'P0'")
+
+
+@pytest.mark.parametrize(
+    "position", ["Position {}", "Cell Position {}", "Position {} Reference Frame"]
+)
+@pytest.mark.parametrize(("clock", "step"), [("Time", (1, "frame")), ("Birth [s]", (1, "s"))])
+def test_each_image_of_imaris_is_a_run(position, clock, step):
+    names = {"x": position.format("X"), "y": position.format("Y"), "frame": clock, "id": "TrackID"}
+    images = (long(TRUTH + n, **names).assign(**{"Original Image Name": f"a{n}"}) for n in (0, 1))
+    data = read(pd.concat(images).assign(Unit="um"))
+    assert (data.dt, data.time_unit, data.length_unit) == (*step, "μm")
+    assert_allclose(data.runs, [TRUTH, TRUTH + 1])
 
 
 def test_an_object_of_matlab_is_named_and_the_rest_is_read(tmp_path, monkeypatch):
@@ -336,6 +411,9 @@ def test_an_object_of_matlab_is_named_and_the_rest_is_read(tmp_path, monkeypatch
     assert warning(path, "'recorded' is a datetime")
     del contents["pos"]
     assert refusal(path, "writetable")
+    contents.clear()
+    long().to_csv(tmp_path / "b.csv", index=False)
+    assert refusal([tmp_path / "b.csv", path], "It holds nothing")
 
 
 def test_mot_ignores_what_is_flagged_and_prefers_the_world(tmp_path):

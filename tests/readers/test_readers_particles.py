@@ -137,6 +137,7 @@ def test_extended_xyz(tmp_path, periodic, stamp, style, numbered):
     [
         (" Atoms. Timestep: {}00", "1 {}", 100),
         (" i = {0}, time = {0}.0, E = -3.2", "Ar {}", 1),
+        ("time = {0}.5 fs", "Ar {}", 1),
         ("timestep=0.5", "{}", 1),
         ("timestep=0.5 step={}0", "6.0e0 {}", 10),
         ("", "{} 0.1 0.2 0.3", 1),
@@ -148,7 +149,7 @@ def test_plain_xyz(tmp_path, comment, atom, dt):
     text = "".join(f"4\n{comment.format(k)}\n{each}" for k, each in enumerate(rows))
     (tmp_path / "a.xyz").write_text(text)
     data = read(tmp_path / "a.xyz")
-    assert data.dt == dt
+    assert (data.dt, data.time_unit == "fs") == (dt, "fs" in comment)
     assert_allclose(data.runs, [POINTS])
 
 

@@ -4,11 +4,11 @@ import gzip
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from hetips.readers.tables import cells, decoding
 from tests.readers import test_readers_formats as formats
-from tests.readers.reading import long, read, refusal
+from tests.readers.reading import TRUTH, long, read, refusal
 
 
 @pytest.fixture
@@ -56,3 +56,30 @@ def test_limits_of_text(in_pieces, monkeypatch, module, limit, words):
     path = in_pieces(gzip.compress(long().to_csv(index=False).encode()))
     monkeypatch.setattr(module, limit, 3)
     assert refusal(path, f"past the limit of 3 {words}")
+
+
+def test_the_checks_see_across_the_ends_of_pieces(monkeypatch):
+    degrees = TRUTH / 1e5 + [10, 60]
+    degrees[4, 0], degrees[9:14, 1] = 0, degrees[9, 1]
+    table = long(degrees, x="lon", y="lat")
+    whole = read(table)
+    monkeypatch.setattr("hetips.core.support.arrays._PIECE", 7)
+    assert_allclose(read(table).runs, whole.runs, atol=1e-9)
+    assert read(table).notes == whole.notes
+    assert {"Made gaps", "Positions"} <= {note[:9] for note in whole.notes}
+
+
+@pytest.mark.parametrize("separator", [",", ";", " "])
+@pytest.mark.parametrize("gap", ["NA", "-", '"NaN"', "oops"])
+def test_a_table_that_is_wider_than_long(in_pieces, separator, gap):
+    expected = TRUTH[:6].copy()
+    expected[2, 1] = expected[4, 3] = np.nan
+    names = [f"{axis}{agent}" for agent in range(4) for axis in "xy"]
+    rows = [names, *([str(v) for v in frame] for frame in expected.reshape(6, 8))]
+    rows[5] = rows[5][:6]
+    text = "\n".join(map(separator.join, rows)).replace("nan", gap)
+    path = in_pieces(text.replace(".", ",") if separator == ";" else text)
+    if gap == "oops":
+        assert refusal(path, "line 4: 'oops' in column 'x1'")
+    else:
+        assert_array_equal(read(path).runs, [expected])

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.crowds import Crowd, cored, match
 from hetips import Trajectories
+from hetips.core.support.arrays import wrap
 from hetips.core.support.workers import SERIAL
-from hetips.core.systems import wrap
 from hetips.data.observations import Observations
 from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains

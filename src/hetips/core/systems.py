@@ -8,16 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from hetips.core.bases import Basis
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, wrap
 from hetips.core.support.exceptions import InputError
 
 # Numbers held at once while summing forces: small enough to stay in cache.
 _CHUNK_SIZE = 2**18
-
-
-def wrap(displacements: Floats, box: Floats | None) -> Floats:
-    """The shortest form of each displacement in a periodic box."""
-    return displacements if box is None else displacements - box * np.round(displacements / box)
 
 
 def order_by_first_appearance(types: Ints) -> tuple[Ints, Ints]:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, wrap
 from hetips.data.copies import doubt_copies
 from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from hetips.core.support.arrays import Floats, Ints
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, wrap
 from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 

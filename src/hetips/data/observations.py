@@ -6,8 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, Mask, pieces, wrap
 from hetips.data.trajectories import Trajectories
 
 
@@ -96,7 +95,8 @@ class Observations:
     @cached_property
     def moment(self) -> Ints:
         """Each row's frame, counted through all the runs."""
-        return (np.cumsum(self.n_frames) - self.n_frames)[self.run] + self.frame
+        starts = np.cumsum(self.n_frames) - self.n_frames
+        return starts.astype(self.frame.dtype)[self.run] + self.frame
 
     @cached_property
     def time(self) -> Floats:
@@ -113,7 +113,8 @@ class Observations:
     @cached_property
     def steps(self) -> Ints:
         """The rows whose next row is the same agent one frame later."""
-        return np.flatnonzero(self.same_track & (np.diff(self.frame) == 1))
+        rows = np.arange(len(self.same_track), dtype=self.frame.dtype)
+        return rows[self.same_track & (np.diff(self.frame) == 1)]
 
     @cached_property
     def moves(self) -> Floats:
@@ -127,10 +128,11 @@ class Observations:
     @cached_property
     def lengths(self) -> Floats:
         """Of the moves, without the memory for all of them."""
-        pieces = (slice(start, start + _PIECE) for start in range(0, len(self.steps) + 1, _PIECE))
-        return np.concatenate([np.linalg.norm(self.moves_at(piece), axis=1) for piece in pieces])
+        lengths = np.empty(len(self.steps))
+        for piece in pieces(len(lengths)):
+            lengths[piece] = np.linalg.norm(self.moves_at(piece), axis=1)
+        return lengths
 
 
-_PIECE = 2**16
 _COLUMNS = ("run", "frame", "agent", "positions")
 _SHARED = ("dt", "agents", "times", "box", "missing", "time_unit", "length_unit", "notes")

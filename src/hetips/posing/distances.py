@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hetips.core.sensing.measure import even_sample
-from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, Mask, wrap
 from hetips.posing.steps import Steps
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetips.core.simulation import check_simulation
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, wrap
 from hetips.core.support.exceptions import InputError
-from hetips.core.systems import EmbeddedSystem, System, wrap
+from hetips.core.systems import EmbeddedSystem, System
 from hetips.posing.own import OwnMotion
 
 Acceleration = Callable[[Floats, Floats], Floats]

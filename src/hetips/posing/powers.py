@@ -10,8 +10,7 @@ from scipy.optimize import minimize_scalar
 
 from hetips.core.bases import CubicTable, PlacedSplineBasis
 from hetips.core.sensing.measure import even_sample
-from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, Mask, wrap
 from hetips.posing.dynamics import unit_vectors
 from hetips.posing.own import Terms
 from hetips.posing.sensor import Sensor

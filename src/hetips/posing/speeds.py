@@ -12,8 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
 from hetips.core.sensing.measure import even_sample, exploration_measure
-from hetips.core.support.arrays import Floats, Ints
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, wrap
 from hetips.posing.coordinates import whiten_on
 from hetips.posing.distances import mean_distances
 from hetips.posing.dynamics import unit_vectors

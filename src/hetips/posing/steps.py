@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from hetips.core.sensing.samples import Samples, by_agent, where_known
-from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, Mask, wrap
 from hetips.data.trajectories import Trajectories
 
 MIDPOINT = 0.5

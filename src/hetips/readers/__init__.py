@@ -104,7 +104,10 @@ def read_observations(
     """
     options = {"missing": "absent"} | options
     data, notes = read(source, Options(species_column=species_column, **options))
-    return replace(_with_notes(replace(data, missing="absent"), notes), missing=data.missing)
+    data = replace(_with_notes(replace(data, missing="absent"), notes), missing=data.missing)
+    # A reading keeps its numbers in 32 bits, which a caller's products would overflow.
+    run, frame, agent = (each.astype(int) for each in (data.run, data.frame, data.agent))
+    return replace(data, run=run, frame=frame, agent=agent)
 
 
 def _with_notes(data: Observations, notes: Notes) -> Observations:

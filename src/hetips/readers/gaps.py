@@ -5,9 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, wrap
 from hetips.core.support.exceptions import InputError
-from hetips.core.systems import wrap
 from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
 
@@ -41,7 +40,7 @@ def keep_covered(data: Observations, min_coverage: float, notes: Notes) -> Obser
     data = data.take(kept[data.agent])
     return replace(
         data,
-        agent=(np.cumsum(kept) - 1)[data.agent],
+        agent=(np.cumsum(kept, dtype=np.int32) - 1)[data.agent],
         agents=list(compress(data.agents, kept)),
         labels=data.labels and list(compress(data.labels, kept)),
     )
@@ -115,9 +114,10 @@ def _complete(data: Observations, moments: Ints, n_agents: int) -> int:
 def _bridged(data: Observations, longest: int) -> tuple[Ints, Ints]:
     """For each row once short gaps are filled: the last real row, and the frames since then."""
     spans = np.diff(data.frame)
-    repeats = np.r_[np.where(data.same_track & (spans <= longest + 1), spans, 1), 1]
-    rows = np.repeat(np.arange(len(repeats)), repeats)
-    return rows, np.arange(len(rows)) - (np.cumsum(repeats) - repeats)[rows]
+    repeats = np.append(np.where(data.same_track & (spans <= longest + 1), spans, 1), np.int32(1))
+    rows = np.arange(len(repeats), dtype=np.int32).repeat(repeats)
+    firsts = np.cumsum(repeats, dtype=np.int32) - repeats
+    return rows, np.arange(len(rows), dtype=np.int32) - firsts[rows]
 
 
 def _remedies(data: Observations, usable: int) -> str:

@@ -1,4 +1,4 @@
-"""Join sources that hold one agent each, or one frame each, into runs."""
+"""Join sources that hold one agent, one team or one frame each into runs."""
 
 import re
 from collections import Counter
@@ -72,6 +72,24 @@ def join_agents(recordings: list[Recording], notes: Notes) -> list[Recording]:
         f"together, and joined by their {clock} into {count(len(joined), 'run')}."
     )
     return [replace(each, joined=True) for each in joined]
+
+
+def join_teams(recordings: list[Recording], notes: Notes) -> list[Recording]:
+    """Sources with the very same track of a ball hold one team each, as Metrica's do."""
+    games: dict[bytes | int, list[Recording]] = {}
+    for number, each in enumerate(recordings):
+        is_ball = np.array([label.lower() == "ball" for label in each.labels])[each.agents]
+        ball = each.positions[is_ball]
+        teams = games.setdefault(ball.tobytes() if np.isfinite(ball).any() else number, [])
+        if teams and len(shared := set(each.labels) & set(teams[0].labels)) > 1:
+            raise each.error(
+                f"{teams[0].source} has the same ball, and both name {listing(sorted(shared))}. "
+                "Pass each team once, and give its players names of their own."
+            )
+        teams.append(each.take(~is_ball) if teams else each)
+    if len(games) < len(recordings):
+        notes.add("Sources with the same track of the ball were joined, as teams of one game.")
+    return [_merge(teams, notes) if teams[1:] else teams[0] for teams in games.values()]
 
 
 def _on_one_calendar(recordings: list[Recording], notes: Notes) -> list[Recording]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints, Mask, pieces
 from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, count, listing, option
 
@@ -23,10 +23,11 @@ def without_codes(data: Observations, notes: Notes) -> Observations:
     coded = at_code(data.positions)
     if not coded.any():
         return data
-    speeds = np.linalg.norm(np.diff(data.positions, axis=0), axis=1)
-    speeds /= np.maximum(1, np.diff(data.frame))
-    ordinary = speeds[data.same_track & ~coded[1:] & ~coded[:-1] & (speeds > 0)]
-    leap = 4 * np.quantile(ordinary, 0.9) if ordinary.size else np.inf
+    speeds = 1 / np.maximum(1, np.diff(data.frame), dtype=np.float32)
+    for piece in pieces(len(speeds)):
+        speeds[piece] *= np.linalg.norm(data.positions[1:][piece] - data.positions[piece], axis=1)
+    ordinary = data.same_track & ~coded[1:] & ~coded[:-1] & (speeds > 0)
+    leap = 4 * np.quantile(speeds[ordinary], 0.9) if ordinary.any() else np.inf
     lost = np.zeros_like(coded)
     for code in np.unique(data.positions[coded, 0]) + 0.0:
         there, point = coded & (data.positions[:, 0] == code), f"({code:g}, {code:g})"
@@ -86,7 +87,7 @@ def report_held(data: Observations, notes: Notes) -> Mask:
 def _count_repeated_frames(data: Observations, still: Mask) -> int:
     """Steps in which all stand still between steps in which most move, if chance cannot do it."""
     moments, size = data.moment[data.steps] + 1, data.n_frames.sum() + 3
-    present, standing = np.bincount(moments, None, size), np.bincount(moments, still, size)
+    present, standing = np.bincount(moments, None, size), np.bincount(moments[still], None, size)
     frozen, lively = (present > 1) & (standing == present), standing < present / 2
     copies = frozen & np.roll(lively, 1) & (np.roll(lively, -1) | np.roll(lively, -2))
     chance = standing[~frozen].sum() / max(1, present[~frozen].sum())
@@ -103,9 +104,9 @@ def _held_stretches(data: Observations, lengths: Floats) -> tuple[Ints, Ints]:
     continued = np.r_[False, still[:-1] & still[1:], False] & follows
     starts = np.flatnonzero(still & ~continued[:-1])
     stops = np.flatnonzero(still & ~continued[1:]) + 1
-    padded = np.r_[lengths, 0]
-    before, after = padded[starts - 1] * follows[starts], padded[stops] * follows[stops]
-    least, usual, fast = np.quantile(lengths[~still], [0, 0.5, 0.9])
+    before = lengths[starts - 1] * follows[starts]
+    after = lengths.take(stops, mode="clip") * follows[stops]
+    least, usual, fast = np.quantile(lengths[~still], [0, 0.5, 0.9], overwrite_input=True)
     stops_dead = (stops - starts > 2) & (before > max(10 * least, usual / 4))
     leaps_on = (stops - starts > 1) & (after > 2.5 * fast)
     return starts[stops_dead | leaps_on], stops[stops_dead | leaps_on]

@@ -13,7 +13,7 @@ from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.readers import gaps, lost
 from hetips.readers.geography import project
-from hetips.readers.joining import join_agents, join_frames
+from hetips.readers.joining import join_agents, join_frames, join_teams
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.plausibility import check_plausible
@@ -55,7 +55,9 @@ def _recordings(source: object, options: Options, notes: Notes) -> list[Recordin
     for recording in recordings:
         if options.species_column and not recording.kinds:
             raise recording.error(f"no column {options.species_column!r} gives a species.")
-    return join_agents(join_frames(recordings, notes), notes)
+    for join_some in (join_frames, join_agents, join_teams):
+        recordings = join_some(recordings, notes)
+    return recordings
 
 
 def _runs(recordings: list[Recording], options: Options, notes: Notes) -> list[Run]:

@@ -1,5 +1,8 @@
 """The check after any reader: do these positions look like tracks?"""
 
+from itertools import islice
+from unicodedata import normalize
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -7,7 +10,7 @@ from hetips.core.support.exceptions import InputError
 from hetips.data.checks import check_rounding
 from hetips.data.observations import Observations
 from hetips.readers import jumps, lost
-from hetips.readers.notes import Notes, column_option
+from hetips.readers.notes import Notes, column_option, listing
 
 _FRAMES_TRIED = 40
 _DENSE = 8
@@ -51,6 +54,12 @@ def check_plausible(data: Observations, notes: Notes) -> None:
             "clocks and time zones agree.",
             serious=True,
         )
+    if respelt := _respelt(data):
+        notes.add(
+            f"{listing(respelt)} are never seen at once, and were read as different agents. If "
+            "they are one, spell its name in one way.",
+            serious=True,
+        )
     if rounding := check_rounding(data):
         notes.add(rounding[0].text, serious=True)
     catching_up = np.False_ if rounding else lost.report_held(data, notes)
@@ -91,6 +100,17 @@ def _share_of_leaps(data: Observations) -> float:
         # In a dense crowd, a step in the opposite direction would end near someone as well.
         leaps.append(erratic * (lands.astype(float) - by_chance * (len(everyone) > _DENSE)))
     return float(np.concatenate(leaps).sum() / max(sum(map(len, leaps)), 1))
+
+
+def _respelt(data: Observations) -> list[str]:
+    """Names that differ only in case, width or a closing stop, and take turns."""
+    spellings: dict[str, list[int]] = {}
+    for agent, name in enumerate(data.agents):
+        spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), []).append(agent)
+    for agents in islice((each for each in spellings.values() if each[1:]), _FRAMES_TRIED):
+        if np.bincount(data.moment[np.isin(data.agent, agents)]).max() < 2:
+            return [data.agents[agent] for agent in agents]
+    return []
 
 
 def _has_copied_runs(data: Observations) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, pieces
 from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.readers.notes import Notes, listing, option
@@ -141,7 +141,7 @@ def _columns(
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """Run, frame, agent and position of each sighting, in order. Each stretch becomes a run."""
     size = sum(len(run.frames) for run in runs)
-    numbers, frames, owners = (np.empty(size, dtype=int) for _ in range(3))
+    numbers, frames, owners = (np.empty(size, dtype=np.int32) for _ in range(3))
     positions, first, end = np.empty((size, runs[0].recording.positions.shape[1])), 0, 0
     for run, ranges in zip(runs, stretches, strict=True):
         recording, slots = run.recording, run.clock.slots
@@ -151,8 +151,7 @@ def _columns(
         kept = (slots < stops[stretch])[run.frames] & np.isfinite(recording.positions).all(axis=1)
         order = np.lexsort((run.frames, agent[recording.agents], stretch[run.frames]))
         order = order[kept[order]].astype(np.int32)
-        # A piece at a time, to hold no second copy.
-        for piece in np.array_split(order, 1 + len(order) // 2**16):
+        for piece in map(order.__getitem__, pieces(len(order))):
             rows, frame = slice(end, end := end + len(piece)), run.frames[piece]
             numbers[rows] = first + stretch[frame] - 1
             frames[rows] = slots[frame] - starts[stretch[frame]]

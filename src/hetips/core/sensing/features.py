@@ -4,9 +4,8 @@ import numpy as np
 
 from hetips.core.bases import Basis
 from hetips.core.sensing.samples import Samples
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, wrap
 from hetips.core.support.compiled import compiled
-from hetips.core.systems import wrap
 
 _LOOKUP_CELLS = 8
 _ZERO, _HOLD, _PERIODIC = range(3)

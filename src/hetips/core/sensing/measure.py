@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hetips.core.bases import Basis
-from hetips.core.support.arrays import Floats, Ints
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, Ints, wrap
 
 _SAMPLE_SIZE = 2**16
 # Directions that the data excite less than this, relative to the most, cannot be learned.

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, wrap
 from hetips.posing.dynamics import unit_vectors
 from hetips.posing.errors import MOST_ROWS, ErrorTable
 from hetips.posing.residuals import Residuals

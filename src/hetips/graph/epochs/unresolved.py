@@ -10,8 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtri
 
-from hetips.core.support.arrays import Floats
-from hetips.core.systems import wrap
+from hetips.core.support.arrays import Floats, wrap
 from hetips.graph.fit.state import State
 from hetips.posing.noise import noise_factors
 from hetips.posing.sensor import Sensor

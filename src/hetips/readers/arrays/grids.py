@@ -67,7 +67,7 @@ def read_grid(grid: Grid, options: Options, notes: Notes) -> list[Recording]:
             bodies.centroids(run.reshape(len(rows), len(parts), dimension), parts, agents, notes),
             rows,
             "frame {}".format,
-            *stamps,
+            **stamps._asdict(),
             pace=grid.pace,
             length_unit=grid.length_unit,
             trial=str(number),

@@ -13,11 +13,13 @@ from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.axes import find_axes
 from hetips.readers.arrays.grids import Grid, read_grid
+from hetips.readers.formats import flies
 from hetips.readers.libraries import explained
 from hetips.readers.notes import Notes, listing, option
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import Pace, Recording
 from hetips.readers.tables.names import coordinate, find_roles, with_unit
+from hetips.readers.tables.positions import one_unit
 from hetips.readers.tables.table import from_dataframe
 from hetips.readers.tables.tracks import read_recordings
 
@@ -64,8 +66,11 @@ class Store:
         if wanted and not inside:
             raise self._question(f"no variable {self.options.variable!r}.")
         among = inside if wanted else self.variables
-        if {"x", "firstframe"} <= set(map(_last, among)):
-            return self._flies([{_last(name): variable for name, variable in among.items()}])
+        if among.keys() >= flies.CTRAX:
+            return self._flies([])
+        for struct in (n.removesuffix("firstframe") for n in among if _last(n) == "firstframe"):
+            if f"{struct}x" in among:
+                return self._flies([{n.removeprefix(struct): v for n, v in among.items()}])
         lists = [name for name, v in among.items() if isinstance(v, list)]
         arrays = {name: v for name, v in among.items() if isinstance(v, Variable)}
         axes = sorted(
@@ -114,7 +119,7 @@ class Store:
     def _list(self, name: str) -> list[Recording]:
         items = self.variables[name]
         assert isinstance(items, list)
-        if items and all({"x", "firstframe"} <= item.keys() for item in items):
+        if items and all(item.keys() >= flies.TRX for item in items):
             return self._flies(items)
         options = replace(
             self.options, variable=None, several=self.options.several or bool(items[1:])
@@ -146,10 +151,7 @@ class Store:
         arrays = [self._numbers(name) for name in names]
         if len({array.shape for array in arrays}) > 1 or len(set(map(_axis, names))) < len(names):
             raise self._question("which variable holds the positions?")
-        if len(units := set(map(self._unit, names)) - {""}) > 1:
-            raise InputError(
-                f"{self.source}: the coordinates are in {listing(units)}. Use one unit."
-            )
+        one_unit(self.source, map(self._unit, names))
         array, axes = np.stack(arrays, axis=-1), self.options.axes
         self.notes.add(f"The coordinates are the variables {listing(names)}.")
         found = f"{axes},coord" if axes else find_axes(self.source, array, self.notes, stacked=True)
@@ -173,19 +175,11 @@ class Store:
         return {with_unit(n.split(".")[-1], self._unit(n)): self._load(n).ravel() for n in names}
 
     def _flies(self, items: list[Variables]) -> list[Recording]:
-        """The trx of Ctrax and JAABA, in which each fly has its own first frame."""
-        tracks = []
-        for number, item in enumerate(items, start=1):
-            fly = replace(self, variables=item)
-            fields = fly._flat(item.keys() & {"x", "y", "z", "timestamps", "id", "firstframe"})
-            frames = fields.pop("firstframe") + np.arange(len(fields["x"]))
-            name = [*fields.pop("id", []), number][0]
-            columns = {n: fields[n] for n in sorted(fields) if len(fields[n]) == len(frames)}
-            tracks.append(pd.DataFrame(columns | {"frame": frames, "id": name}))
-        steps = fly._flat(item.keys() & {"dt"}).get("dt", np.zeros(0))
-        pace = Pace(np.median(steps[steps > 0])) if any(steps > 0) else None
-        pace = fly._pace() or self._pace() or pace
-        return self._read(pd.concat(tracks, ignore_index=True), pace)
+        each = [replace(self, variables=item) for item in items]
+        movie, *fields = (s._flat(s.variables.keys() & flies.FIELDS) for s in (self, *each))
+        with explained(self.source, "a file of Ctrax or JAABA"):
+            table = flies.from_trx(fields, movie) if fields else flies.from_ctrax(movie)
+        return self._read(table, each[0]._pace(_RATES) if each else None)
 
     def _read(self, columns: Any, pace: Pace | None = None) -> list[Recording]:
         table = from_dataframe(pd.DataFrame(columns), self.source)
@@ -194,10 +188,10 @@ class Store:
     def _sized(self, fits: Callable[[Variable], object]) -> list[str]:
         return [name for name, v in self.variables.items() if isinstance(v, Variable) and fits(v)]
 
-    def _pace(self) -> Pace | None:
+    def _pace(self, words: tuple[str, ...] = ("dt", *_RATES)) -> Pace | None:
         """From a scalar named dt, or a frame rate."""
         scalars = {_last(name): name for name in self._sized(lambda v: prod(v.shape) == 1)}
-        word = next((word for word in ("dt", *_RATES) if word in scalars), None)
+        word = next((word for word in words if word in scalars), None)
         if word is None or self.options.dt is not None:
             return None
         value = self._load(scalars[word]).item()

@@ -19,6 +19,7 @@ from hetips.readers.tables.table import Table
 _PETRACK = re.compile(
     r"petrack|framerate.*^#\s*(pers)?id\s+fr|^#\s*id\s+frame\s+x/", re.I | re.M | re.S
 )
+_IMARIS = re.compile(r"(?:\w+ )?position[ _]?([xyz])(?: reference frame)?", re.IGNORECASE)
 _DATE = {"year": 2000, "month": 1, "day": 1}
 _CALENDAR = (*_DATE, "hour", "minute", "second")
 _BOX_PREFIXES = ("", "bb", "bbox", "box")
@@ -49,6 +50,7 @@ def _says(table: Table, name: str, *words: str) -> Mask:
 
 
 def _trackmate(table: Table, options: Options, notes: Notes) -> Table | None:
+    """By TrackMate's TablePanel.exportToCsv: ID is the spot, and three more rows give units."""
     if not _has(table, "TRACK_ID", "POSITION_X", "FRAME"):
         return None
     return replace(table, format="TrackMate spots", columns={"agent": "TRACK_ID"})
@@ -78,7 +80,7 @@ def _trex(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _ethovision(table: Table, options: Options, notes: Notes) -> Table | None:
-    """A file or sheet for each subject, under rows of settings that name its trial and arena."""
+    """By "Export the raw data" in its help: a table for each subject, under rows of settings."""
     if not _has(table, "Trial time", "X center"):
         return None
     settings = {row[0].lower(): row[1] for row in table.above if len(row) > 1}
@@ -112,16 +114,21 @@ def _movebank(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _imaris(table: Table, options: Options, notes: Notes) -> Table | None:
-    """Its "Time" counts frames, and the unit of length has a column of its own."""
+    """As mRNADynamics' readimariscsv.m reads it: "Time" counts frames, and "Unit" is of length."""
     unit = find_column(table.names, "Unit")
-    if unit is None or not _has(table, "Position X", "Position Y"):
+    axes = {m[1].lower(): c for c, n in enumerate(table.names) if (m := _IMARIS.fullmatch(n))}
+    if unit is None or len(axes) < 2:
         return None
-    length = tidy_unit(str(table.cells[unit].iloc[0]))
-    units = {column: length for column, name in enumerate(table.names) if coordinate(name)}
     columns: dict[str, str | None] = {} if _has(table, "TrackID") else {"agent": "Parent"}
+    if not any(map(options.columns.get, axes)):
+        columns |= {axis: table.names[column] for axis, column in axes.items()}
     counts = [name for name in table.names if name.lower() in ("time", "time index")]
     if counts and "time" not in options.columns:
         columns["frame"] = counts[0]
+    for role, name in (("time", "Birth"), ("run", "Original Image Name")):
+        if _has(table, name) and role not in find_roles(table.names, columns):
+            columns[role] = name
+    units = table.units | dict.fromkeys(axes.values(), tidy_unit(str(table.cells[unit].iloc[0])))
     return replace(table, format="Imaris", units=units, columns=columns)
 
 
@@ -145,7 +152,7 @@ def _cellprofiler(table: Table, options: Options, notes: Notes) -> Table | None:
 
 
 def _metrica(table: Table, options: Options, notes: Notes) -> Table | None:
-    """Each player's name stands over the x, and nothing over the y."""
+    """As kloppy's metrica_csv.py reads it: a player's name is over the x, and none over the y."""
     if list(map(key, table.names[:3])) != ["period", "frame", "time"] or all(table.names[4:5]):
         return None
     notes.add(

@@ -100,7 +100,8 @@ def _valid(variable: Any) -> Any:
         else end
         for end in stated.get("valid_range", ends)
     )
-    return variable.copy(data=np.where((variable < low) | (variable > high), np.nan, variable))
+    invalid = (variable < low) | (variable > high)
+    return variable.copy(data=np.where(invalid, np.nan, variable)) if invalid.any() else variable
 
 
 def _unit(data: Any, name: object) -> str:

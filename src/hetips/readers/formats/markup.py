@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -11,6 +12,8 @@ from hetips.core.support.exceptions import InputError
 from hetips.readers.recording import Pace
 from hetips.readers.tables.names import tidy_unit
 from hetips.readers.tables.table import Table, from_dataframe
+
+Row = tuple[Any, ...]
 
 OPENINGS = ("<?xml", "<!", "<Tracks", "<TrackMate", "<gpx")
 
@@ -33,7 +36,7 @@ def read_xml(source: str, text: str) -> list[Table]:
     return tables
 
 
-def _table(source: str, rows: list[list[str | None]], names: list[str], format: str) -> Table:
+def _table(source: str, rows: list[Row], names: list[str], format: str) -> Table:
     cells = pd.DataFrame(rows, columns=names)
     return replace(from_dataframe(cells, source), format=format)
 
@@ -41,7 +44,7 @@ def _table(source: str, rows: list[list[str | None]], names: list[str], format: 
 def _tracks(source: str, root: Element) -> list[Table]:
     """From "Export tracks to XML file". A detection's t is its frame."""
     rows = [
-        [str(track), *map(spot.get, "txyz")]
+        (str(track), *map(spot.get, "txyz"))
         for track, particle in enumerate(root.iter("particle"))
         for spot in particle.iter("detection")
     ]
@@ -63,7 +66,7 @@ def _session(source: str, root: Element) -> list[Table]:
         for end in ("SPOT_SOURCE_ID", "SPOT_TARGET_ID")
     }
     names = ["FRAME", "POSITION_T", "POSITION_X", "POSITION_Y", "POSITION_Z"]
-    rows = [[track_of.get(spot.get("ID")), *map(spot.get, names)] for spot in root.iter("Spot")]
+    rows = [(track_of.get(spot.get("ID")), *map(spot.get, names)) for spot in root.iter("Spot")]
     table = _table(source, rows, ["TRACK_ID", *names], "TrackMate session")
     for model in root.iterfind("Model"):
         table.units = dict.fromkeys((3, 4, 5), tidy_unit(model.get("spatialunits", "")))
@@ -73,25 +76,32 @@ def _session(source: str, root: Element) -> list[Table]:
 
 def _gpx(source: str, root: Element) -> list[Table]:
     """Tracks that follow one another are one logger's. Otherwise each is an agent."""
-    tracks = [track for track in root.iterfind("{*}trk") if not _fixes(source, track).cells.empty]
-    tables = [_fixes(f"{source}[{n}]", track) for n, track in enumerate(tracks, start=1)]
+    tracks = [
+        (track.findtext("{*}name", "").strip(), fixes)
+        for track in root.iterfind("{*}trk")
+        if (fixes := _fixes(track))
+    ]
     times = (
-        pd.to_datetime(t.cells[3], format="ISO8601", utc=True, errors="coerce") for t in tables
+        pd.to_datetime([fix[3] for fix in fixes], format="ISO8601", utc=True, errors="coerce")
+        for _, fixes in tracks
     )
     spans = sorted((each.min(), each.max()) for each in times)
     # A logger may repeat a few fixes where it starts a new track.
     if all(b[0] >= a[1] - min(a[1] - a[0], b[1] - b[0]) / 2 for a, b in pairwise(spans)):
-        return [_fixes(source, root)]
-    names = (track.findtext("{*}name", "").strip() for track in tracks)
-    return [replace(table, subject=name) for table, name in zip(tables, names, strict=True)]
+        return [_logger(source, "", [fix for _, fixes in tracks for fix in fixes])]
+    return [_logger(f"{source}[{n}]", *track) for n, track in enumerate(tracks, start=1)]
 
 
-def _fixes(source: str, element: Element) -> Table:
-    rows = [
-        [fix.get("lon"), fix.get("lat"), fix.findtext("{*}ele"), fix.findtext("{*}time")]
-        for fix in element.iterfind(".//{*}trkpt")
+def _fixes(track: Element) -> list[Row]:
+    return [
+        (fix.get("lon"), fix.get("lat"), fix.findtext("{*}ele"), fix.findtext("{*}time"))
+        for fix in track.iterfind(".//{*}trkpt")
         if fix.findtext("{*}fix") != "none"
     ]
-    time = "time" if any(row[3] for row in rows) else "untimed"
-    rows = list(map(list, dict.fromkeys(map(tuple, rows)))) if time == "time" else rows
-    return _table(source, rows, ["lon", "lat", "ele", time], "GPX")
+
+
+def _logger(source: str, name: str, fixes: list[Row]) -> Table:
+    timed = any(fix[3] for fix in fixes)
+    names = ["lon", "lat", "ele", "time" if timed else "untimed"]
+    table = _table(source, list(dict.fromkeys(fixes)) if timed else fixes, names, "GPX")
+    return replace(table, subject=name)

@@ -20,34 +20,40 @@ _COMPRESSED = 15
 def find_variables(path: Path, notes: Notes) -> Variables:
     check_bytes(str(path), _unpacked_size(path))
     contents = {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
-    if not (variables := _fields(contents, notes)) and notes.is_serious:
-        raise InputError(f"{path}: {list(notes.is_serious)[-1]}")
+    objects: list[str] = []
+    variables = _fields(contents, objects)
+    if objects:
+        message = (
+            f"{', '.join(dict.fromkeys(objects))}, which only MATLAB can open, and was left out. "
+            "If it is needed, save it as plain numbers, or write a table as CSV with writetable."
+        )
+        if not variables:
+            raise InputError(f"{path}: {message}")
+        notes.add(message, serious=True)
     return variables
 
 
-def _fields(fields: dict[str, Any], notes: Notes) -> Variables:
-    return {n: v for field in fields.items() for n, v in _unpack(*field, notes).items()}
+def _fields(fields: dict[str, Any], objects: list[str]) -> Variables:
+    return {n: v for field in fields.items() for n, v in _unpack(*field, objects).items()}
 
 
-def _unpack(name: str, value: Any, notes: Notes) -> Variables:
+def _unpack(name: str, value: Any, objects: list[str]) -> Variables:
+    """What cannot be unpacked is added to ``objects``."""
     if type(value).__name__ == "MatlabOpaque":
         own_name, _, kind = (part.decode() for part in value.item()[:3])
-        notes.add(
-            f"{own_name or name!r} is a {kind}, which only MATLAB can open, and was left out. If "
-            "it is needed, save it as plain numbers, or write a table as CSV with writetable.",
-            serious=True,
-        )
-    if not isinstance(value, np.ndarray) or type(value).__name__ == "MatlabOpaque":
+        objects.append(f"{own_name or name!r} is a {kind}")
+        return {}
+    if not isinstance(value, np.ndarray):
         return {}
     if names := value.dtype.names:
-        items = [_fields({n: item[n] for n in names}, notes) for item in value.ravel("F")]
+        items = [_fields({n: item[n] for n in names}, objects) for item in value.ravel("F")]
         return {f"{name}.{n}": v for n, v in items[0].items()} if len(items) == 1 else {name: items}
     if value.dtype != object:
         return {name: Variable.of(value)}
     cells = [cell for cell in value.ravel("F") if isinstance(cell, np.ndarray)]
     if all(cell.dtype.kind == "U" or not cell.size for cell in cells):
         return {name: Variable.of(["".join(map(str, cell.ravel())) for cell in cells])}
-    return {name: [_unpack(name, cell, notes) for cell in cells if cell.size]}
+    return {name: [_unpack(name, cell, objects) for cell in cells if cell.size]}
 
 
 def _unpacked_size(path: Path) -> int:

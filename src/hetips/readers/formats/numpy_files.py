@@ -15,15 +15,17 @@ from hetips.readers.options import check_bytes
 def find_variables(path: Path, name: str) -> Variables:
     """``name`` is for a lone array."""
     if not zipfile.is_zipfile(path):
-        return {name: _variable(lambda: path.open("rb"))}
+        return {name: _variable(path, lambda: path.open("rb"), path.stat().st_size)}
     archive = zipfile.ZipFile(path)
     members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
-    check_bytes(str(path), max((each.file_size for each in members), default=0))
-    return {each.filename[:-4]: _variable(partial(archive.open, each)) for each in members}
+    return {
+        m.filename[:-4]: _variable(path, partial(archive.open, m), m.file_size) for m in members
+    }
 
 
-def _variable(opened: Callable[[], IO[bytes]]) -> Variable:
+def _variable(path: Path, opened: Callable[[], IO[bytes]], size: int) -> Variable:
     def load() -> np.ndarray:
+        check_bytes(str(path), size)
         with opened() as file:
             return np.lib.format.read_array(file, allow_pickle=False)
 

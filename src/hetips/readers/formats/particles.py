@@ -29,17 +29,13 @@ class Snapshot(NamedTuple):
     edges: Floats
     periodic: ArrayLike
     origin: ArrayLike = (0, 0, 0)
+    length_unit: str = ""
+    time_unit: str = ""
 
 
-def with_frames(
-    table: Table,
-    snapshots: list[Snapshot],
-    options: Options,
-    notes: Notes,
-    units: tuple[str, str] = ("", ""),
-) -> Table:
+def with_frames(table: Table, snapshots: list[Snapshot], options: Options, notes: Notes) -> Table:
     """The particles' rows with their ids, steps, times and box. A constant stamp is none."""
-    sizes, steps, times, edges, periodic, _ = map(np.array, zip(*snapshots, strict=True))
+    sizes, steps, times, edges, periodic, *_ = map(np.array, zip(*snapshots, strict=True))
     stated = {"frame": steps, "time": times}.items()
     stamps = {n: s for n, s in stated if np.isfinite(s).all() and (len(s) == 1 or np.ptp(s))}
     stamps = stamps or {"frame": np.arange(len(sizes))}
@@ -54,7 +50,7 @@ def with_frames(
         columns["id"] = np.tile(np.arange(sizes[0]) + (table.format != "GSD"), len(sizes))
     table = table.with_columns(columns)
     table.columns = {"agent": "id", **{axis: axis for axis in "xyz" if axis in table.names}}
-    by_name = dict.fromkeys("xyz", units[0]) | {"time": units[1]}
+    by_name = dict.fromkeys("xyz", snapshots[0].length_unit) | {"time": snapshots[0].time_unit}
     table.units = {column: by_name.get(name, "") for column, name in enumerate(table.names)}
     periodic = periodic & edges.any(axis=2)
     if options.box is not None or not periodic.any():
@@ -76,8 +72,8 @@ def read_gsd(path: Path, options: Options, notes: Notes) -> Table:
     """By the HOOMD schema in gsd's manual: particles are in the order of their tags."""
     hoomd, frames = require(path, "gsd.hoomd"), []
     with explained(path, "a GSD file of HOOMD"), hoomd.open(str(path)) as file:
+        check_shape(str(path), (len(file), file[0].particles.N, 3))
         for frame in file:
-            check_shape(str(path), (len(file), frame.particles.N, 3))
             (*sides, xy, xz, yz), atoms = frame.configuration.box, frame.particles
             edges = np.array([[1, 0, 0], [xy, 1, 0], [xz, yz, 1]]) * np.c_[sides]
             edges[frame.configuration.dimensions :] = 0
@@ -94,15 +90,15 @@ def read_molecular(path: Path, format: str, options: Options, notes: Notes) -> T
         chemfiles.Trajectory(str(path), "r", format) as file,
     ):
         for frame in file:
-            check_shape(str(path), (file.nsteps, *frame.positions.shape))
             stated = {name: frame[name] for name in frame.list_properties()}
             if len(kinds) != len(frame.positions):
+                check_shape(str(path), (file.nsteps, *frame.positions.shape))
                 kinds = np.array([atom.name for atom in frame.atoms], dtype=object)
             if stated.get("has_positions", True):
                 when = np.nan, _time(format, stated)
                 frames.append((kinds, frame.positions.copy(), *when, frame.cell.matrix.T))
         units = ("", "") if "LAMMPS" in stated.get("title", "") else ("Å", "ps")
-        return with_frames(*_stacked(path, format, frames), options, notes, units)
+        return with_frames(*_stacked(path, format, frames, *units), options, notes)
 
 
 def _time(format: str, stated: dict[str, Any]) -> Any:
@@ -127,10 +123,12 @@ def read_amber(source: str, data: Any, options: Options, notes: Notes) -> Table:
     ]
     kinds = np.full(positions.shape[1], "", dtype=object)
     frames = [(kinds, p, np.nan, *rest) for p, *rest in zip(positions, times, edges, strict=True)]
-    return with_frames(*_stacked(source, "AMBER", frames), options, notes, ("Å", "ps"))
+    return with_frames(*_stacked(source, "AMBER", frames, "Å", "ps"), options, notes)
 
 
-def _stacked(path: object, format: str, frames: list[Any]) -> tuple[Table, list[Snapshot]]:
+def _stacked(
+    path: object, format: str, frames: list[Any], *units: str
+) -> tuple[Table, list[Snapshot]]:
     """From each frame's kinds, positions, step, time and edges."""
     kinds, positions, *_ = zip(*frames, strict=True)
     cells = pd.DataFrame(np.concatenate(positions), columns=list("xyz"))
@@ -139,5 +137,8 @@ def _stacked(path: object, format: str, frames: list[Any]) -> tuple[Table, list[
     boxed = (
         not np.allclose(np.diag(frames[0][-1])[:2], 1) or np.ptp(positions[0], axis=0).max() <= 1
     )
-    snapshots = [Snapshot._make([len(each), *rest, [boxed] * 3, 0]) for each, _, *rest in frames]
+    snapshots = [
+        Snapshot(len(each), step, time, edges, [boxed] * 3, 0, *units)
+        for each, _, step, time, edges in frames
+    ]
     return replace(from_dataframe(cells, str(path)), format=format), snapshots

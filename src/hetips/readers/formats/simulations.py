@@ -21,6 +21,7 @@ from hetips.readers.tables.table import Table
 Frames = Iterator[tuple[Snapshot, list[str], list[tuple[int, str]]]]
 
 _SETTING = re.compile(r"""(\w+)"?\s*[=:]\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[[^=]*\]|[^\s,]+)""")
+_TIME_UNIT = re.compile(r"\b(?i:time)\s*[=:]\s*\S+ ([fpnμm]?s)\b(?!\s*[=:])")
 _LAMMPS_UNITS = {
     "real": ("Å", "fs"),
     "metal": ("Å", "ps"),
@@ -46,8 +47,7 @@ def read_lammps(source: str, lines: Lines, options: Options, notes: Notes) -> Ta
 
     Each axis may be plain (x), unwrapped (xu), or a share of the box's edge (xs, xsu).
     """
-    stated = {"TIME": ["nan"], "UNITS": [""]}
-    table, snapshots = _table(source, "LAMMPS dump", _lammps_frames(source, lines, stated, notes))
+    table, snapshots = _table(source, "LAMMPS dump", _lammps_frames(source, lines, notes))
     if "id" not in table.names:
         raise table.error(
             "a LAMMPS dump needs each atom's id. Write it with: dump 1 all custom 100 tracks.dump "
@@ -56,7 +56,7 @@ def read_lammps(source: str, lines: Lines, options: Options, notes: Notes) -> Ta
     found = [[a + e for e in ("", "u", "s", "su") if a + e in table.names] for a in "xyz"]
     columns = {axis: table.names.index(each[0]) for axis, each in enumerate(found) if each}
     shares = {a: values.numbers(table, c) for a, c in columns.items() if "s" in found[a][0]}
-    sizes, _, _, edges, _, origins = map(np.array, zip(*snapshots, strict=True))
+    sizes, _, _, edges, _, origins, *_ = map(np.array, zip(*snapshots, strict=True))
     for axis, column in columns.items():
         table.names[column] = "xyz"[axis]
         if axis in shares:
@@ -64,11 +64,11 @@ def read_lammps(source: str, lines: Lines, options: Options, notes: Notes) -> Ta
                 raise table.error("its box is tilted, and only some axes are scaled. Dump x y z.")
             along = (np.repeat(edges[:, a, axis], sizes) * shares[a] for a in shares)
             table.cells[column] = sum(along, np.repeat(origins[:, axis], sizes))
-    units = _LAMMPS_UNITS.get(stated["UNITS"][0], ("", ""))
-    return with_frames(table, snapshots, options, notes, units)
+    return with_frames(table, snapshots, options, notes)
 
 
-def _lammps_frames(source: str, lines: Lines, stated: dict[str, list[str]], notes: Notes) -> Frames:
+def _lammps_frames(source: str, lines: Lines, notes: Notes) -> Frames:
+    stated = {"TIME": ["nan"], "UNITS": [""]}
     lines = (each for each in lines if each[1].strip())
     box = np.zeros((3, 3)), [False] * 3, [0] * 3
     for number, line in lines:
@@ -85,7 +85,8 @@ def _lammps_frames(source: str, lines: Lines, stated: dict[str, list[str]], note
                 box = _lammps_box(words, [text.split() for _, text in body], notes)
             elif item == "ATOMS":
                 step, time = (float(stated[name][0]) for name in ("TIMESTEP", "TIME"))
-                yield Snapshot(size, step, time, *box), words, body
+                units = _LAMMPS_UNITS.get(stated["UNITS"][0], ("", ""))
+                yield Snapshot(size, step, time, *box, *units), words, body
             else:
                 stated[item] = body[0][1].split()
         except (ValueError, LookupError) as error:
@@ -137,7 +138,8 @@ def _xyz_frames(source: str, lines: Lines) -> Frames:
                 names = _xyz_names(stated.get("properties", [usual])[0])
         except (ValueError, IndexError):
             raise _cut_short(source, number) from None
-        yield Snapshot(len(atoms), step, _first(stated, "time"), edges, periodic), names, atoms
+        time, unit = _first(stated, "time"), "".join(_TIME_UNIT.findall(comment)[:1])
+        yield Snapshot(len(atoms), step, time, edges, periodic, time_unit=unit), names, atoms
 
 
 def _first(stated: dict[str, list[str]], *names: str) -> float:

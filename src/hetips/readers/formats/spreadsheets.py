@@ -17,6 +17,7 @@ from hetips.readers.recording import Recording
 from hetips.readers.tables.names import count_known, find_column, is_coordinate
 from hetips.readers.tables.text import read_table
 from hetips.readers.tables.tracks import read_recordings
+from hetips.readers.tables.values import is_number
 
 _HEADER_ROWS = 300
 # So few cells, beyond so many empty rows or columns, are no part of the table.
@@ -26,7 +27,7 @@ _STRAYS, _APART = 10, 5
 def read_workbook(path: Path, options: Options, notes: Notes) -> list[Recording]:
     """The sheets that hold tracks count as several files, unless ``variable`` names one."""
     sheets = _sheets(path, options.variable, notes)
-    wanted = [name for name, lines in sheets.items() if _has_header(lines, options)]
+    wanted = [name for name, lines in sheets.items() if _has_tracks(lines, options)]
     wanted = wanted or list(sheets)[:1]
     if len(wanted) < len(sheets):
         notes.add(f"No tracks were seen on the sheets {listing(sorted(sheets.keys() - wanted))}.")
@@ -102,11 +103,12 @@ def _extent(counts: Counter[int]) -> int:
     return int(places[ends.argmax()]) + 1
 
 
-def _has_header(lines: list[str], options: Options) -> bool:
-    """Whether some row names an x, or a longitude, among other useful columns."""
+def _has_tracks(lines: list[str], options: Options) -> bool:
+    """Whether some row names an x, or a longitude, among other useful columns, above numbers."""
     named = options.columns.get("x") or options.columns.get("lon") or ""
+    rows = (line.split("\t") for line in lines[:_HEADER_ROWS])
     return any(
         count_known(row, options.columns) > 1
         and (any(map(is_coordinate, row)) or find_column(row, named) is not None)
-        for row in (line.split("\t") for line in lines[:_HEADER_ROWS])
-    )
+        for row in rows
+    ) and any(is_number(cell) for row in rows for cell in row)

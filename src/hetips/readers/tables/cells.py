@@ -1,7 +1,9 @@
 """From lines of delimited text to columns, a piece at a time, so that the text is never held."""
 
 import io
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from hetips.readers.tables.decoding import Lines
 from hetips.readers.tables.values import GAP_MARKS
 
 _MAX_COLUMNS = 50_000
-_PIECE_CELLS, _FEWEST_ROWS = 2**17, 100
+_PIECE_CELLS, _FEWEST_ROWS = 2**17, 20
 
 
 def count_cells(source: str, line: str, separator: str) -> int:
@@ -83,21 +85,28 @@ def _parse_piece(
     labels: Collection[int | None],
     decimal: str,
 ) -> pd.DataFrame:
-    gap_marks: dict[Any, list[str]] = {c: GAP_MARKS for c in columns if c not in labels}
+    names: dict[Any, type] = {column: object for column in columns if column in labels}
+    read: Callable[..., Any] = partial(
+        pd.read_csv,
+        sep=r"\s+" if separator == " " else separator,
+        decimal=decimal,
+        index_col=False,
+        # "NA" can be a name.
+        na_values={c: GAP_MARKS for c in columns if c not in names} if names else GAP_MARKS,
+        keep_default_na=False,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+    )
+    if len(columns) > len(body) and not names:
+        # pandas spends far more on a column than on a cell, so plain numbers go as one column.
+        with suppress(ValueError):
+            rows = (line.split(separator.strip(" ") or None) for line in body.values())
+            flat = "".join("\n".join(row) + "\n" * (1 + len(columns) - len(row)) for row in rows)
+            numbers = read(io.BytesIO(flat.encode()), names=[0], dtype=float).to_numpy()
+            return pd.DataFrame(numbers.reshape(len(body), len(columns)), list(body))
     try:
-        cells = pd.read_csv(
-            io.StringIO("\n".join(body.values())),
-            sep=r"\s+" if separator == " " else separator,
-            decimal=decimal,
-            names=columns,
-            index_col=False,
-            dtype={column: object for column in columns if column in labels},
-            na_values=gap_marks,
-            keep_default_na=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
+        cells = read(io.BytesIO("\n".join(body.values()).encode()), names=columns, dtype=names)
     except pd.errors.ParserError as error:
         line = next((number for number, line in body.items() if line.count('"') % 2), None)
         cause = f", line {line}: a quotation mark is not closed" if line else f": {error}".strip()
@@ -109,4 +118,5 @@ def _parse_piece(
     if len(cells) != len(starts):
         raise InputError(f"{source}: quotation marks do not pair up. Export the table again.")
     unbroken = range(starts[0], starts[-1] + 1)  # It takes no memory.
-    return cells.set_axis(unbroken if len(unbroken) == len(starts) else starts)
+    # The copy holds all columns of a type in one array.
+    return cells.copy().set_axis(unbroken if len(unbroken) == len(starts) else starts)

@@ -52,7 +52,7 @@ def find_layout(table: Table, options: Options, notes: Notes) -> Layout:
             raise table.error(f"no column is named {name!r}. It has {listing(table.names, 20)}.")
     in_degrees = "lon" in roles or "lat" in roles
     roles = {{"lon": "x", "lat": "y"}.get(role, role): column for role, column in roles.items()}
-    owners = find_owners(table, roles, options.bodypart)
+    owners = find_owners(table, roles, options.bodypart, notes)
     if not owners:
         raise _missing(table, "x", "the x coordinate")
     _settle_roles(table, roles, owners, options)

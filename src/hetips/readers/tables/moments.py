@@ -35,11 +35,11 @@ _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
 class Stamps(NamedTuple):
-    """A frame number for each row, a time, or both, in the order of a recording's fields."""
+    """A frame number for each row, a time, or both: these fields of a recording."""
 
     frames: Floats | None = None
     times: Floats | None = None
-    unit: str = ""
+    time_unit: str = ""
     calendar: Calendar | None = None
 
     def at(self, rows: Ints) -> "Stamps":
@@ -67,11 +67,11 @@ def read_stamps(table: Table, roles: dict[str, int], options: Options, notes: No
     stamps = _times(table, roles, notes)
     times = np.asarray(stamps.times)
     if frames is None:
-        if not (stamps.unit or options.dt or table.pace):
+        if not (stamps.time_unit or options.dt or table.pace):
             _doubt_counting(table.names[roles["time"]], times, notes)
-        return Stamps(times) if stamps.unit == "frame" else stamps
-    repeats = not stamps.unit and np.array_equal(times, frames, equal_nan=True)
-    if repeats or stamps.unit == "frame" or np.isnan(times).all():
+        return Stamps(times) if stamps.time_unit == "frame" else stamps
+    repeats = not stamps.time_unit and np.array_equal(times, frames, equal_nan=True)
+    if repeats or stamps.time_unit == "frame" or np.isnan(times).all():
         return Stamps(frames)
     return stamps._replace(frames=frames)
 

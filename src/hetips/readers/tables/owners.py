@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import column_options
+from hetips.readers.notes import Notes, column_options, listing
 from hetips.readers.tables import names, values
 from hetips.readers.tables.table import Table
 
@@ -15,7 +15,9 @@ _SCORE_NAME = re.compile(rf"(.+?)[_. -]+{_SCORE}|{_SCORE}[_. -]*(.+)", re.IGNORE
 _CENTRE = re.compile(r"cent(?:er|re|roid)", re.IGNORECASE)
 
 
-def find_owners(table: Table, roles: dict[str, int], bodypart: str | None) -> dict[str, Axes]:
+def find_owners(
+    table: Table, roles: dict[str, int], bodypart: str | None, notes: Notes
+) -> dict[str, Axes]:
     """Each owner's columns by axis. Plain coordinates have the owner ""."""
     owners = _collect(table, roles, names.coordinate)
     if "x" not in owners.get("", {}) and not {"x", "y"} <= roles.keys():
@@ -29,11 +31,19 @@ def find_owners(table: Table, roles: dict[str, int], bodypart: str | None) -> di
         return {"": owners.get("", {}) | named}
     # A lone "z_score" beside full pairs is no position.
     paired = any(len(axes) > 1 for axes in owners.values())
-    owners = {
-        owner: axes
-        for owner, axes in owners.items()
-        if ("x" in axes or paired) and (len(axes) > 1 or not paired or owner.isdigit() or not owner)
-    }
+    found, owners = (
+        owners,
+        {
+            owner: axes
+            for owner, axes in owners.items()
+            if ("x" in axes or paired)
+            and (len(axes) > 1 or not paired or owner.isdigit() or not owner)
+        },
+    )
+    lone = [c for o in found if o not in owners for axis, c in found[o].items() if axis != "z"]
+    if lone and "agent" not in roles and "" not in owners:
+        halves = listing(table.names[column] for column in lone)
+        notes.add(f"Left out {halves}, with no other coordinate beside it.", serious=True)
     # "center.x" is the position itself, unless it is asked for or scored like any other part.
     centre = _CENTRE.search(table.names[owners[""].get("x", 0)]) if "" in owners else None
     if centre and (bodypart or (len(owners) > 1 and find_scores(table, {centre[0]: owners[""]}))):

@@ -1,8 +1,11 @@
 """From coordinate columns to one position for each agent in each row."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.exceptions import InputError
 from hetips.readers.notes import Notes, column_option, count, listing
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import DEGREES
@@ -21,25 +24,34 @@ def read_positions(
         rows, agents, labels, positions = _long(table, layout, options, notes)
     else:
         labels, alone = list(layout.bodies), np.zeros(len(table.cells), dtype=np.int32)
-        each = [_centroids(table, layout, agent, alone, options, notes) for agent in labels]
-        agents = np.arange(len(labels), dtype=np.int32).repeat([len(rows) for rows, _ in each])
-        rows, positions = map(np.concatenate, zip(*each, strict=True))
+        rows, first = _centroids(table, layout, labels[0], alone, options, notes)
+        positions = np.tile(first, (len(labels), 1))
+        for agent, track in zip(labels[1:], np.split(positions, len(labels))[1:], strict=True):
+            track[:] = _centroids(table, layout, agent, alone, options, notes)[1]
+        agents = np.arange(len(labels), dtype=np.int32).repeat(len(rows))
+        rows = np.tile(rows, len(labels))
         labels = labels if len(labels) > 1 else [table.subject]
     if layout.geographic:
         _check_degrees(table, rows, positions)
-    return rows, agents, labels, _without_partial_z(table, positions, agents, notes)
+    for axis, column in zip("xy", positions.T, strict=False):
+        # One subject among several may never have been found.
+        if np.isnan(column).all() and not (options.several and len(labels) == 1):
+            raise table.error(f"no row has a usable {axis}. Check the export.")
+    return rows, agents, labels, _without_partial_z(positions, agents, notes)
 
 
 def length_unit(table: Table, layout: Layout) -> str:
     """The unit that the coordinate columns share, or ""."""
-    if layout.geographic:
-        return DEGREES
-    units = {table.unit(column) for axes in layout.points for column in axes.values()} - {""}
-    if len(units) > 1:
-        raise table.error(
-            f"the coordinates are in different units, {listing(sorted(units))}. Convert them."
+    units = (table.unit(column) for axes in layout.points for column in axes.values())
+    return DEGREES if layout.geographic else one_unit(table.source, units)
+
+
+def one_unit(source: str, units: Iterable[str]) -> str:
+    if len(named := sorted(set(units) - {""})) > 1:
+        raise InputError(
+            f"{source}: the coordinates are in different units, {listing(named)}. Convert them."
         )
-    return max(units, default="")
+    return "".join(named)
 
 
 def _long(
@@ -124,10 +136,7 @@ def _check_degrees(table: Table, rows: Ints, positions: Floats) -> None:
         )
 
 
-def _without_partial_z(table: Table, positions: Floats, agents: Ints, notes: Notes) -> Floats:
-    for axis, column in zip("xy", positions.T, strict=False):
-        if np.isnan(column).all():
-            raise table.error(f"no row has a usable {axis}. Check the export.")
+def _without_partial_z(positions: Floats, agents: Ints, notes: Notes) -> Floats:
     if positions.shape[1] < 3:
         return positions
     with_x, with_z = (np.unique(agents[np.isfinite(positions[:, axis])]) for axis in (0, 2))

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import deque
 from collections.abc import Mapping
 from itertools import chain, islice, takewhile
 
@@ -37,7 +36,8 @@ def read_table(source: str, lines: Lines, options: Options, notes: Notes) -> Tab
         raise InputError(f"{source}: the file is empty. Export the tracks again.")
     sample = [line for _, line in opening[:n_sampled]]
     separator = max(_SEPARATORS, key=lambda candidate: _separator_score(sample, candidate))
-    rows = [_split(line, separator) for line in sample if count_cells(source, line, separator)]
+    count_cells(source, max(sample, key=len), separator)
+    rows = [_split(line, separator) for line in sample]
     header, start = _find_header(sample, rows, options.columns)
     if start == len(rows):
         raise InputError(f"{source}: found no rows of numbers. Check that the export finished.")
@@ -84,15 +84,15 @@ def _opening(lines: Lines) -> tuple[list[tuple[int, str]], int]:
 
 def _body(lines: Lines, separator: str, notes: Notes) -> Lines:
     """Without comments, or a spreadsheet's closing "Total", which would be one more agent."""
-    last: deque[tuple[int, str]] = deque()
+    last: list[tuple[int, str]] = []
+    summaries = 0
     for number, line in lines:
         # A row of data may begin with "#" too, as the name of an agent.
         if line[0] != "#" or (line[1:2] not in " #" and _count_values(_split(line, separator)) > 1):
-            last.append((number, line))
-            if len(last) > _SAMPLE_LINES:
-                yield last.popleft()
-    summaries = [each for each in last if _SUMMARY.match(each[1])]
-    if last and summaries == [last[-1]]:
+            yield from last
+            last = [(number, line)]
+            summaries += bool(_SUMMARY.match(line))
+    if summaries == 1 and _SUMMARY.match(last[0][1]):
         notes.add(f"Line {last.pop()[0]} is a summary of the table and was left out.")
     yield from last
 

@@ -30,7 +30,7 @@ def read_recordings(table: Table, options: Options, notes: Notes) -> list[Record
         positions,
         rows,
         table.place,
-        *stamps,
+        **stamps._asdict(),
         pace=table.pace,
         length_unit=length_unit(table, layout),
         box=table.box,
