@@ -8,6 +8,7 @@ import gpxpy.gpx
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow.parquet
 import pytest
 import xarray as xr
 from hypothesis import assume, given
@@ -207,10 +208,11 @@ def saved(path, rows, **strays):
     return path
 
 
-@quick(12)
-@given(one_of(0, 14, 24, 47), one_of("[h]:mm:ss", "h:mm:ss"), st.booleans())
-def test_workbooks_of_durations(tmp_path, first, format, as_dates):
+@quick(24)
+@given(one_of(0, 14, 24, 47), one_of("[h]:mm:ss", "h:mm:ss"), st.booleans(), st.booleans())
+def test_workbooks_of_durations(tmp_path, first, format, as_dates, from_1904):
     book, table = openpyxl.Workbook(), long()
+    book.epoch = datetime(1904, 1, 1) if from_1904 else book.epoch
     book.active.append(["id", "time", "x", "y"])
     for row, (agent, frame, x, y) in enumerate(table.itertuples(index=False), start=2):
         book.active.append([agent, (first + frame) / 24 + 45_000 * as_dates, x, y])
@@ -264,3 +266,24 @@ def test_gpx_tracks_in_turn_are_one_logger(tmp_path):
     days = [[("am", n, 60), ("pm", n + 0.6, 90)] for n in range(2)]
     data = read([gpx(tmp_path / f"{NAMES[n]}.gpx", each) for n, each in enumerate(days)])
     assert (data.agents, data.runs[0].shape) == (NAMES[:2], (12, 2, 2))
+
+
+def test_gpx_tracks_that_overlap_a_little_are_agents(tmp_path):
+    path = gpx(tmp_path / "a.gpx", [(NAMES[n], n, 60 + 20 * n) for n in range(4)])
+    assert read(path, missing="absent").agents == NAMES
+
+
+def test_categories_of_dates_and_long_ids_beside_a_gap(tmp_path):
+    table = table_with("dates", object, None).astype({"time": "category"})
+    table.to_hdf(tmp_path / "a.h5", key="k", format="table")
+    assert_truth(read(tmp_path / "a.h5"))
+    columns = long().to_dict("list")
+    columns["id"] = [None, *(2**60 + agent for agent in columns["id"][1:])]
+    pyarrow.parquet.write_table(pyarrow.table(columns), tmp_path / "a.parquet")
+    assert read(tmp_path / "a.parquet").agents == [str(2**60 + agent) for agent in range(4)]
+
+
+def test_longitude_and_latitude_in_radians():
+    degrees = TRUTH / 1e5 + [10, 60]
+    radians = long(np.radians(degrees), x="lon (rad)", y="lat (rad)")
+    assert_allclose(read(radians).runs, read(long(degrees, x="lon", y="lat")).runs, atol=1e-6)

@@ -313,6 +313,9 @@ def test_movebank():
         assert (data.agents[0], data.dt, data.length_unit) == ("deer0", 3600, "m")
         assert np.argwhere(np.isnan(data.runs[0][..., 0])).tolist() == [[1, 1]]
         assert_allclose(np.ptp(data.runs[0][:, 0, 1]), 1.114 * np.ptp(TRUTH[:, 0, 1]), rtol=1e-3)
+    assert read(
+        table.assign(**{"individual-local-identifier": "", "tag-local-identifier": table["tag-id"]})
+    ).agents == list("0123")
     table.loc[:9, "sensor-type"] = "argos"
     assert warning(table, "sensors 'argos', 'gps'")
 
@@ -354,6 +357,11 @@ def test_flies_keep_uneven_steps(tmp_path):
     flies = [{"x": x, "y": y, "firstframe": 1, "dt": steps} for x, y in TRUTH.transpose(1, 2, 0)]
     savemat(tmp_path / "a.mat", {"trx": struct_array(flies)})
     assert_allclose(np.diff(read(tmp_path / "a.mat").times[0]), steps)
+    # Stamps that are no common clock give way to the steps, which outrank a rate.
+    own = [fly | {"timestamps": np.zeros(30), "firstframe": 0} for fly in flies]
+    savemat(tmp_path / "a.mat", {"trx": struct_array(own), "fps": 10})
+    assert_allclose(np.diff(read(tmp_path / "a.mat").times[0]), steps)
+    assert warning(tmp_path / "a.mat", "outrank the stated step")
 
 
 def test_ctrax_counts_the_targets_of_each_frame(tmp_path):
@@ -386,16 +394,18 @@ def test_the_teams_of_a_game_are_one_run(tmp_path):
     paths += [team(f"away{n}", game, [2, 3], first=1) for n, game in enumerate(games)]
     assert_array_equal(read(paths).runs, games)
     assert refusal([paths[0], team("away", TRUTH, [2, 3])], "both name 'Ball', 'P0'")
+    trials = [long().assign(id=["Ball", *(f"{n}{a}" for a in "abc")] * 30) for n in range(2)]
+    assert len(read(trials).runs) == 2
 
 
 @pytest.mark.parametrize(
-    "position", ["Position {}", "Cell Position {}", "Position {} Reference Frame"]
+    "position", ["Position.{}", "Cell Position {}", "Position {} Reference Frame"]
 )
 @pytest.mark.parametrize(("clock", "step"), [("Time", (1, "frame")), ("Birth [s]", (1, "s"))])
 def test_each_image_of_imaris_is_a_run(position, clock, step):
     names = {"x": position.format("X"), "y": position.format("Y"), "frame": clock, "id": "TrackID"}
     images = (long(TRUTH + n, **names).assign(**{"Original Image Name": f"a{n}"}) for n in (0, 1))
-    data = read(pd.concat(images).assign(Unit="um"))
+    data = read(pd.concat(images).assign(Unit="um", **{"Track Position X": 0}))
     assert (data.dt, data.time_unit, data.length_unit) == (*step, "μm")
     assert_allclose(data.runs, [TRUTH, TRUTH + 1])
 

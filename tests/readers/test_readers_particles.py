@@ -90,6 +90,8 @@ def test_lammps_units_times_and_what_is_not_understood(tmp_path):
     assert refusal(saved(text.replace("ITEM: ATOMS", "ITEM: ENTRIES")), "ENTRIES")
     assert refusal(saved(text.replace("id type", "mol type")), "each atom's id")
     assert refusal(saved(text.replace("x y z", "y x z", 1)), "columns change")
+    upright = saved(text.replace("x y z", "x q z"))
+    assert read(upright, **advice(refusal(upright, "the y"), 0, "z")).runs[0].shape == (12, 4, 2)
     mixed = dump(0, ["s", "", ""], [False] * 3, (1, 0, 0))[0]
     assert refusal(saved(mixed), "only some axes are scaled")
 
@@ -138,6 +140,8 @@ def test_extended_xyz(tmp_path, periodic, stamp, style, numbered):
         (" Atoms. Timestep: {}00", "1 {}", 100),
         (" i = {0}, time = {0}.0, E = -3.2", "Ar {}", 1),
         ("time = {0}.5 fs", "Ar {}", 1),
+        ("Time={0}0.0fs", "Ar {}", 10),
+        ("frame={0}0", "Ar {}", 10),
         ("timestep=0.5", "{}", 1),
         ("timestep=0.5 step={}0", "6.0e0 {}", 10),
         ("", "{} 0.1 0.2 0.3", 1),
@@ -224,6 +228,8 @@ def test_amber_has_its_times_and_its_box(tmp_path, engine):
     dataset.to_netcdf(tmp_path / "a.nc", engine=engine)
     data = read(tmp_path / "a.nc")
     assert (data.dt, data.time_unit, data.box.tolist()) == (2, "ps", SIDES.tolist())
+    dataset["time"].attrs["units"] = "femtosecond"
+    assert (read(dataset).time_unit, read(dataset).length_unit) == ("fs", "Å")
     dataset["cell_angles"][:, 2] = 60
     assert refusal(dataset, "tilted")
 
@@ -241,3 +247,10 @@ def test_a_dcd_has_the_unit_of_time_of_its_writer(tmp_path, title, dt, unit):
     path.write_bytes(content)
     data = read(path)
     assert (data.dt, data.time_unit) == (pytest.approx(dt), unit)
+
+
+def test_the_cell_of_ipi_is_named(tmp_path):
+    atoms = ["".join("H {} {} {}\n".format(*point) for point in frame) for frame in POINTS]
+    head = "4\n# CELL(abcABC): 10 11 12 90 90 90 Step: {} Bead: 0\n"
+    (tmp_path / "a.xyz").write_text("".join(head.format(k) + a for k, a in enumerate(atoms)))
+    assert warning(tmp_path / "a.xyz", "CELL.* was not used")

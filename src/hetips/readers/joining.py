@@ -75,12 +75,13 @@ def join_agents(recordings: list[Recording], notes: Notes) -> list[Recording]:
 
 
 def join_teams(recordings: list[Recording], notes: Notes) -> list[Recording]:
-    """Sources with the very same track of a ball hold one team each, as Metrica's do."""
+    """Metrica has a file for each team. Those of one game have the very same track of the ball."""
     games: dict[bytes | int, list[Recording]] = {}
     for number, each in enumerate(recordings):
-        is_ball = np.array([label.lower() == "ball" for label in each.labels])[each.agents]
-        ball = each.positions[is_ball]
-        teams = games.setdefault(ball.tobytes() if np.isfinite(ball).any() else number, [])
+        is_team = notes.layouts.get(each.source, [""])[0] == "Metrica"
+        is_ball = np.array([is_team and label == "Ball" for label in each.labels])[each.agents]
+        ball = np.c_[each.stamps[is_ball], each.positions[is_ball]]
+        teams = games.setdefault(ball.tobytes() if is_ball.any() else number, [])
         if teams and len(shared := set(each.labels) & set(teams[0].labels)) > 1:
             raise each.error(
                 f"{teams[0].source} has the same ball, and both name {listing(sorted(shared))}. "
@@ -88,8 +89,8 @@ def join_teams(recordings: list[Recording], notes: Notes) -> list[Recording]:
             )
         teams.append(each.take(~is_ball) if teams else each)
     if len(games) < len(recordings):
-        notes.add("Sources with the same track of the ball were joined, as teams of one game.")
-    return [_merge(teams, notes) if teams[1:] else teams[0] for teams in games.values()]
+        notes.add("Files with the same track of the ball were joined, as teams of one game.")
+    return [_merge(_on_one_calendar(t, notes), notes) if t[1:] else t[0] for t in games.values()]
 
 
 def _on_one_calendar(recordings: list[Recording], notes: Notes) -> list[Recording]:

@@ -11,6 +11,7 @@ import pandas as pd
 from hetips.core.support.exceptions import InputError
 from hetips.readers.arrays.variables import Store
 from hetips.readers.formats import (
+    arrow,
     hdf5,
     labelled,
     markup,
@@ -19,9 +20,9 @@ from hetips.readers.formats import (
     simulations,
     spreadsheets,
 )
-from hetips.readers.libraries import explained, require
+from hetips.readers.libraries import explained
 from hetips.readers.notes import Notes
-from hetips.readers.options import Options, check_bytes, check_shape
+from hetips.readers.options import Options, check_bytes
 from hetips.readers.recording import Recording
 from hetips.readers.tables.decoding import Lines, read_lines
 from hetips.readers.tables.table import Table, from_dataframe
@@ -78,7 +79,7 @@ def _read_file(path: Path, options: Options, notes: Notes) -> list[Recording]:
     if suffix in (".npy", ".npz", ".mat"):
         return _open_arrays(path, options, notes).read()
     if start.startswith((b"PAR1\x15", b"ARROW1\0")) or suffix in (".parquet", ".feather"):
-        tables = [_read_arrow(path, "feather" if start.startswith(b"ARROW1") else "parquet")]
+        tables = [arrow.read_arrow(path, "feather" if start.startswith(b"ARROW1") else "parquet")]
     elif suffix == ".gsd":
         tables = [particles.read_gsd(path, options, notes)]
     elif suffix in (".dcd", ".xtc", ".trr", ".gro", ".pdb"):
@@ -97,15 +98,6 @@ def _open_arrays(path: Path, options: Options, notes: Notes) -> Store:
             return Store(str(path), "MATLAB", matlab.find_variables(path, notes), options, notes)
         variables = numpy_files.find_variables(path, options.variable or "array")
     return Store(str(path), "NumPy", variables, options, notes)
-
-
-def _read_arrow(path: Path, format: str) -> Table:
-    arrow = require(path, "pyarrow.dataset")
-    with explained(path, f"a {format.title()} file"):
-        file = arrow.dataset(path.resolve(), format=format)
-        check_shape(str(path), (file.count_rows(), len(file.schema)))
-        plain = [field.name for field in file.schema if not field.type.num_fields]
-        return from_dataframe(file.to_table(plain).to_pandas(), str(path))
 
 
 def _read_text(source: str, lines: Lines, options: Options, notes: Notes) -> list[Table]:

@@ -208,7 +208,7 @@ class Store:
 
 
 def doubt_box(names: Iterable[str], options: Options, notes: Notes) -> None:
-    boxes = [name for name in names if re.search(r"(^|\.)(box|cell_lengths)\b", name)]
+    boxes = [name for name in names if re.search(r"(^|\.)(box|cell_lengths|CELL)\b", name)]
     if boxes and options.box is None:
         advice = f"If it is a periodic box, give its sides, as in {option('box', 10)}."
         notes.add(f"{boxes[0]!r} was not used. {advice}", serious=True)

@@ -19,7 +19,7 @@ from hetips.readers.tables.table import Table
 _PETRACK = re.compile(
     r"petrack|framerate.*^#\s*(pers)?id\s+fr|^#\s*id\s+frame\s+x/", re.I | re.M | re.S
 )
-_IMARIS = re.compile(r"(?:\w+ )?position[ _]?([xyz])(?: reference frame)?", re.IGNORECASE)
+_IMARIS = re.compile(r"(?:cell|nucleus|vesicle)?position([xyz])(?:referenceframe)?")
 _DATE = {"year": 2000, "month": 1, "day": 1}
 _CALENDAR = (*_DATE, "hour", "minute", "second")
 _BOX_PREFIXES = ("", "bb", "bbox", "box")
@@ -110,13 +110,15 @@ def _movebank(table: Table, options: Options, notes: Notes) -> Table | None:
     if sensor is not None and len(sensors := table.cells[sensor].dropna().unique()) > 1:
         notes.add(f"The fixes mix the sensors {listing(sensors)}. Keep one kind.", serious=True)
     names = [n for n in ("individual-local-identifier", "tag-local-identifier") if _has(table, n)]
+    names.sort(key=lambda name: not values.labels(table, find_column(table.names, name) or 0)[1])
     return replace(table, format="Movebank", columns={"agent": names[0]} if names else {})
 
 
 def _imaris(table: Table, options: Options, notes: Notes) -> Table | None:
     """As mRNADynamics' readimariscsv.m reads it: "Time" counts frames, and "Unit" is of length."""
     unit = find_column(table.names, "Unit")
-    axes = {m[1].lower(): c for c, n in enumerate(table.names) if (m := _IMARIS.fullmatch(n))}
+    plainest_last = sorted(enumerate(map(key, table.names)), key=lambda each: -len(each[1]))
+    axes = {m[1]: column for column, name in plainest_last if (m := _IMARIS.fullmatch(name))}
     if unit is None or len(axes) < 2:
         return None
     columns: dict[str, str | None] = {} if _has(table, "TrackID") else {"agent": "Parent"}

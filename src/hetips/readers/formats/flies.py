@@ -12,13 +12,15 @@ Fields = dict[str, Floats]
 
 TRX, CTRAX = {"x", "firstframe"}, {"ntargets", "identity", "x_pos", "y_pos"}
 FIELDS = {*TRX, *CTRAX, "y", "z", "id", "timestamps", "dt"}
+# The years 2000 to 2050, in serial days.
+_DAYS = 730_486, 749_114
 
 
 def from_ctrax(movie: Fields) -> pd.DataFrame:
     """All frames' targets in one list, and the number in each frame."""
     frames = np.arange(len(movie["ntargets"])).repeat(movie["ntargets"].astype(int))
     columns = {"id": movie["identity"], "frame": frames, "x": movie["x_pos"], "y": movie["y_pos"]}
-    return _timed(pd.DataFrame(columns), movie.get("timestamps", np.zeros(0)))
+    return _timed(pd.DataFrame(columns), dict(enumerate(movie.get("timestamps", []))), {})
 
 
 def from_trx(flies: list[Fields], movie: Fields) -> pd.DataFrame:
@@ -33,18 +35,17 @@ def from_trx(flies: list[Fields], movie: Fields) -> pd.DataFrame:
         own = fly.get("timestamps", np.zeros(0))
         stamps.update(zip(frames, own, strict=True) if len(own) == len(frames) else enumerate(own))
         steps.update(zip(frames + 1, fly.get("dt", []), strict=False))
-    table = pd.concat(tracks, ignore_index=True)
-    times, between = (
-        pd.Series(known, dtype=float).reindex(range(table["frame"].max() + 1))
-        for known in (stamps, steps)
-    )
-    between = between.where(between > 0, between[between > 0].median())
-    return _timed(table, times if times.count() else between.cumsum())
+    return _timed(pd.concat(tracks, ignore_index=True), stamps, steps)
 
 
-def _timed(table: pd.DataFrame, times: Floats | pd.Series) -> pd.DataFrame:
-    seconds = pd.Series(times, dtype=float)
+def _timed(table: pd.DataFrame, stamps: dict[int, float], steps: dict[int, float]) -> pd.DataFrame:
+    """With the frames' ``stamps`` if they make one clock, and else with the ``steps`` to each."""
+    frames = np.unique(table["frame"])
+    seconds, between = (pd.Series(each, dtype=float).reindex(frames) for each in (stamps, steps))
     # JAABA asks for MATLAB's serial days, but Ctrax passes on the camera's seconds.
-    if 6e5 < seconds.median() < 8e5 and seconds.diff().median() < 1e-3:
-        seconds = seconds * 86_400
+    if _DAYS[0] < seconds.min() < _DAYS[1]:
+        seconds *= 86_400
+    if not (seconds.diff()[1:] > 0).all():
+        usual = between[between > 0].median() * pd.Series(np.diff(frames, prepend=0), frames)
+        seconds = between.where(between > 0, usual).cumsum()
     return table.assign(**{"time (s)": table["frame"].map(seconds)})

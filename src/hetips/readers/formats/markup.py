@@ -81,13 +81,14 @@ def _gpx(source: str, root: Element) -> list[Table]:
         for track in root.iterfind("{*}trk")
         if (fixes := _fixes(track))
     ]
-    times = (
-        pd.to_datetime([fix[3] for fix in fixes], format="ISO8601", utc=True, errors="coerce")
-        for _, fixes in tracks
-    )
-    spans = sorted((each.min(), each.max()) for each in times)
-    # A logger may repeat a few fixes where it starts a new track.
-    if all(b[0] >= a[1] - min(a[1] - a[0], b[1] - b[0]) / 2 for a, b in pairwise(spans)):
+    spans, earlier = [], set[Row]()
+    for _, fixes in tracks:
+        # A logger may repeat a few fixes where it starts a new track.
+        fresh = [fix[3] for fix in set(fixes) - earlier or fixes]
+        times = pd.to_datetime(fresh, format="ISO8601", utc=True, errors="coerce")
+        spans.append((times.min(), times.max()))
+        earlier.update(fixes)
+    if all(later[0] >= first[1] for first, later in pairwise(sorted(spans))):
         return [_logger(source, "", [fix for _, fixes in tracks for fix in fixes])]
     return [_logger(f"{source}[{n}]", *track) for n, track in enumerate(tracks, start=1)]
 

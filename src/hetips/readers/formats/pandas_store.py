@@ -80,7 +80,8 @@ def _table(group: Any) -> tuple[pd.Index, list[Block]]:
         values = _decoded(table[field], _attribute(table, f"{field}_{kind}"), group)
         if f"meta/{field}/meta" not in group:
             return values
-        return np.append(_table(group[f"meta/{field}/meta"])[1][0][1], [None])[values]
+        categories = pd.Series(_table(group[f"meta/{field}/meta"])[1][0][1].ravel())
+        return np.array([*categories, None], dtype=object)[values]
 
     for field in table.dtype.names[1:]:
         values = column(field, "dtype").reshape(len(table), -1)

@@ -18,6 +18,7 @@ from hetips.readers.tables.table import Table, from_dataframe
 
 # CHARMM's unit of time, in ps.
 _AKMA = 0.04888821
+_SYMBOLS = {"angstrom": "Å", "nanometer": "nm", "picosecond": "ps", "femtosecond": "fs"}
 
 
 class Snapshot(NamedTuple):
@@ -123,7 +124,10 @@ def read_amber(source: str, data: Any, options: Options, notes: Notes) -> Table:
     ]
     kinds = np.full(positions.shape[1], "", dtype=object)
     frames = [(kinds, p, np.nan, *rest) for p, *rest in zip(positions, times, edges, strict=True)]
-    return with_frames(*_stacked(source, "AMBER", frames, "Å", "ps"), options, notes)
+    usual = {"coordinates": "angstrom", "time": "picosecond"}
+    stated = (data[n].attrs.get("units", unit) if n in data else "" for n, unit in usual.items())
+    units = (_SYMBOLS.get(unit, unit) for unit in stated)
+    return with_frames(*_stacked(source, "AMBER", frames, *units), options, notes)
 
 
 def _stacked(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hetips.core.support.exceptions import InputError
+from hetips.readers.arrays.variables import doubt_box
 from hetips.readers.formats.particles import Snapshot, with_frames
 from hetips.readers.notes import Notes, option
 from hetips.readers.options import Options
@@ -21,7 +22,7 @@ from hetips.readers.tables.table import Table
 Frames = Iterator[tuple[Snapshot, list[str], list[tuple[int, str]]]]
 
 _SETTING = re.compile(r"""(\w+)"?\s*[=:]\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[[^=]*\]|[^\s,]+)""")
-_TIME_UNIT = re.compile(r"\b(?i:time)\s*[=:]\s*\S+ ([fpnμm]?s)\b(?!\s*[=:])")
+_WITH_UNIT = re.compile(r"\b(?i:time) *[=:] *(\d+\.?\d*(?:[eE][-+]?\d+)?) ?([fpnμm]?s)\b(?! *[=:])")
 _LAMMPS_UNITS = {
     "real": ("Å", "fs"),
     "metal": ("Å", "ps"),
@@ -110,14 +111,14 @@ def _lammps_box(words: list[str], rows: list[list[str]], notes: Notes) -> tuple[
 
 def read_xyz(source: str, lines: Lines, options: Options, notes: Notes) -> Table:
     """By libAtoms' specification of extended XYZ, with the steps that LAMMPS and CP2K write."""
-    table, snapshots = _table(source, "XYZ", _xyz_frames(source, lines))
+    table, snapshots = _table(source, "XYZ", _xyz_frames(source, lines, options, notes))
     if table.names[0] == "type" and table.cells[0].dtype == float and (table.cells[0] % 1).any():
         notes.add("The rows name no species, and were read as x, y, z.")
         table = replace(table, names=list("xyz"), cells=table.cells.iloc[:, :3])
     return with_frames(table, snapshots, options, notes)
 
 
-def _xyz_frames(source: str, lines: Lines) -> Frames:
+def _xyz_frames(source: str, lines: Lines, options: Options, notes: Notes) -> Frames:
     names: list[str] = []
     for number, count in (each for each in lines if each[1].strip()):
         try:
@@ -132,13 +133,16 @@ def _xyz_frames(source: str, lines: Lines) -> Frames:
             edges = np.array(stated.get("lattice", [0] * 9), dtype=float)
             edges = np.diag(edges) if len(edges) == 3 else edges.reshape(3, 3)
             periodic = np.resize([flag[0] in "Tt1" for flag in stated.get("pbc", "T")], 3)
-            step = _first(stated, "step", "timestep", "i")
+            step = _first(stated, "step", "timestep", "i", "frame")
             usual = f"{'type' if values.is_number(first) else 'species'}:S:1:pos:R:3"
             if "properties" in stated or not names:
                 names = _xyz_names(stated.get("properties", [usual])[0])
         except (ValueError, IndexError):
             raise _cut_short(source, number) from None
-        time, unit = _first(stated, "time"), "".join(_TIME_UNIT.findall(comment)[:1])
+        timed = _WITH_UNIT.search(comment)
+        time, unit = (float(timed[1]), timed[2]) if timed else (_first(stated, "time"), "")
+        if "CELL(" in comment:
+            doubt_box(["CELL"], options, notes)
         yield Snapshot(len(atoms), step, time, edges, periodic, time_unit=unit), names, atoms
 
 

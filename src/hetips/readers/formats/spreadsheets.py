@@ -71,9 +71,10 @@ def _sheets(path: Path, only: str | None, notes: Notes) -> dict[str, list[str]]:
 def _lines(sheet: Any, notes: Notes) -> list[str]:
     """A line for each row, so that line numbers in messages are row numbers."""
     sheet.reset_dimensions()  # Some programs state a size that cuts the table short.
+    day_zero = max(sheet.parent.epoch, datetime(1899, 12, 31))
     lines, by_row, by_column = [], Counter[int](), Counter[int]()
     for number, row in enumerate(sheet.iter_rows(values_only=True)):
-        lines.append("\t".join(map(_text, row)).rstrip("\t"))
+        lines.append("\t".join(_text(cell, day_zero) for cell in row).rstrip("\t"))
         if filled := [column for column, cell in enumerate(row) if cell is not None]:
             by_row[number] = len(filled)
             by_column.update(filled)
@@ -86,9 +87,9 @@ def _lines(sheet: Any, notes: Notes) -> list[str]:
     return opening + lines[_HEADER_ROWS:]
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, datetime) and cell < datetime(1900, 3, 1):  # A time past midnight.
-        cell = cell - datetime(1899, 12, 31)
+def _text(cell: object, day_zero: datetime) -> str:
+    if isinstance(cell, datetime) and (cell - day_zero).days < 60:  # A time past midnight.
+        cell = cell - day_zero
     text = "" if cell is None else " ".join(str(cell).split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
 

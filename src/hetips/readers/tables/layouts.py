@@ -43,7 +43,8 @@ class Layout:
 
 def find_layout(table: Table, options: Options, notes: Notes) -> Layout:
     """Recognise a long table, a wide one, or one of a single agent."""
-    chosen = table.columns | dict(options.columns)
+    claimed = set(filter(None, options.columns.values()))
+    chosen = {r: n for r, n in table.columns.items() if n not in claimed} | dict(options.columns)
     if not table.has_header and not any(chosen.get(role) for role in chosen.keys() - {"z"}):
         chosen = find_order(table, chosen, notes) | chosen
     roles = find_roles(table.names, chosen)

@@ -24,9 +24,10 @@ _NUMBERING = re.compile(r"(?<=..)(id|idx|index|number|num|no|nr|name|n|s)$")
 
 _UNITS = "m|cm|mm|[uμ]m|nm|km|microns?|met(?:er|re)s?|px|pixels?|s|secs?|seconds?|ms|min|h|frames?"
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-# In x_h and x_min, what follows the axis cannot be a unit of time.
+# In x_h and x_min, what follows the axis cannot be a unit of time. Nor is a reference frame.
 _SUFFIXED = re.compile(
-    rf"(?![xyz].(?:s|h|min)$)(.+?)(?:\s+in\s+|\s*/\s*|[_ ])({_UNITS})", re.IGNORECASE
+    rf"(?![xyz].(?:s|h|min)$|.*reference frame$)(.+?)(?:\s+in\s+|\s*/\s*|[_ ])({_UNITS})",
+    re.IGNORECASE,
 )
 _UNIT_SPELLINGS = {
     "s": "secs?|seconds?",

@@ -32,6 +32,8 @@ def read_positions(
         rows = np.tile(rows, len(labels))
         labels = labels if len(labels) > 1 else [table.subject]
     if layout.geographic:
+        if table.unit(layout.points[0]["x"]).lower() in ("rad", "radian", "radians"):
+            positions[:, :2] = np.degrees(positions[:, :2])
         _check_degrees(table, rows, positions)
     for axis, column in zip("xy", positions.T, strict=False):
         # One subject among several may never have been found.

@@ -64,7 +64,7 @@ class Table:
         return replace(self, cells=self.cells.loc[firsts, columns]), kinds.to_numpy()
 
     def unit(self, column: int) -> str:
-        return self.units.get(column) or split_unit(self.names[column])[1]
+        return split_unit(self.names[column])[1] or self.units.get(column, "")
 
     @property
     def place(self) -> Callable[[int], str]:

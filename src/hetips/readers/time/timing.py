@@ -110,9 +110,9 @@ def _set_pace(
         return (timing.scaled(pace.step), pace.unit) if pace else (timing, "frame")
     if dt is None:
         # Bare times that go up by 1 count frames. Others may give the rate's step, as in ms.
-        if (pace := recording.pace) and not recording.time_unit:
+        if (pace := recording.pace) and recording.time_unit in ("", pace.unit):
             factors = [pace.step] if timing.step == 1 else 1e-3 ** np.arange(4)
-            for factor in factors:
+            for factor in [1] if recording.time_unit else factors:
                 if abs(timing.step * factor / pace.step - 1) < clock.JITTER:
                     return timing.scaled(float(factor)), pace.unit
             outranked = f"outrank the stated step, {pace.step:.3g}"
