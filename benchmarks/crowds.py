@@ -103,6 +103,14 @@ class Crowd:
         ), species
 
 
+def mixture(seed: int, n_agents: int = 1000) -> Crowd:
+    """Two to four species with random attractions, which may mix, sort or chase one another."""
+    rng = np.random.default_rng([seed, 1])
+    count, reach = 2 + seed % 3, rng.uniform(1.5, 2.5)
+    pull = cored(rng.uniform(-1, 1, (count, count)) * 1.5 / reach, hardness=5.0, reach=reach)
+    return Crowd(pull, (1 / count,) * count, n_agents, reach=reach, substeps=4, sigma=0.15)
+
+
 def match(found: np.ndarray, species: np.ndarray) -> tuple[float, np.ndarray]:
     """The share of right labels under the best numbering, and the number of each true species."""
     overlap = np.zeros((max(found.max(), species.max()) + 1,) * 2)

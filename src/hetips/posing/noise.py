@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtri
 
-from hetips.core.support.arrays import Floats, Mask
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.posing.sensor import Sensor
 
 # High enough to ignore the steps in which nothing happens, low enough to ignore outliers.
@@ -74,11 +74,24 @@ def noise_factors(
             scales[:] = pooled = float(np.exp(centre))
             scales[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
 
-    limit = chdtri(dimension, _TAIL)
     standard = squares * (chdtri(dimension, 1 - _QUANTILE) / scales[:, None])
-    beyond = np.maximum(standard - limit, 0).sum(axis=1)
     levels = np.maximum(np.sqrt(pooled / scales), 1 / most_uneven)[:, None]
-    # One agent's outliers are enough, since they could buy it an edge.
-    if np.any(beyond > 0.05 * dimension * counts + 3 * limit):
-        return levels * np.sqrt(limit / np.maximum(standard, limit))
+    tails = _tail_factors(standard, np.indices(squares.shape)[0], counts, dimension)
+    if tails is not None:
+        return levels * tails
     return None if np.all(levels == 1) else np.broadcast_to(levels, squares.shape)
+
+
+def outlier_factors(squares: Floats, agent: Ints, used: Mask, dimension: int) -> Floats | None:
+    """Factors against heavy tails alone, for ``squares`` (n,) that are at one level already."""
+    typical = max(typical_squares(squares[None], used[None])[0], 1e-6)
+    standard = squares * (chdtri(dimension, 1 - _QUANTILE) / typical)
+    return _tail_factors(standard, agent, np.bincount(agent, used), dimension)
+
+
+def _tail_factors(standard: Floats, agent: Ints, counts: Ints, dimension: int) -> Floats | None:
+    """One agent's outliers are enough, since they could buy it an edge or a species."""
+    limit = chdtri(dimension, _TAIL)
+    beyond = np.bincount(agent.ravel(), np.maximum(standard - limit, 0).ravel())
+    heavy = np.any(beyond > 0.05 * dimension * counts + 3 * limit)
+    return np.sqrt(limit / np.maximum(standard, limit)) if heavy else None

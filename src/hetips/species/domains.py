@@ -4,7 +4,7 @@ If a chases b, b chases c and c chases a, two regions can each be labelled consi
 disagree. Only the pairs along their border then fit badly, and no single agent gains by changing.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -14,6 +14,7 @@ from scipy.special import expit
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.species.state import State
+from hetips.species.sums import costs_at_borders
 
 _MOST_SPECIES = 6
 # A renaming counts as a symmetry if it changes the kernels by less than this share of what a
@@ -24,20 +25,6 @@ _FAINT = 0.05
 # The least sure share of the regions waits for its neighbours to grow.
 _WAITING = 0.25
 _MOST_ROUNDS = 60
-
-
-@dataclass(frozen=True)
-class _Contacts:
-    """Near pairs, each at one frame. ``present`` (pairs, parts) are their kernels' values."""
-
-    rows: Ints
-    others: Ints
-    pieces: Ints
-    vectors: Floats
-    present: Floats
-
-    def take(self, kept: Mask) -> "_Contacts":
-        return _Contacts(*(values[kept] for values in vars(self).values()))
 
 
 def align_domains(state: State, rng: np.random.Generator) -> State | None:
@@ -51,18 +38,17 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     renamings, inverses = _symmetries(state)
     if len(renamings) == 1:
         return None
-    breaks, agent = state.equations.geometry.breaks, state.equations.film.agent
-    middles, parts = (breaks[1:] + breaks[:-1]) / 2, range(state.equations.film.order)
-    values = np.stack([state.law.kernels(middles, part) for part in parts], axis=-1)
-    labels, count, chunks = state.labels, len(state.labels), _contacts(state, values)
+    labels, count, telling = state.labels, len(state.labels), _telling_pieces(state)
     region, adrift = np.arange(count), np.zeros(count)
     unit = state.variance * state.correlation
-    for _ in range(_MOST_ROUNDS):
-        chunks = [c.take(region[agent[c.rows]] != region[c.others]) for c in chunks]
-        if not (chunks := [c for c in chunks if len(c.rows)]):
+    for done in range(_MOST_ROUNDS):
+        state.equations.workers.report("joining regions", done, _MOST_ROUNDS)
+        agents, other, options = _border_costs(state, telling, region, labels)
+        if not len(agents):
             break
-        found = [_border_costs(state, c, values, region, labels, renamings) for c in chunks]
-        own, other, costs = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
+        # What a renaming costs an agent depends only on the label that it gives that agent.
+        costs = options[np.arange(len(agents)), renamings[:, labels[agents]]]
+        own = region[agents]
         # Renaming one side of a border is the same as renaming the other side back.
         borders, costs = _sum_by(
             np.r_[own * count + other, other * count + own], np.c_[costs, costs[inverses]]
@@ -95,41 +81,30 @@ def _symmetries(state: State) -> tuple[Ints, Ints]:
     return np.array(renamings), np.array(inverses)
 
 
-def _contacts(state: State, values: Floats) -> list[_Contacts]:
-    """The pairs at distances where the kernels' ``values`` (pieces, S, S, parts) differ."""
-    equations, kinds = state.equations, state.kinds
-    speeds = equations.own.arena.speed ** np.arange(values.shape[-1])
+def _telling_pieces(state: State) -> Mask:
+    """The pieces of the splines on which the kernels differ."""
+    equations, breaks = state.equations, state.equations.geometry.breaks
+    middles, parts = (breaks[1:] + breaks[:-1]) / 2, np.arange(equations.film.order)
+    values = np.stack([state.law.kernels(middles, part) for part in parts], axis=-1)
+    spread = np.linalg.norm(values.std(axis=(1, 2)) * equations.own.arena.speed**parts, axis=-1)
     # The closest pairs are few, and their kernels are too uncertain to set the scale.
-    spread = np.linalg.norm(values.std(axis=(1, 2)) * speeds, axis=-1)
-    telling = spread > _FAINT * np.quantile(spread, 0.8)
-
-    def gather(chunk: slice) -> _Contacts:
-        pairs = equations.geometry.pairs(chunk)
-        rows = pairs.spread(np.arange(len(pairs.starts) - 1, dtype=np.int32) + chunk.start)
-        kept = telling[pairs.pieces] & equations.film.used[rows]
-        rows, sources, pieces = rows[kept], pairs.sources[kept], pairs.pieces[kept]
-        present = values[pieces, kinds[rows], kinds[sources]].astype(np.float32)
-        others = equations.film.agent[sources].astype(np.int32)
-        return _Contacts(rows, others, pieces, pairs.vectors[kept], present)
-
-    return equations.map(gather)
+    return spread > _FAINT * np.quantile(spread, 0.8)
 
 
 def _border_costs(
-    state: State, contacts: _Contacts, values: Floats, region: Ints, labels: Ints, renamings: Ints
+    state: State, telling: Mask, region: Ints, labels: Ints
 ) -> tuple[Ints, Ints, Floats]:
-    """Pairs of regions, and the change (G, pairs) in the first's squares if it is renamed."""
-    equations, count = state.equations, len(labels)
-    agent, other = equations.film.agent[contacts.rows], labels[contacts.others]
-    # Neighbours from one region pull alike, so their changes are summed before they are squared.
-    keys = contacts.rows.astype(np.int64) * count + region[contacts.others]
-    changes = values[contacts.pieces, renamings[:, labels[agent]], other] - contacts.present
-    keys, changes = _sum_by(keys, np.einsum("gpq,pqd->gdp", changes, contacts.vectors))
-    rows, others = np.divmod(keys, count)
-    costs = np.sum(changes * (changes - 2 * state.motion.smoothed[:, rows]), axis=1)
-    keys = region[equations.film.agent[rows]] * count + others
-    keys, costs = _sum_by(keys, costs * equations.weights[rows] ** 2)
-    return *np.divmod(keys, count), costs
+    """Agents, regions that they border on, and the change (n, S) in their squares by label."""
+    equations, agent = state.equations, state.equations.film.agent
+    errors = np.c_[equations.weights**2, state.motion.smoothed.T]
+    rows = agent, state.kinds, labels[agent], region[agent], np.ascontiguousarray(errors)
+
+    def cost(chunk: slice) -> tuple[Ints, Floats]:
+        pairs = equations.geometry.pairs(chunk)
+        return costs_at_borders(pairs, chunk.start, rows, state.law.table, telling, len(labels))
+
+    borders, costs = map(np.concatenate, zip(*equations.map(cost), strict=True))
+    return *borders.T, costs
 
 
 def _sum_by(keys: Ints, values: Floats) -> tuple[Ints, Floats]:

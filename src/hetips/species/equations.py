@@ -46,9 +46,13 @@ class Geometry:
         assert self.basis.table is not None
         return np.array([c[:, p : p + 4].T for p, c in enumerate(self.basis.table.coef)], order="C")
 
+    def pairs_of(self, rows: slice) -> Pairs:
+        return self.neighbours.pairs(rows, self.film.positions, self.velocities, self.breaks)
+
     def pairs(self, rows: slice) -> Pairs:
+        """Those of one of the ``chunks``."""
         if (pairs := self._held.get(rows.start)) is None:
-            pairs = self.neighbours.pairs(rows, self.film.positions, self.velocities, self.breaks)
+            pairs = self.pairs_of(rows)
             size = 5 + 4 * self.film.order * self.film.dimension
             if size * self.neighbours.starts[rows.start] < _HELD_BYTES:
                 self._held[rows.start] = pairs

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Mask
-from hetips.posing.noise import noise_factors
+from hetips.posing.noise import outlier_factors
 from hetips.posing.smoothing import MOST_SAMPLES, choose_smoothing
 from hetips.species.equations import Equations
 from hetips.species.film import Film
@@ -51,12 +51,13 @@ def even_out(equations: Equations, raw: Floats) -> Equations:
     squares = np.sum((smoothing.apply(raw, film.links) * film.weights) ** 2, axis=0)
     levels = noise_levels(film, squares)[film.agent]
     factors = np.sqrt(np.median(levels[film.used]) / levels)
-    # All the tracks are one agent here, so only heavy tails are weighed down.
-    tails = noise_factors((squares / levels)[None], film.used[None], film.dimension, 1e-6)
-    factors *= 1 if tails is None else tails[0]
+    tails = outlier_factors(squares / levels, film.agent, film.used, film.dimension)
+    factors *= 1 if tails is None else tails
     old, new = squares * equations.factors**2, squares * factors**2
-    # Only a change that would move the weighted sum of squares is worth reading the data again.
-    if smoothing == equations.smoothing and np.abs(new - old).sum() <= 0.05 * new.sum():
+    # Only a change that would move a weighted sum of squares is worth reading the data again.
+    changes, totals = (np.bincount(film.agent, each) for each in (np.abs(new - old), new))
+    slight = changes.sum() <= 0.05 * totals.sum() and np.all(changes <= totals / 2)
+    if smoothing == equations.smoothing and slight:
         return equations
     return replace(equations, smoothing=smoothing, factors=factors)
 

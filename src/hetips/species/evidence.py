@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import entr
 
+from hetips.core.support.arrays import Ints
 from hetips.species.errors import revise_errors
 from hetips.species.state import State
 
@@ -14,6 +15,7 @@ _APPROXIMATE = 4 / 3
 _RESOLUTION = 1e-3
 # A few agents that fit badly by chance are held to the bar of this share of the crowd.
 _LEAST_SHARE = 0.1
+_EARLY = 1 / 3
 
 
 def gain(larger: State, smaller: State) -> float:
@@ -50,6 +52,19 @@ def is_promising(trial: State, state: State) -> bool:
     saved = state.equations.n_equations * np.log(state.variance / trial.variance)
     price = trial.regression.cost - state.regression.cost
     return bool(saved > price + _label_price(trial, state) / 2)
+
+
+def shows_early(trial: State, state: State, opening: Ints) -> bool:
+    """Whether a split explains something like its due in the ``opening`` rows.
+
+    A species is one from the start. A dense patch, in which the frames cannot follow the motion,
+    fits better with kernels of its own only while it lasts.
+    """
+    before, after = (np.sum(each.motion.smoothed**2, axis=0) for each in (state, trial))
+    saved = (before - after) * state.equations.weights**2
+    moved = trial.kinds != state.kinds
+    due = saved.sum() * moved[opening].sum() / max(moved.sum(), 1)
+    return bool(due <= 0 or saved[opening].sum() > _EARLY * due)
 
 
 def _label_price(larger: State, smaller: State) -> float:

@@ -1,33 +1,92 @@
 """Moves of the labels: every agent's in turn with the kernels, or two species into one."""
 
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import entr
 
-from hetips.core.support.arrays import Ints
+from hetips.core.support.arrays import Floats, Ints
+from hetips.posing.scores import DECISIVE
 from hetips.species.kernels import regress
+from hetips.species.neighbours import Pairs
 from hetips.species.state import State
+from hetips.species.sums import try_label
 
 _MOST_SWEEPS = 40
-# Two neighbours that both change may undo each other, so only this share moves at once.
-_MOVING = 0.7
 # A sweep that gains less than this share of the gain so far counts as idle.
 _IDLE, _PATIENCE = 0.003, 2
 # A trial is given up when this many more sweeps like its last would still not clear the bar.
 _HOPE = 5
+# A sweep that moves only this share of the agents is the last.
+_FEW = 0.001
+# An agent whose errors persist by so many standard deviations tries so many partners for a swap.
+_LASTING, _PARTNERS = 2.5, 3
+
+
+class _Turns:
+    """Labels that change one agent at a time, with the unfiltered errors kept up to date."""
+
+    def __init__(self, state: State) -> None:
+        self.state, self.labels, self.weights = state, state.labels.copy(), state.equations.weights**2
+        self.starts = np.searchsorted(state.equations.film.agent, np.arange(len(self.labels) + 1))
+        self.before = state.kinds, np.ascontiguousarray(state.motion.raw.T)
+        self.now = self.before[0].copy(), self.before[1].copy()
+        self.pairs = lru_cache(1 + _PARTNERS)(self._pairs)
+
+    def _pairs(self, agent: int) -> Pairs:
+        return self.state.equations.geometry.pairs_of(slice(*self.starts[agent : agent + 2]))
+
+    def move(self, agent: int, label: int, bar: float = np.inf) -> float:
+        """Take the label if that costs less than the ``bar``, and return the cost.
+
+        It is the fit's own cost, corrected for the moves that were made since.
+        """
+        state = self.state
+        fixed = self.pairs(agent), self.starts[agent], label, state.law.table, self.weights
+        offset = state.changes[agent, label] - try_label(*fixed, *self.before, -np.inf)
+        cost = offset + try_label(*fixed, *self.now, bar - offset)
+        self.labels[agent] = label if cost < bar else self.labels[agent]
+        return cost
+
+    def exchange(self, agent: int) -> None:
+        """Swap labels with one of the closest agents of another species, if that fits better."""
+        equations, pairs, own = self.state.equations, self.pairs(agent), self.labels[agent]
+        others, places = np.unique(equations.film.agent[pairs.sources], return_inverse=True)
+        closeness = np.bincount(places, (1 - equations.geometry.distances(pairs) / self.state.law.reach) ** 4)
+        closeness *= (self.labels[others] != own) & ~self.state.known[others]
+        for other in others[np.argsort(-closeness)[: min(_PARTNERS, np.count_nonzero(closeness))]]:
+            bar = -DECISIVE * self.state.variance - self.move(agent, self.labels[other])
+            if self.move(other, own, bar) < bar:
+                return
+            self.move(agent, own)
 
 
 def draw_labels(state: State, rng: np.random.Generator) -> Ints:
-    """Some labels drawn afresh. Taking the likeliest would bend the kernels to the noise."""
-    drawn = np.argmax(state.log_odds(1.0) + rng.gumbel(size=state.changes.shape), axis=1)
-    moves = rng.random(len(drawn)) < _MOVING
-    # The last few need not wait for their turn.
-    if np.sum(drawn != state.labels) ** 2 <= len(drawn) / 10:
-        return drawn
-    return np.where(moves, drawn, state.labels)
+    """Labels drawn afresh. Taking the likeliest would bend the kernels to the noise.
+
+    Neighbours often claim the same gain, and would undo each other, so agents move in turn, the
+    keenest first. Two that keep close with their labels swapped can only be mended together.
+    """
+    odds, turns = state.log_odds(1.0) + rng.gumbel(size=state.changes.shape), _Turns(state)
+    drawn, present = odds.argmax(axis=1), (np.arange(len(odds)), state.labels)
+    margins = 2 * state.variance * (odds.max(axis=1) - odds[present])
+    for agent in np.argsort(-margins)[: np.count_nonzero(margins)]:
+        turns.move(agent, drawn[agent], state.changes[agent, drawn[agent]] + margins[agent])
+    lasting = _lasting_errors(state) * ~state.known * (turns.labels == state.labels)
+    for agent in np.argsort(-lasting)[: min(np.sum(lasting > _LASTING), len(odds) // 20 + 2)]:
+        turns.exchange(agent)
+    return turns.labels
+
+
+def _lasting_errors(state: State) -> Floats:
+    """How far each agent's errors persist from step to step, in standard deviations of chance."""
+    film, errors = state.equations.film, state.motion.smoothed * state.equations.weights
+    products = np.sum(errors * np.roll(errors, 1, axis=1), axis=0) * film.links
+    sums, squares = (np.bincount(film.agent, p, film.n_agents) for p in (products, products**2))
+    return sums / np.sqrt(squares + 1e-200)
 
 
 def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State:
@@ -38,13 +97,15 @@ def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State
             f"labelling {state.n_species} species, sweep", sweep, _MOST_SWEEPS
         )
         labels = draw_labels(state, rng)
-        if np.array_equal(labels, state.labels):
+        if not (n_moved := np.count_nonzero(labels != state.labels)):
             break
         state, lowest = replace(state, labels=labels), min(scores)
         scores.append(score := state.score())
         best = state if score < lowest else best
         idle = idle + 1 if lowest - score < 1 + _IDLE * (scores[0] - lowest) else 0
-        if idle == _PATIENCE or min(scores) - _HOPE * max(lowest - score, 0) > bar:
+        if idle == _PATIENCE or n_moved < _FEW * len(labels):
+            break
+        if min(scores) - _HOPE * max(lowest - score, 0) > bar:
             break
     return best
 

@@ -12,24 +12,24 @@ from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.posing.inertia import doubt_inertia, is_adequate
 from hetips.posing.own import OwnMotion, Terms, survey
-from hetips.posing.scores import DECISIVE
+from hetips.posing.scores import APPROXIMATE, DECISIVE
 from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
 from hetips.species.equations import Equations, Geometry
 from hetips.species.errors import even_out, revise_errors
-from hetips.species.evidence import gain, is_promising, on_equal_terms
+from hetips.species.evidence import gain, is_promising, on_equal_terms, shows_early
 from hetips.species.film import Film, make_film
 from hetips.species.labels import merge_closest, settle
 from hetips.species.neighbours import find_neighbours
 from hetips.species.reach import Reaches, extend_reach, first_geometry, refine_knots, trim_reach
 from hetips.species.splits import propose_splits
 from hetips.species.state import State
-from hetips.species.stepping import choose_stepping, update_rates
+from hetips.species.stepping import change_between, choose_stepping, update_rates
 from hetips.species.surroundings import least_private, revise_surroundings
 
 MOST_SPECIES = 8
-# A large film is searched on its first frames, with about this many pairs.
-_PILOT_PAIRS = 5 * 10**6
+# A large film is searched on its first frames: so many, if their pairs are within these bounds.
+_PILOT_FRAMES, _PILOT_PAIRS = 25, (10**6, 5 * 10**6)
 _ROUGH_ROWS = 10_000
 _KNOT_ROUNDS = 3
 _SETTLED = 0.9
@@ -53,7 +53,7 @@ class CrowdFit:
     gains: dict[int, float] = field(default_factory=dict)
 
     def run(self, film: Film) -> State:
-        rows = film.opening(_PILOT_PAIRS // self.reaches.n_neighbours(self.reaches.first))
+        rows = self.opening(film)
         state = self.revise(self.start(film if 2 * len(rows) > len(film) else film.take(rows)))
         state = self.merge(self.grow(state, thorough=True))
         if state.equations.film is not film:
@@ -61,11 +61,16 @@ class CrowdFit:
             sureness = state.probabilities(1.0).max(axis=1)[state.seen].mean()
             thorough = state.n_species == 1 or sureness < _SETTLED
             state = self.extend(state if thorough else self.trim(state), film)
-            if (grown := self.grow(state, thorough)) is not state:
+            state = state if thorough else self.merge_twins(state, rows)
+            if (grown := self.grow(state, thorough)) is not state or thorough:
                 state = self.merge(grown)
         if (self.given >= 0).any() and not state.known.any():
             state = self.merge(self.grow(settle(self.adopt_given(state), self.rng), thorough=False))
         return self.polish(state)
+
+    def opening(self, film: Film) -> Ints:
+        bounds = np.divide(_PILOT_PAIRS, self.reaches.n_neighbours(self.reaches.first))
+        return film.opening(np.clip(_PILOT_FRAMES * np.bincount(film.moment).max(), *bounds))
 
     def start(self, film: Film) -> State:
         """One species, or those given if all are, and what the bare rates say of the noise."""
@@ -88,11 +93,14 @@ class CrowdFit:
         )
         geometry = Geometry(film, neighbours, pilot.geometry.basis, film.velocities)
         whole = replace(pilot, geometry=geometry, rates=film.rates, factors=np.ones(len(film)))
-        drift = state.law.drift_among(
+        errors = film.rates - state.law.drift_among(
             neighbours, film.positions, film.velocities, state.labels[film.agent]
         )
-        state = settle(state.posed(even_out(whole, (film.rates - drift) * film.used)), self.rng)
-        return revise_errors(update_rates(self.align(state), rounds=1))
+        if pilot.between:
+            change = change_between(whole.geometry, state.law, state.labels)
+            whole, errors = replace(whole, rates=film.rates - change), errors - change
+        state = settle(state.posed(even_out(whole, errors * film.used)), self.rng)
+        return revise_errors(update_rates(self.refine(self.align(state)), rounds=2))
 
     def revise(self, state: State) -> State:
         """Pose the equations again, as the residuals ask."""
@@ -130,7 +138,7 @@ class CrowdFit:
         """Split species while that helps.
 
         A missing species leaves errors that last, and so makes any split look like chance. The
-        splitting therefore goes one step further than the correlation of the errors allows.
+        thorough search goes one step further than the correlation of the errors allows.
         """
         wanted, doubtful = self.n_species or 1, 0
         most = self.n_species + 1 if self.n_species else max(MOST_SPECIES, self.given.max() + 1)
@@ -140,7 +148,18 @@ class CrowdFit:
                 break
             clear = self.is_better(larger, state) or state.variance > _LARGE_STEP * larger.variance
             doubtful = 0 if clear or needed else doubtful + 1
+            if doubtful and not (thorough and larger.persistence > APPROXIMATE):
+                break
             state = self.align(settle(self.revise(larger), self.rng))
+        return state
+
+    def merge_twins(self, state: State, opening: Ints) -> State:
+        """Join species that only made up for wrong labels in the ``opening``, and are now alike."""
+        pilot = state.equations.take(opening)
+        while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
+            if self.is_better(state.posed(pilot), merged.posed(pilot)):
+                break
+            state = merged
         return state
 
     def merge(self, state: State) -> State:
@@ -168,6 +187,8 @@ class CrowdFit:
             self.workers.report(
                 "trying species", trial.n_species, max(MOST_SPECIES, trial.n_species)
             )
+            if not (thorough or shows_early(trial, state, self.opening(state.equations.film))):
+                continue
             if needed or is_promising(trial, state):
                 trial = settle(trial, self.rng, bar=state.score())
             elif best:

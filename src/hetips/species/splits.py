@@ -46,16 +46,17 @@ def propose_splits(state: State, rng: np.random.Generator, thorough: bool) -> It
         if thorough or gain > _CLEAR:
             yield divided(members, chosen)
     if thorough:
-        matrix = scores.tocsr()
+        values, *places = map(np.concatenate, zip(*scores, strict=True))
+        matrix = csr_array((values, places), (len(profiles), len(profiles) * width))
         for members in sorted(groups, key=len, reverse=True):
             bands = [matrix[members][:, members * width + band] for band in range(width)]
             options = [divided(members, chosen) for chosen in _mirror_images(bands, rng)]
             yield min(options, key=lambda option: option.regression.residual)
 
 
-def _pair_scores(state: State) -> coo_array:
-    """(N, N·parts·bands): the residuals' products with the pairs, and as the imaginary part the
-    pairs' with themselves, so that one sum carries both."""
+def _pair_scores(state: State) -> list[tuple[Floats, Ints, Ints]]:
+    """Entries of a matrix (N, N·parts·bands), chunk by chunk: the residuals' products with the
+    pairs, and as the imaginary part the pairs' with themselves, so that one sum carries both."""
     equations, residuals = state.equations, state.motion.smoothed
     film, geometry, weights = equations.film, equations.geometry, equations.weights
     n_pieces, width = len(geometry.breaks) - 1, _BANDS * film.order
@@ -71,19 +72,17 @@ def _pair_scores(state: State) -> coo_array:
         sums = coo_array((values, (targets, columns.ravel())), (height, shape[1])).tocsr().tocoo()
         return sums.data.astype(np.complex128), (sums.row + first).astype(np.int32), sums.col
 
-    values, targets, columns = map(np.concatenate, zip(*equations.map(tally), strict=True))
-    return coo_array((values, (targets, columns)), shape)
+    return equations.map(tally)
 
 
-def _agent_scores(state: State, scores: coo_array, width: int) -> Floats:
+def _agent_scores(state: State, scores: list[tuple[Floats, Ints, Ints]], width: int) -> Floats:
     """(N, features): each agent's sums as a target, as a source, and along its own terms."""
-    source, band = np.divmod(scores.col, width)
-    shape = len(state.labels), state.n_species * width
-    sides = [
-        coo_array((scores.data, (agent, state.labels[other] * width + band)), shape).toarray()
-        for agent, other in ((scores.row, source), (source, scores.row))
-    ]
-    return np.hstack([*sides, _own_scores(state)])
+    sums = np.zeros((len(state.labels), 2, state.n_species, width), dtype=complex)
+    for values, target, columns in scores:
+        source, band = np.divmod(columns, width)
+        np.add.at(sums, (target, 0, state.labels[source], band), values)
+        np.add.at(sums, (source, 1, state.labels[target], band), values)
+    return np.hstack([sums.reshape(len(sums), -1), _own_scores(state)])
 
 
 def _own_scores(state: State) -> Floats:

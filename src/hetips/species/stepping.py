@@ -7,14 +7,17 @@ regression is repeated. At the fixed point the present features serve as instrum
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Ints
 from hetips.posing.scores import DECISIVE
 from hetips.posing.smoothing import misfit
 from hetips.posing.steps import MIDPOINT
+from hetips.species.equations import Geometry
 from hetips.species.errors import noise_levels
+from hetips.species.law import Law
 from hetips.species.state import State
 
 # The weight of the last frame in the mean force, at orders 1 and 2.
@@ -49,7 +52,10 @@ def update_rates(state: State, rounds: int = _MOST_ROUNDS) -> State:
     """Bring the rates and velocities up to date with the fit, until they hardly change."""
     for _ in range(rounds):
         old, film = state.equations, state.equations.film
-        new = replace(old, rates=film.rates - _correction(state)) if old.between else old
+        new = old
+        if old.between:
+            change = change_between(old.geometry, state.law, state.labels)
+            new = replace(old, rates=film.rates - change)
         # A velocity before the frame is half a step stale, unless the data were made that way.
         if film.velocities is not None and (old.between or old.smoothing):
             foreseen = (old.rates - state.motion.raw) * film.durations
@@ -82,16 +88,16 @@ def stepping_error(state: State) -> tuple[Floats, float]:
     return change * min(2 * share, 1), share
 
 
-def _at_rest(state: State, positions: Floats) -> Floats:
+def _at_rest(geometry: Geometry, law: Law, labels: Ints, positions: Floats) -> Floats:
     """The part of the drift that depends on positions alone."""
-    geometry = state.equations.geometry
     still = None if geometry.velocities is None else np.zeros(positions.shape)
-    return state.law.drift_among(geometry.neighbours, positions, still, state.kinds)
+    return law.drift_among(geometry.neighbours, positions, still, labels[geometry.film.agent])
 
 
-def _correction(state: State) -> Floats:
-    film = state.equations.film
-    force = _at_rest(state, film.positions)
+def change_between(geometry: Geometry, law: Law, labels: Ints) -> Floats:
+    """What the change in the forces from frame to frame adds to the rates."""
+    film = geometry.film
+    force = _at_rest(geometry, law, labels, film.positions)
     change = np.roll(force, -1, axis=1) - force
     if film.order == 2:
         change -= np.roll(change, 1, axis=1)
@@ -107,10 +113,11 @@ def _log_jacobian(state: State) -> float:
     film = state.equations.film
     scale = np.roll(_LAST_WEIGHT[film.order - 1] * film.durations**film.order * film.used, 1)
     probe = np.random.default_rng(0).choice([-1.0, 1.0], film.positions.shape)
-    force, image, total = _at_rest(state, film.positions), probe, 0.0
+    force_at = partial(_at_rest, state.equations.geometry, state.law, state.labels)
+    force, image, total = force_at(film.positions), probe, 0.0
     for power in (1, 2, 3):
         nudge = 1e-4 * state.law.reach / (np.abs(image).max() + 1e-100)
-        image = scale * (_at_rest(state, film.positions + nudge * image) - force) / nudge
+        image = scale * (force_at(film.positions + nudge * image) - force) / nudge
         # The series' odd last term must not be left to grow where the forces are very stiff.
         total -= np.clip(probe * image, -1, 1).sum() / power
     return float(total)

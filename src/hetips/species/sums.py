@@ -6,7 +6,7 @@ the kernels as cubics: ``table[a, b]`` is the effect of one b on one a.
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.support.compiled import compiled
 from hetips.species.neighbours import Pairs
 
@@ -102,3 +102,97 @@ def costs_to_others(pairs: Pairs, first: int, kinds: Ints, table: Floats, errors
                     cost += error[0] * change * (change + 2 * error[4 + axis])
             costs[row, b] = cost
     return costs
+
+
+@compiled("contract")
+def try_label(
+    pairs: Pairs,
+    first: int,
+    label: int,
+    table: Floats,
+    weights: Floats,
+    kinds: Ints,
+    errors: Floats,
+    bar: float,
+) -> float:
+    """How the squared ``errors`` (n, d) change, at these ``weights``, if one agent takes a label.
+
+    If that is under the ``bar``, it does take it, in ``kinds`` and ``errors``.
+    """
+    starts, sources, pieces, offsets, vectors, parts, axes = pairs
+    n_rows = len(starts) - 1
+    # The agent's own rows, and then a neighbour's for each pair.
+    rows = np.concatenate((np.arange(first, first + n_rows), sources.astype(np.int64)))
+    changes = np.zeros((len(rows), len(axes)))
+    for k in range(n_rows):
+        own = kinds[first + k]
+        for p in range(starts[k], starts[k + 1]):
+            other, piece, x = kinds[sources[p]], pieces[p], offsets[p]
+            for part in range(len(parts)):
+                a, b = table[label, other, piece, part], table[own, other, piece, part]
+                felt = _cubic(a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], x)
+                a, b = table[other, label, piece, part], table[other, own, piece, part]
+                exerted = _cubic(a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], x)
+                for axis in range(len(axes)):
+                    changes[k, axis] -= felt * vectors[p, part, axis]
+                    changes[n_rows + p, axis] += exerted * vectors[p, part, axis]
+    cost = 0.0
+    for k, row in enumerate(rows):
+        for axis in range(len(axes)):
+            cost += weights[row] * changes[k, axis] * (changes[k, axis] + 2 * errors[row, axis])
+    if cost < bar:
+        kinds[first : first + n_rows] = label
+        for k, row in enumerate(rows):
+            for axis in range(len(axes)):
+                errors[row, axis] += changes[k, axis]
+    return cost
+
+
+@compiled("contract")
+def costs_at_borders(
+    pairs: Pairs,
+    first: int,
+    rows: tuple[Ints, Ints, Ints, Ints, Floats],
+    table: Floats,
+    telling: Mask,
+    n_regions: int,
+) -> tuple[Ints, Floats]:
+    """Agents with other regions (n, 2), and the change (n, S) in the agent's squares by its label.
+
+    ``rows`` has each row's agent, fitted label, present label and region, and its squared weight
+    and residual. Only the forces from that region change, and only on the ``telling`` pieces.
+    """
+    starts, sources, pieces, offsets, vectors, parts, axes = pairs
+    agents, fitted, labels, regions, errors = rows
+    borders, costs = np.empty((len(sources), 2), np.int64), np.empty((len(sources), len(table)))
+    # Neighbours from one region pull alike, so their changes are summed before they are squared.
+    changes, met = np.empty((n_regions, len(table), len(axes))), np.empty(n_regions, np.int64)
+    last_row, slots, n_borders = np.full(n_regions, -1), np.full(n_regions, -1), 0
+    for row in range(first, first + len(starts) - 1):
+        n_met = 0
+        for p in range(starts[row - first], starts[row - first + 1] if errors[row, 0] else 0):
+            source, region = sources[p], regions[sources[p]]
+            if region == regions[row] or not telling[pieces[p]]:
+                continue
+            if last_row[region] != row:
+                last_row[region], met[n_met], changes[region] = row, region, 0.0
+                n_met += 1
+            for part in range(len(parts)):
+                c = table[fitted[row], fitted[source], pieces[p], part]
+                present = _cubic(c[0], c[1], c[2], c[3], offsets[p])
+                for a in range(len(table)):
+                    c = table[a, labels[source], pieces[p], part]
+                    change = _cubic(c[0], c[1], c[2], c[3], offsets[p]) - present
+                    for axis in range(len(axes)):
+                        changes[region, a, axis] += change * vectors[p, part, axis]
+        for region in met[:n_met]:
+            if slots[region] < 0 or borders[slots[region], 0] != agents[row]:
+                slots[region], borders[n_borders, 0] = n_borders, agents[row]
+                borders[n_borders, 1], costs[n_borders] = region, 0.0
+                n_borders += 1
+            for a in range(len(table)):
+                for axis in range(len(axes)):
+                    change = changes[region, a, axis]
+                    cost = errors[row, 0] * change * (change - 2 * errors[row, 1 + axis])
+                    costs[slots[region], a] += cost
+    return borders[:n_borders].copy(), costs[:n_borders].copy()
