@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import accuracy, doubts, epochs, orbits, reading, recordings, species, speed
+from benchmarks import accuracy, cliffs, doubts, epochs, orbits, reading, recordings, species, speed
 
 _DEFAULT = "fits", "orders", "simulation", "arithmetic", "peer"
 
@@ -45,6 +45,8 @@ def main() -> None:
         "species": lambda: species.accuracy(options.repeats),
         "liquid": lambda: species.liquid(options.repeats),
         "crowds": species.scaling,
+        "cliffs": lambda: cliffs.graphs(options.repeats),
+        "mixtures": lambda: cliffs.mixtures(options.repeats),
         "relational": lambda: epochs.relational(options.repeats),
         "changes": lambda: epochs.changes(options.repeats),
         "runs": epochs.many_runs,

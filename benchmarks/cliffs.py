@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks import changing, crowds, troubles
 from benchmarks.motion import springs
 from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, repulsion
-from benchmarks.strangers import splines
 from hetips import SpeciesLearner
 
 Draw = Callable[[int], Case]
@@ -52,8 +51,7 @@ GROUPS: dict[str, dict[str, Draw]] = {
     ),
     "Graph, order 2": _troubles(
         "Springs", "A flock", "Smoothed springs", "Springs renamed", "No inertia, fitted with"
-    )
-    | {"Splines": splines},
+    ),
     "Graph, 64 agents": {
         "Rough kernels": _with(_large, basis=None),
         "Springs": partial(

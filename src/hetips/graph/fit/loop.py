@@ -1,5 +1,6 @@
 """The one loop: pose the equations, search, look at the residuals, pose them again if it helps."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -42,6 +43,10 @@ from hetips.posing.steps import Steps
 
 Revision = Callable[[State], State]
 
+_MOST_TURNS = 12
+# A recording of over twice so many steps is first fitted on that many, in so many stretches.
+_SAMPLED_STEPS, _STRETCHES = 10_000, 10
+
 
 def canonical_order(steps: Steps) -> Ints:
     """Agents from slowest to fastest. Fitting in this order makes their given order irrelevant."""
@@ -67,8 +72,9 @@ class GraphFit:
         """Settle the pilots, then carry their kernels to every agent."""
         steps = view.sensor.steps
         agents = choose_pilots(steps, view.known)
-        pilots = self.start(view, agents)
-        if smooth := as_smooth(steps):
+        smooth, long = as_smooth(steps), len(steps) > 2 * _SAMPLED_STEPS and not view.known.numbers_types
+        pilots = self.start_on_sample(view, agents, revisions) if long and not smooth else self.start(view, agents)
+        if smooth:
             # Only a fit can tell the solution of an equation from Euler steps, and on smooth
             # tracks the wrong one leads the first search astray.
             starts = pilots, self.start(view.sensing(steps=smooth), agents)
@@ -152,6 +158,19 @@ class GraphFit:
     def start(self, view: View, pilots: Ints) -> State:
         objective = view.pose(pilots, shortlist(view, pilots))
         return complete(State(view, objective, self.search.start(objective)))
+
+    def start_on_sample(self, view: View, pilots: Ints, revisions: Sequence[Revision]) -> State:
+        """A start with the knots, filter, terms and kernels that some stretches ask for."""
+        n_steps = len(view.sensor.steps)
+        kept = np.flatnonzero(np.arange(n_steps) % (n_steps // _STRETCHES) < _SAMPLED_STEPS // _STRETCHES)
+        sample = self.settle(self.start(replace(view, sensor=view.sensor.take(kept)), pilots), revisions)
+        found = narrowed(sample.view.sensor, sample.best.structure.coef)[0]
+        if not sample.best.n_types:
+            return self.start(view, pilots)
+        whole = view.sensing(
+            basis=found.basis, whitening=found.whitening, smoothing=found.smoothing, own=found.own
+        )
+        return complete(sample.moved(whole, pilots, shortlist(whole, pilots)))
 
     def guess(self, state: State) -> State:
         best = self.search.guess(state.objective, state.best)
@@ -259,9 +278,9 @@ class GraphFit:
 
     def settle(self, state: State, revisions: Sequence[Revision], restarts: bool = True) -> State:
         """Revise and search in turn, until the search has nothing to change."""
-        noise_at_start, residuals = state.best.unit, list[float]()
+        noise_at_start, residuals, spent = state.best.unit, list[float](), Counter[Revision]()
         for _ in range(MAX_ROUNDS):
-            state = revise(state, revisions)
+            state = revise(state, revisions, spent)
             # The revisions can undo what the search has done, and would do so for ever.
             if np.isclose(state.best.residual, residuals, rtol=1e-6, atol=0).any():
                 break
@@ -284,20 +303,20 @@ def _typical_error(state: State) -> float:
     return float(np.median(np.sum(state.noise.raw**2, axis=1)[state.noise.used]))
 
 
-def revise(state: State, revisions: Sequence[Revision]) -> State:
-    """Go round the revisions until all of them in a row have had nothing to mend."""
+def revise(state: State, revisions: Sequence[Revision], spent: Counter[Revision]) -> State:
+    """Go round the revisions until all of them in a row have had nothing to mend.
+
+    One that keeps mending is going in circles, and is left out once it has ``spent`` its turns.
+    """
     idle = 0
-    for revision in [*revisions] * MAX_ROUNDS:
-        before, state = state, _exhaust(revision, state)
+    for number, revision in [*enumerate(revisions)] * MAX_ROUNDS:
+        before = state
+        for _ in range(min(MAX_ROUNDS, _MOST_TURNS - spent[revision])):
+            state.view.sensor.workers.report("revising the model", number, len(revisions))
+            if (revised := revision(state)) is state:
+                break
+            state, spent[revision] = revised, spent[revision] + 1
         idle = idle + 1 if state is before else 1
         if idle == len(revisions):
-            break
-    return state
-
-
-def _exhaust(revision: Revision, state: State) -> State:
-    for _ in range(MAX_ROUNDS):
-        before, state = state, revision(state)
-        if state is before:
             break
     return state
