@@ -13,10 +13,11 @@ from hetips.core.support.workers import SERIAL
 from hetips.data.observations import Observations
 from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
+from hetips.species.errors import even_out
 from hetips.species.evidence import gain
 from hetips.species.film import make_film
 from hetips.species.given import Given
-from hetips.species.labels import merge_closest, settle
+from hetips.species.labels import _Turns, merge_closest, settle
 from hetips.species.neighbours import find_neighbours
 from hetips.species.reach import Reaches
 from hetips.species.search import CrowdFit
@@ -72,6 +73,39 @@ def test_the_cost_of_another_label_is_what_a_recount_gives(order, smoothing):
     for agent, label in enumerate(state.labels):
         change = squares(state.labels ^ (np.arange(12) == agent)) - squares(state.labels)
         assert state.changes[agent, 1 - label] == pytest.approx(change, rel=1e-3)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_moves_in_turn_leave_the_errors_that_a_recount_gives(order):
+    state = labelled(PAIR.but(order=order), reach=1.6)
+    film, near, turns = state.equations.film, state.equations.geometry.neighbours, _Turns(state)
+
+    def pair_forces(labels):
+        where = film.positions, film.velocities, labels[film.agent]
+        return state.law.drift_among(near, *where) - state.law.own_drift(*where)
+
+    for agent in range(8):
+        turns.move(agent, 1 - state.labels[agent])
+    assert_array_equal(turns.labels != state.labels, np.arange(12) < 8)
+    change = pair_forces(state.labels) - pair_forces(turns.labels)
+    assert_allclose(turns.now[1].T - state.motion.raw, change, atol=1e-4)
+
+
+def test_twins_are_joined_on_the_first_frames_and_true_species_are_not():
+    state = labelled(PAIR.but(n_agents=40, n_frames=120), reach=1.6)
+    cut = np.where((state.labels == 0) & (np.arange(40) % 2 == 0), 2, state.labels)
+    film, rng = state.equations.film, np.random.default_rng(0)
+    fit = CrowdFit(np.full(40, -1), None, Reaches.of(film, 1.6), True, rng, SERIAL)
+    joined = fit.merge_twins(state.regrouped(cut, 3), film.opening(len(film) // 2))
+    assert_array_equal(joined.labels, state.labels)
+
+
+def test_one_agents_wild_steps_lose_their_weight():
+    state = labelled(PAIR.but(n_agents=200, n_frames=100), reach=1.6)
+    raw = state.motion.raw.copy()
+    raw[0, 50:53] = 20 * raw.std()
+    factors = even_out(state.equations, raw).factors
+    assert factors[50:53].max() < 0.3 < 0.9 < np.quantile(factors, 0.02)
 
 
 def test_the_two_halves_of_one_species_are_the_ones_merged():

@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
-from benchmarks.crowds import Crowd, cored, match
+from benchmarks.crowds import Crowd, cored, match, mixture
 from benchmarks.species import ALONE, BASE, CASES, PAIR, broken, compare, fit
 
 pytestmark = pytest.mark.slow
@@ -37,10 +37,14 @@ def has_close_kernels(crowd, seed):
     return np.nansum(error**2) < 0.11**2 * np.nansum(true**2)
 
 
+def coverage_on_short_tracks(seed):
+    model, species = fitted(PAIR.but(**SIZE), seed, length=6)
+    _, error, se = compare(model, PAIR.pull, match(model.species_, species)[1])
+    return np.mean(np.abs(error) < 1.96 * se)
+
+
 def short_tracks_have_honest_bands():
-    model, species = fitted(BASE.but(**SIZE), 0, length=15)
-    _, error, se = compare(model, BASE.pull, match(model.species_, species)[1])
-    return np.mean(np.abs(error) < 1.96 * se) > 0.85
+    return np.mean([coverage_on_short_tracks(seed) for seed in range(8)]) > 0.9
 
 
 def the_rare_are_not_taken_for_the_common():
@@ -52,33 +56,29 @@ def exact_forces_end_near_their_reach():
     return fitted(BASE.but(sigma=0.0, substeps=5, **SIZE), 1)[0].reach_ < 1.2 * BASE.reach
 
 
-def most_of_two_flocks_are_told_apart():
-    data, species = CASES["Flocks that differ in alignment"][0].record(3)
-    return match(fit(data, order=2)[0].species_, species)[0] > 0.9
-
-
-def a_restless_jam_is_cut_at_most_once():
-    return fitted(JAM.but(sigma=0.02, **SIZE), 1)[0].n_species_ <= 2
+def neighbours_do_not_keep_swapped_labels():
+    model, species = fitted(mixture(6), 6)
+    return match(model.species_, species)[0] > 0.995
 
 
 jam = partial(is_sorted, JAM.but(sigma=0.005, **SIZE), 0)
 charges = partial(is_sorted, CHARGES, 100)
+collapse = partial(is_sorted, mixture(10), 10)
 
 # The setting that switches a rule off, and a claim that then fails.
 RULES = {
     "conclusion._DRAWS": (1, short_tracks_have_honest_bands),
     "conclusion._OWN_EVIDENCE": (0.0, the_rare_are_not_taken_for_the_common),
-    "domains._WAITING": (0.0, charges),
     "evidence._APPROXIMATE": (1e9, jam),
-    "evidence._LEAST_SHARE": (0.0, a_restless_jam_is_cut_at_most_once),
-    "evidence._RESOLUTION": (0.0, partial(is_sorted, JAM, 1)),
-    "labels._MOVING": (1.0, partial(is_sorted, FIVE, 0)),
+    "evidence._RESOLUTION": (0.0, partial(is_sorted, JAM.but(sigma=0.01, **SIZE), 4)),
+    "labels._PARTNERS": (0, neighbours_do_not_keep_swapped_labels),
     "reach._WORTH_REACH": (0.0, exact_forces_end_near_their_reach),
     "search._KNOT_ROUNDS": (
         0,
         partial(has_close_kernels, CASES["Forces that end abruptly"][0].but(sigma=0.05, **SIZE), 0),
     ),
     "search._LARGE_STEP": (1e9, partial(is_sorted, FIVE.but(sigma=0.0, substeps=3), 2)),
+    "search.shows_early": (lambda *_: True, collapse),
     "search.on_equal_terms": (lambda *states: states, jam),
     "splits._STRETCHES": ([range(6)], charges),
     "splits._mirror_images": (
@@ -90,7 +90,6 @@ RULES = {
         partial(is_sorted, Lanes(cored([[0.2, 0.2]] * 2), (0.5, 0.5), **SIZE), 0),
     ),
     "state.State.persistence": (property(lambda state: state.correlation), jam),
-    "state._MOST_CREDIT": (np.inf, most_of_two_flocks_are_told_apart),
     "stepping._log_jacobian": (
         lambda state: 0.0,
         partial(has_close_kernels, BASE.but(substeps=10), 1),

@@ -22,8 +22,6 @@ _MOST_SPECIES = 6
 _NEARLY = 0.3
 # Distances at which the kernels differ by less than this share of the most are left out.
 _FAINT = 0.05
-# The least sure share of the regions waits for its neighbours to grow.
-_WAITING = 0.25
 _MOST_ROUNDS = 60
 
 
@@ -85,7 +83,7 @@ def _telling_pieces(state: State) -> Mask:
     """The pieces of the splines on which the kernels differ."""
     equations, breaks = state.equations, state.equations.geometry.breaks
     middles, parts = (breaks[1:] + breaks[:-1]) / 2, np.arange(equations.film.order)
-    values = np.stack([state.law.kernels(middles, part) for part in parts], axis=-1)
+    values = np.stack([state.law.kernels(middles, part) for part in parts.tolist()], axis=-1)
     spread = np.linalg.norm(values.std(axis=(1, 2)) * equations.own.arena.speed**parts, axis=-1)
     # The closest pairs are few, and their kernels are too uncertain to set the scale.
     return spread > _FAINT * np.quantile(spread, 0.8)
@@ -104,7 +102,7 @@ def _border_costs(
         return costs_at_borders(pairs, chunk.start, rows, state.law.table, telling, len(labels))
 
     borders, costs = map(np.concatenate, zip(*equations.map(cost), strict=True))
-    return *borders.T, costs
+    return borders[:, 0], borders[:, 1], costs
 
 
 def _sum_by(keys: Ints, values: Floats) -> tuple[Ints, Floats]:
@@ -120,7 +118,6 @@ def _join(
     margins = np.diff(np.sort(costs, axis=0)[:2], axis=0)[0]
     surest = np.lexsort((-margins, own))
     surest = surest[np.diff(own[surest], prepend=-1) > 0]
-    surest = surest[margins[surest] >= np.quantile(margins[surest], _WAITING)]
     own, other, best = own[surest], other[surest], costs[:, surest].argmin(axis=0)
     # Renamings must not chain: those who join a renamed region wait for the next round.
     renamed = np.zeros(count, dtype=bool)

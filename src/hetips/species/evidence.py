@@ -13,8 +13,7 @@ from hetips.species.state import State
 _APPROXIMATE = 4 / 3
 # Species are then not told apart by less than this share of their squared pair forces.
 _RESOLUTION = 1e-3
-# A few agents that fit badly by chance are held to the bar of this share of the crowd.
-_LEAST_SHARE = 0.1
+# A species must have this share of its due in the first frames.
 _EARLY = 1 / 3
 
 
@@ -31,7 +30,7 @@ def gain(larger: State, smaller: State) -> float:
         return saved
     edges, counts = smaller.distance_counts
     squares = np.einsum("rab,abr->", smaller.law.kernels(edges[1:]) ** 2, counts)
-    share = max(larger.counts.min() / larger.counts.sum(), _LEAST_SHARE)
+    share = larger.counts.min() / larger.counts.sum()
     squares *= np.mean(smaller.equations.weights**2) * share
     unresolved = np.log1p(_RESOLUTION * squares / larger.regression.residual)
     doubt = _label_price(larger, smaller) + unresolved * larger.equations.n_equations / correlation

@@ -30,7 +30,8 @@ class _Turns:
     """Labels that change one agent at a time, with the unfiltered errors kept up to date."""
 
     def __init__(self, state: State) -> None:
-        self.state, self.labels, self.weights = state, state.labels.copy(), state.equations.weights**2
+        self.state, self.labels = state, state.labels.copy()
+        self.weights = state.equations.weights**2
         self.starts = np.searchsorted(state.equations.film.agent, np.arange(len(self.labels) + 1))
         self.before = state.kinds, np.ascontiguousarray(state.motion.raw.T)
         self.now = self.before[0].copy(), self.before[1].copy()
@@ -53,9 +54,10 @@ class _Turns:
 
     def exchange(self, agent: int) -> None:
         """Swap labels with one of the closest agents of another species, if that fits better."""
-        equations, pairs, own = self.state.equations, self.pairs(agent), self.labels[agent]
+        equations, pairs, own = self.state.equations, self.pairs(agent), int(self.labels[agent])
         others, places = np.unique(equations.film.agent[pairs.sources], return_inverse=True)
-        closeness = np.bincount(places, (1 - equations.geometry.distances(pairs) / self.state.law.reach) ** 4)
+        nearness = 1 - equations.geometry.distances(pairs) / self.state.law.reach
+        closeness = np.bincount(places, nearness**4)
         closeness *= (self.labels[others] != own) & ~self.state.known[others]
         for other in others[np.argsort(-closeness)[: min(_PARTNERS, np.count_nonzero(closeness))]]:
             bar = -DECISIVE * self.state.variance - self.move(agent, self.labels[other])

@@ -12,7 +12,7 @@ from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.posing.inertia import doubt_inertia, is_adequate
 from hetips.posing.own import OwnMotion, Terms, survey
-from hetips.posing.scores import APPROXIMATE, DECISIVE
+from hetips.posing.scores import DECISIVE
 from hetips.posing.smoothing import Smoothing
 from hetips.species.domains import align_domains
 from hetips.species.equations import Equations, Geometry
@@ -137,7 +137,7 @@ class CrowdFit:
     def grow(self, state: State, thorough: bool) -> State:
         """Split species while that helps.
 
-        A missing species leaves errors that last, and so makes any split look like chance. The
+        A missing species leaves errors that last, and so makes any split look like chance. A
         thorough search goes one step further than the correlation of the errors allows.
         """
         wanted, doubtful = self.n_species or 1, 0
@@ -148,7 +148,7 @@ class CrowdFit:
                 break
             clear = self.is_better(larger, state) or state.variance > _LARGE_STEP * larger.variance
             doubtful = 0 if clear or needed else doubtful + 1
-            if doubtful and not (thorough and larger.persistence > APPROXIMATE):
+            if doubtful and not thorough:
                 break
             state = self.align(settle(self.revise(larger), self.rng))
         return state

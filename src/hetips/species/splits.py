@@ -77,12 +77,14 @@ def _pair_scores(state: State) -> list[tuple[Floats, Ints, Ints]]:
 
 def _agent_scores(state: State, scores: list[tuple[Floats, Ints, Ints]], width: int) -> Floats:
     """(N, features): each agent's sums as a target, as a source, and along its own terms."""
-    sums = np.zeros((len(state.labels), 2, state.n_species, width), dtype=complex)
+    shape = len(state.labels), 2, state.n_species, width
+    sums = np.zeros(np.prod(shape), dtype=complex)
     for values, target, columns in scores:
         source, band = np.divmod(columns, width)
-        np.add.at(sums, (target, 0, state.labels[source], band), values)
-        np.add.at(sums, (source, 1, state.labels[target], band), values)
-    return np.hstack([sums.reshape(len(sums), -1), _own_scores(state)])
+        for side, (agent, other) in enumerate(((target, source), (source, target))):
+            cells = np.ravel_multi_index((agent, side, state.labels[other], band), shape)
+            np.add.at(sums, cells, values)
+    return np.hstack([sums.reshape(shape[0], -1), _own_scores(state)])
 
 
 def _own_scores(state: State) -> Floats:

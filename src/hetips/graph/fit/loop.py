@@ -24,7 +24,14 @@ from hetips.graph.fit.knots import revise_knots, revise_power
 from hetips.graph.fit.leaders import likeness_to_matching, revise_habit
 from hetips.graph.fit.narrowing import is_narrowed, narrowed
 from hetips.graph.fit.noise import revise_correlation, revise_weights
-from hetips.graph.fit.pilots import choose_pilots, complete, screened, shortlist, worst_fitted
+from hetips.graph.fit.pilots import (
+    choose_pilots,
+    complete,
+    rare_types,
+    screened,
+    shortlist,
+    worst_fitted,
+)
 from hetips.graph.fit.shared import errors_are_shared, revise_shared, step_all
 from hetips.graph.fit.state import MAX_ROUNDS, State, View, empty_state
 from hetips.graph.fit.surroundings import revise_surroundings
@@ -43,6 +50,7 @@ from hetips.posing.steps import Steps
 
 Revision = Callable[[State], State]
 
+# The times that one revision may change a fit while it settles.
 _MOST_TURNS = 12
 # A recording of over twice so many steps is first fitted on that many, in so many stretches.
 _SAMPLED_STEPS, _STRETCHES = 10_000, 10
@@ -72,14 +80,19 @@ class GraphFit:
         """Settle the pilots, then carry their kernels to every agent."""
         steps = view.sensor.steps
         agents = choose_pilots(steps, view.known)
-        smooth, long = as_smooth(steps), len(steps) > 2 * _SAMPLED_STEPS and not view.known.numbers_types
-        pilots = self.start_on_sample(view, agents, revisions) if long and not smooth else self.start(view, agents)
+        smooth, long = as_smooth(steps), len(steps) > 2 * _SAMPLED_STEPS
+        if long and not (smooth or view.known.numbers_types):
+            pilots = self.start_on_sample(view, agents, revisions)
+        else:
+            pilots = self.start(view, agents)
         if smooth:
             # Only a fit can tell the solution of an equation from Euler steps, and on smooth
             # tracks the wrong one leads the first search astray.
             starts = pilots, self.start(view.sensing(steps=smooth), agents)
             pilots = min(map(self.guess, starts), key=_typical_error)
         pilots = self.settle(pilots, revisions)
+        if rare_types(pilots).any() and (fuller := complete(pilots)) is not pilots:
+            pilots = self.settle(fuller, revisions)
         if revise_shared in revisions and errors_are_shared(pilots):
             pilots = self.with_shared(view, pilots, revisions)
         state = pilots
@@ -136,6 +149,8 @@ class GraphFit:
         state, everyone = pilots, np.arange(sensor.steps.n_agents)
         for _ in range(MAX_ROUNDS):
             before, state = state.best, state.moved(view, everyone, screened(state, everyone))
+            # Errors that last for others and not for the pilots are those of missing edges.
+            state = complete(state) if view.correlation == 1 else state
             state = fit.guess(state) if state.objective.approximate else state
             state = fit.settle(state, lighter, restarts=False)
             view = state.view
@@ -161,12 +176,12 @@ class GraphFit:
 
     def start_on_sample(self, view: View, pilots: Ints, revisions: Sequence[Revision]) -> State:
         """A start with the knots, filter, terms and kernels that some stretches ask for."""
-        n_steps = len(view.sensor.steps)
-        kept = np.flatnonzero(np.arange(n_steps) % (n_steps // _STRETCHES) < _SAMPLED_STEPS // _STRETCHES)
-        sample = self.settle(self.start(replace(view, sensor=view.sensor.take(kept)), pilots), revisions)
-        found = narrowed(sample.view.sensor, sample.best.structure.coef)[0]
+        places = np.arange(len(view.sensor.steps)) % (len(view.sensor.steps) // _STRETCHES)
+        part = view.sensor.take(np.flatnonzero(places < _SAMPLED_STEPS // _STRETCHES))
+        sample = self.settle(self.start(replace(view, sensor=part), pilots), revisions)
         if not sample.best.n_types:
             return self.start(view, pilots)
+        found = narrowed(sample.view.sensor, sample.best.structure.coef)[0]
         whole = view.sensing(
             basis=found.basis, whitening=found.whitening, smoothing=found.smoothing, own=found.own
         )

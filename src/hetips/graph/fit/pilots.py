@@ -13,6 +13,8 @@ from hetips.posing.steps import Steps
 # Up to this many agents, every pair is a candidate and every agent a pilot.
 FEW_AGENTS = 20
 _PILOTS = 8
+# A type is rare if it has under this share of the edges of the commonest.
+_RARE = 0.2
 # A level, a slope and a bend, for the pull and for the alignment.
 _SMOOTH_FEATURES = 6
 
@@ -47,29 +49,38 @@ def shortlist(view: View, agents: Ints, keep: Mask | None = None) -> Mask:
     return screen(sensor, agents, None, keep, view.correlation)
 
 
-def complete(pilots: State) -> State:
-    """Screen the pilots again with their own kernels, for as long as edges seem to be missing.
+def complete(state: State) -> State:
+    """Screen again with the fit's own kernels, for as long as edges seem to be missing.
 
     A kernel is one feature where the basis is many, so it finds far weaker edges. Until they are
-    in, their errors would pass for surroundings or for correlated noise.
+    in, their errors would pass for surroundings, for correlated noise or for rare types.
     """
-    everyone = len(pilots.agents) == pilots.view.sensor.steps.n_agents
-    for _ in range(0 if everyone or pilots.view.known.support is not None else MAX_ROUNDS):
-        if not pilots.best.n_types or pilots.weighted_noise.correlation_steps() == 1:
+    steps = state.view.sensor.steps
+    exhaustive = steps.n_agents <= FEW_AGENTS * steps.n_groups
+    for _ in range(0 if exhaustive or state.view.known.support is not None else MAX_ROUNDS):
+        rare = rare_types(state)
+        if rare.all() or not (rare.any() or state.weighted_noise.correlation_steps() > 1):
             break
-        before, pilots = pilots, pilots.moved(pilots.view, None, screened(pilots, pilots.agents))
-        if pilots.best.lead_over(before.best) < DECISIVE:
+        before, state = state, state.moved(state.view, None, screened(state, state.agents, ~rare))
+        if state.best.lead_over(before.best) < DECISIVE:
             break
-    return pilots
+    return state
 
 
-def screened(state: State, agents: Ints) -> Mask:
+def rare_types(state: State) -> Mask:
+    """The types with so few edges that they may only stand in for missing ones."""
+    counts = np.bincount(state.best.structure.types.ravel(), minlength=state.best.n_types + 1)[1:]
+    return counts < _RARE * counts.max(initial=0)
+
+
+def screened(state: State, agents: Ints, types: Mask | slice = slice(None)) -> Mask:
     view = state.view
     if view.known.support is not None:
         return view.known.support
     if not state.best.n_types:
         return state.edges
-    return screen(view.sensor, agents, state.best.structure.coef, state.edges, view.correlation)
+    coef = state.best.structure.coef[:, types]
+    return screen(view.sensor, agents, coef, state.edges, view.correlation)
 
 
 def worst_fitted(state: State, examined: Ints) -> Ints:

@@ -1,0 +1,69 @@
+"""What keeps a fit's time in bounds must not change what it finds."""
+
+from collections import Counter
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from benchmarks.motion import springs
+from benchmarks.scenarios import attraction, network, random_walks, repulsion
+from hetips.core.metrics import is_exact, match_types
+from hetips.core.support.workers import SERIAL
+from hetips.graph.fit import loop
+from hetips.graph.fit.state import State
+
+pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+
+
+def test_a_revision_that_never_rests_is_left_out_and_the_others_go_on():
+    view = SimpleNamespace(sensor=SimpleNamespace(workers=SERIAL))
+    state, spent = State(view, None, None, {0: 0}), Counter()
+
+    def restless(state):
+        return replace(state)
+
+    def counting(state):
+        return replace(state, scores={0: state.scores[0] + 1}) if state.scores[0] < 10 else state
+
+    state = loop.revise(state, [restless, counting], spent)
+    assert (spent[restless], state.scores[0]) == (loop._MOST_TURNS, 10)
+    assert loop.revise(state, [restless, counting], spent) is state
+
+
+def test_a_start_on_a_sample_ends_as_a_fit_of_the_whole(monkeypatch):
+    case = network(0, [attraction, repulsion], n_runs=150)
+    whole = case.fit()
+    monkeypatch.setattr(loop, "_SAMPLED_STEPS", 300)
+    sampled, positions = case.fit(), case.runs[:, 5]
+    assert is_exact(case.system.types, sampled.types_)
+    assert sampled.diagnostics_.n_steps == whole.diagnostics_.n_steps
+    errors = [np.std(m.predict(positions) - case.system.drift(positions)) for m in (sampled, whole)]
+    assert errors[0] != errors[1]
+    assert errors[0] < 1.2 * errors[1]
+    assert not random_walks(0, n_runs=100).fit().n_types_
+
+
+def test_edges_too_weak_for_the_sample_are_found_in_the_whole(monkeypatch):
+    case = network(1, [attraction, repulsion], n_runs=300, sigma=0.5)
+    assert not is_exact(case.system.types, replace(case, runs=case.runs[:15]).fit().types_)
+    monkeypatch.setattr(loop, "_SAMPLED_STEPS", 300)
+    found = case.fit().types_
+    monkeypatch.undo()
+    assert np.sum((found > 0) != (case.fit().types_ > 0)) <= 1
+
+
+@pytest.mark.slow
+def test_rare_types_do_not_stand_in_for_missing_edges(monkeypatch):
+    case = springs(0, pulls=[attraction, repulsion], n_agents=256, n_runs=40, n_steps=26, side=5)
+    truth, types = case.system.types, case.fit().types_
+    assert np.sum(match_types(truth, types)[types] != truth) < 0.01 * np.count_nonzero(truth)
+
+    def stop(fit, pilots, revisions):
+        raise RuntimeError(f"the pilots have {pilots.best.n_types} types")
+
+    monkeypatch.setattr("hetips.graph.fit.pilots._RARE", 0)
+    monkeypatch.setattr(loop.GraphFit, "spread", stop)
+    with pytest.raises(RuntimeError, match=r"have [3-8] types"):
+        case.fit()
