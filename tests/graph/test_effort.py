@@ -17,18 +17,20 @@ from hetips.graph.fit.state import State
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
 
-def test_a_revision_that_never_rests_is_left_out_and_the_others_go_on():
+def test_a_forecast_that_never_rests_is_left_out_and_the_other_revisions_go_on(monkeypatch):
     view = SimpleNamespace(sensor=SimpleNamespace(workers=SERIAL))
-    state, spent = State(view, None, None, {0: 0}), Counter()
+    state, spent, turns = State(view, None, None, {0: 0}), Counter(), []
 
     def restless(state):
+        turns.append(state)
         return replace(state)
 
     def counting(state):
         return replace(state, scores={0: state.scores[0] + 1}) if state.scores[0] < 10 else state
 
+    monkeypatch.setattr(loop, "_FORECASTS", [restless])
     state = loop.revise(state, [restless, counting], spent)
-    assert (spent[restless], state.scores[0]) == (loop._MOST_TURNS, 10)
+    assert (len(turns), state.scores[0]) == (2 * loop.MAX_ROUNDS, 10)
     assert loop.revise(state, [restless, counting], spent) is state
 
 

@@ -62,7 +62,6 @@ def neighbours_do_not_keep_swapped_labels():
 
 
 jam = partial(is_sorted, JAM.but(sigma=0.005, **SIZE), 0)
-charges = partial(is_sorted, CHARGES, 100)
 collapse = partial(is_sorted, mixture(10), 10)
 
 # The setting that switches a rule off, and a claim that then fails.
@@ -80,7 +79,7 @@ RULES = {
     "search._LARGE_STEP": (1e9, partial(is_sorted, FIVE.but(sigma=0.0, substeps=3), 2)),
     "search.shows_early": (lambda *_: True, collapse),
     "search.on_equal_terms": (lambda *states: states, jam),
-    "splits._STRETCHES": ([range(6)], charges),
+    "splits._STRETCHES": ([range(6)], partial(is_sorted, CHARGES.but(**SIZE), 0)),
     "splits._mirror_images": (
         lambda bands, rng: [rng.random(bands[0].shape[0]) < 0.5],
         partial(is_sorted, CHARGES.but(**SIZE), 1),

@@ -60,7 +60,7 @@ class _Turns:
         closeness = np.bincount(places, nearness**4)
         closeness *= (self.labels[others] != own) & ~self.state.known[others]
         for other in others[np.argsort(-closeness)[: min(_PARTNERS, np.count_nonzero(closeness))]]:
-            bar = -DECISIVE * self.state.variance - self.move(agent, self.labels[other])
+            bar = -DECISIVE * self.state.variance - self.move(agent, int(self.labels[other]))
             if self.move(other, own, bar) < bar:
                 return
             self.move(agent, own)

@@ -50,8 +50,7 @@ from hetips.posing.steps import Steps
 
 Revision = Callable[[State], State]
 
-# The times that one revision may change a fit while it settles.
-_MOST_TURNS = 12
+_FORECASTS = revise_lead, revise_forecast
 # A recording of over twice so many steps is first fitted on that many, in so many stretches.
 _SAMPLED_STEPS, _STRETCHES = 10_000, 10
 
@@ -293,9 +292,9 @@ class GraphFit:
 
     def settle(self, state: State, revisions: Sequence[Revision], restarts: bool = True) -> State:
         """Revise and search in turn, until the search has nothing to change."""
-        noise_at_start, residuals, spent = state.best.unit, list[float](), Counter[Revision]()
+        noise_at_start, residuals, restless = state.best.unit, list[float](), Counter[Revision]()
         for _ in range(MAX_ROUNDS):
-            state = revise(state, revisions, spent)
+            state = revise(state, revisions, restless)
             # The revisions can undo what the search has done, and would do so for ever.
             if np.isclose(state.best.residual, residuals, rtol=1e-6, atol=0).any():
                 break
@@ -318,19 +317,22 @@ def _typical_error(state: State) -> float:
     return float(np.median(np.sum(state.noise.raw**2, axis=1)[state.noise.used]))
 
 
-def revise(state: State, revisions: Sequence[Revision], spent: Counter[Revision]) -> State:
+def revise(state: State, revisions: Sequence[Revision], restless: Counter[Revision]) -> State:
     """Go round the revisions until all of them in a row have had nothing to mend.
 
-    One that keeps mending is going in circles, and is left out once it has ``spent`` its turns.
+    A forecast moves the state that the next is made from, and may never come to rest, as between
+    two tracks of one agent. ``restless`` counts how often it has used all its turns.
     """
     idle = 0
     for number, revision in [*enumerate(revisions)] * MAX_ROUNDS:
         before = state
-        for _ in range(min(MAX_ROUNDS, _MOST_TURNS - spent[revision])):
+        for _ in range(MAX_ROUNDS if restless[revision] < 2 else 0):
             state.view.sensor.workers.report("revising the model", number, len(revisions))
             if (revised := revision(state)) is state:
                 break
-            state, spent[revision] = revised, spent[revision] + 1
+            state = revised
+        else:
+            restless[revision] += revision in _FORECASTS
         idle = idle + 1 if state is before else 1
         if idle == len(revisions):
             break
