@@ -93,7 +93,10 @@ def mixtures(repeats: int, n_agents: int = 1000) -> Iterator[dict[str, str]]:
     SpeciesLearner().fit(crowds.Crowd(n_agents=50, n_frames=50).record(0)[0])
     times, shares = {}, []
     for seed in range(100, 100 + repeats):
-        (data, species), model = crowds.mixture(seed, n_agents).record(seed), SpeciesLearner()
+        (data, species), model = (
+            crowds.mixture(seed, n_agents).record(seed),
+            SpeciesLearner(n_jobs=1),
+        )
         times[f"{species.max() + 1} species", seed] = _seconds(partial(model.fit, data))
         shares.append(crowds.match(model.species_, species)[0])
     right = {"With 99% of labels right": str(np.sum(np.array(shares) >= 0.99))}

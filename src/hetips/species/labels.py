@@ -20,8 +20,6 @@ _MOST_SWEEPS = 40
 _IDLE, _PATIENCE = 0.003, 2
 # A trial is given up when this many more sweeps like its last would still not clear the bar.
 _HOPE = 5
-# A sweep that moves only this share of the agents is the last.
-_FEW = 0.001
 # An agent whose errors persist by so many standard deviations tries so many partners for a swap.
 _LASTING, _PARTNERS = 2.5, 3
 
@@ -32,13 +30,16 @@ class _Turns:
     def __init__(self, state: State) -> None:
         self.state, self.labels = state, state.labels.copy()
         self.weights = state.equations.weights**2
-        self.starts = np.searchsorted(state.equations.film.agent, np.arange(len(self.labels) + 1))
+        starts = np.searchsorted(state.equations.film.agent, np.arange(len(self.labels) + 1))
         self.before = state.kinds, np.ascontiguousarray(state.motion.raw.T)
         self.now = self.before[0].copy(), self.before[1].copy()
-        self.pairs = lru_cache(1 + _PARTNERS)(self._pairs)
 
-    def _pairs(self, agent: int) -> Pairs:
-        return self.state.equations.geometry.pairs_of(slice(*self.starts[agent : agent + 2]))
+        # A cached method would keep this object, and its arrays, alive in a cycle.
+        @lru_cache(1 + _PARTNERS)
+        def pairs(agent: int) -> Pairs:
+            return state.equations.geometry.pairs_of(slice(*starts[agent : agent + 2]))
+
+        self.starts, self.pairs = starts, pairs
 
     def move(self, agent: int, label: int, bar: float = np.inf) -> float:
         """Take the label if that costs less than the ``bar``, and return the cost.
@@ -99,15 +100,13 @@ def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State
             f"labelling {state.n_species} species, sweep", sweep, _MOST_SWEEPS
         )
         labels = draw_labels(state, rng)
-        if not (n_moved := np.count_nonzero(labels != state.labels)):
+        if np.array_equal(labels, state.labels):
             break
         state, lowest = replace(state, labels=labels), min(scores)
         scores.append(score := state.score())
         best = state if score < lowest else best
         idle = idle + 1 if lowest - score < 1 + _IDLE * (scores[0] - lowest) else 0
-        if idle == _PATIENCE or n_moved < _FEW * len(labels):
-            break
-        if min(scores) - _HOPE * max(lowest - score, 0) > bar:
+        if idle == _PATIENCE or min(scores) - _HOPE * max(lowest - score, 0) > bar:
             break
     return best
 
