@@ -90,7 +90,7 @@ def graphs(repeats: int) -> Iterator[dict[str, str]]:
 
 
 def mixtures(repeats: int, n_agents: int = 1000) -> Iterator[dict[str, str]]:
-    SpeciesLearner().fit(crowds.Crowd(n_agents=50, n_frames=50).record(0)[0])
+    _seconds(partial(SpeciesLearner().fit, crowds.Crowd(n_agents=50, n_frames=50).record(0)[0]))
     times, shares = {}, []
     for seed in range(100, 100 + repeats):
         (data, species), model = (

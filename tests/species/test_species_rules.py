@@ -56,6 +56,11 @@ def exact_forces_end_near_their_reach():
     return fitted(BASE.but(sigma=0.0, substeps=5, **SIZE), 1)[0].reach_ < 1.2 * BASE.reach
 
 
+def most_of_two_flocks_are_told_apart():
+    data, species = CASES["Flocks that differ in alignment"][0].record(100)
+    return match(fit(data, order=2)[0].species_, species)[0] > 0.9
+
+
 def neighbours_do_not_keep_swapped_labels():
     model, species = fitted(mixture(6), 6)
     return match(model.species_, species)[0] > 0.995
@@ -89,6 +94,7 @@ RULES = {
         partial(is_sorted, Lanes(cored([[0.2, 0.2]] * 2), (0.5, 0.5), **SIZE), 0),
     ),
     "state.State.persistence": (property(lambda state: state.correlation), jam),
+    "state._MOST_CREDIT": (np.inf, most_of_two_flocks_are_told_apart),
     "stepping._log_jacobian": (
         lambda state: 0.0,
         partial(has_close_kernels, BASE.but(substeps=10), 1),

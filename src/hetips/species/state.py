@@ -14,6 +14,9 @@ from hetips.species.kernels import Regression, regress
 from hetips.species.law import Law, as_labelled
 from hetips.species.sums import costs_to_others, forces
 
+# Neighbours that would each gain by another label may all be claiming the same gain, so a score
+# credits no more than this log ratio for a label that an agent does not have.
+_MOST_CREDIT = 5.0
 _BINS = 1024
 
 
@@ -151,7 +154,9 @@ class State:
     def score(self, correlation: float = 1.0) -> float:
         """Minus twice the log evidence, with each agent's label summed over. Lower is better."""
         fit, n_independent = self.regression, self.equations.n_equations / correlation
-        labels = -2 * logsumexp(self.log_odds(correlation), axis=1).sum()
+        odds = self.log_odds(correlation)
+        present = np.take_along_axis(odds, self.labels[:, None], axis=1)[:, 0]
+        labels = -2 * np.minimum(logsumexp(odds, axis=1), present + _MOST_CREDIT).sum()
         return float(n_independent * np.log(fit.residual) + fit.cost + labels)
 
     def _by_agent(self, chunks: list[Floats]) -> Floats:
