@@ -9,10 +9,13 @@ from hetips import FunctionBasis, System, Trajectories
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.sensing.problem import sense
 from hetips.core.sensing.samples import Samples
+from hetips.core.structure import Structure
 from hetips.posing.coordinates import whiten_on
 from hetips.posing.dynamics import Dynamics, unit_vectors
+from hetips.posing.edges import EdgeFeatures
 from hetips.posing.features import InertialFeatures
 from hetips.posing.own import OwnMotion, Terms, survey
+from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.residuals import correlation_steps
 from hetips.posing.sensor import Sensor
 from hetips.posing.smoothing import Smoothing
@@ -102,6 +105,33 @@ def test_second_order_features_are_the_forces_that_the_model_predicts(following,
     expected = steps.components(0, dynamics.drift(steps.positions, steps.velocities)[:, 0].T)
     features = InertialFeatures(steps, basis, coef)(0, np.arange(5), slice(0, len(steps)))
     np.testing.assert_allclose(features.sum(axis=0)[0], expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(
+    "basis",
+    [
+        PlacedSplineBasis((0.3, 0.5, 2.0)),
+        PlacedSplineBasis(tuple(np.geomspace(0.3, 2, 30))),
+        PowerSplineBasis(tuple(np.geomspace(0.3, 2, 30)), power=-2),
+    ],
+    ids=["few", "many", "power"],
+)
+def test_the_features_of_edges_are_sums_of_the_whole_basis(order, basis):
+    rng = np.random.default_rng(0)
+    steps = inertial_steps(False) if order == 2 else steps_of(3 * rng.random((2, 40, 5, 2)))
+    sensor, whole = Sensor(steps, basis, whiten_on(steps, basis)), slice(0, len(steps))
+    sources, kinds, weights = np.array([1, 3, 4]), np.array([1, 0, 1]), rng.random(3)
+    graph, types = np.zeros((5, 5)), np.zeros((5, 5), int)
+    graph[0, sources], types[0, sources] = weights, kinds + 1
+    coef = rng.standard_normal((sensor.whitening.to_basis.shape[1], 2))
+    features = EdgeFeatures(sensor, Structure(graph, types, coef), free=True)
+    edges, summed = features(0, sources, whole)
+
+    plain = sensor.features()(0, sources, whole)
+    np.testing.assert_allclose(edges, np.einsum("skct,ks->sct", plain, coef[:, kinds]), atol=1e-8)
+    by_type = np.einsum("skct,s,sq->qkct", plain, weights, np.eye(2)[kinds])
+    np.testing.assert_allclose(features.whitened(summed, 0), np.concatenate(by_type), atol=1e-8)
 
 
 @pytest.mark.parametrize("budget", [0, 2**30])

@@ -1,15 +1,13 @@
 """The whitened coordinates of a sensor's kernels: making them, and passing between them."""
 
-from dataclasses import replace
-
 import numpy as np
+from scipy.interpolate import BSpline
 from scipy.linalg import block_diag
 
 from hetips.core.bases import Basis, SplineBasis
-from hetips.core.sensing.measure import Whitening, exploration_measure, whiten
+from hetips.core.sensing.measure import Whitening, exploration_measure, orthonormalise, whiten
 from hetips.core.support.arrays import Floats
 from hetips.posing.features import count_parts
-from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.sensor import Sensor
 from hetips.posing.steps import Steps
 
@@ -17,10 +15,9 @@ from hetips.posing.steps import Steps
 def whiten_on(steps: Steps, basis: Basis) -> Whitening:
     """Whiten under ρ. Splines keep every direction, so that smoothness can bridge gaps in ρ."""
     sample = exploration_measure(steps.by_group(steps.positions), steps.box)
-    if isinstance(basis, SplineBasis):
-        sample = np.concatenate([sample, basis.probes[:, None] * np.eye(steps.dimension)[0]])
-    # Without its power, a kernel's coordinates are relative changes, alike at all distances.
-    pull = whiten(replace(basis, power=0) if isinstance(basis, PowerSplineBasis) else basis, sample)
+    pull = (
+        _whiten_splines(basis, sample) if isinstance(basis, SplineBasis) else whiten(basis, sample)
+    )
     if count_parts(steps, basis) == 1:
         return pull
     differences = exploration_measure(steps.by_group(steps.matched.transpose(2, 0, 1)))
@@ -29,6 +26,16 @@ def whiten_on(steps: Steps, basis: Basis) -> Whitening:
         block_diag(pull.to_basis, pull.to_basis / speed),
         block_diag(pull.from_basis, pull.from_basis * speed),
     )
+
+
+def _whiten_splines(basis: SplineBasis, sample: Floats) -> Whitening:
+    """Any power is left out: coordinates are then relative changes, alike at all distances."""
+    r = np.append(np.sqrt(np.einsum("nd,nd->n", sample, sample)), basis.probes)
+    inside = np.clip(r, basis.breaks[0], basis.breaks[-1])
+    seen = inside[(r > 0) & ((inside == r) | (basis.outside == "hold"))]
+    # Sorted places are quicker to find among the knots.
+    values = BSpline.design_matrix(np.sort(basis.stretch(seen)), basis.knots, basis.degree, True)
+    return orthonormalise((values.T @ values).toarray() / len(r))
 
 
 def roughness(sensor: Sensor) -> Floats | None:

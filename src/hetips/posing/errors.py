@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
-from scipy.signal.windows import hann
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.posing.dynamics import unit_vectors
@@ -149,7 +148,8 @@ class ErrorTable:
             return None
         segments = self.raw[:, ends[:, None] + np.arange(-length, 1)]
         segments = np.diff(segments) if self.order == 1 else segments[..., 1:]
-        power = np.sum(np.abs(np.fft.rfft(segments * hann(length, sym=False))) ** 2, axis=0)[:, 2:]
+        tapered = segments * np.hanning(length + 1)[:-1]
+        power = np.sum(np.abs(np.fft.rfft(tapered)) ** 2, axis=0)[:, 2:]
         power = np.mean(power / (power.sum(axis=1, keepdims=True) + 1e-300), axis=0) + 1e-30
         s = 4 * np.sin(np.pi * np.fft.rfftfreq(length)[2:]) ** 2
         return Spectrum(s, power, len(ends) * len(self.raw))

@@ -60,7 +60,11 @@ def whiten(basis: Basis, displacements: Floats) -> Whitening:
         values = basis(r[r > 0])
     else:
         values = basis.vectors(displacements).swapaxes(1, 2).reshape(-1, basis.n_functions)
-    gram = values.T @ values / max(len(displacements), 1)
+    return orthonormalise(values.T @ values / max(len(displacements), 1))
+
+
+def orthonormalise(gram: Floats) -> Whitening:
+    """The whitening of functions with these inner products."""
     # Functions of very different size must not be mistaken for a loss of rank.
     sizes = np.sqrt(np.diag(gram))
     if not sizes.any():

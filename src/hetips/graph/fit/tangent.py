@@ -9,14 +9,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
-from hetips.core.equations import loadings_of, regularize
+from hetips.core.equations import regularize
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.graph.fit.coupling import couple, is_coupled
 from hetips.graph.search.linearization import pin_scales
+from hetips.posing.edges import EdgeFeatures
 from hetips.posing.own import Terms
 from hetips.posing.sensor import Sensor
 
@@ -81,10 +83,9 @@ def find_tangents(
 ) -> list[Tangent]:
     """One tangent for each choice of private terms, which must lie among ``terms``."""
     n_kernel = structure.coef.size * (known.coef is None)
-    features = sensor.features(None if n_kernel else structure.coef)
+    features = EdgeFeatures(sensor, structure, free=n_kernel > 0)
     arena = sensor.own.arena if sensor.own is not None else None
     size = n_kernel + (terms.size(arena) if arena else 0) + 1
-    kernels = structure.coef.T if n_kernel else np.eye(structure.n_types)
     own_columns = [
         n_kernel + np.array(each.within(terms, arena) if arena else (), int) for each in privates
     ]
@@ -94,30 +95,24 @@ def find_tangents(
 
     def products(agent: int, sources: Ints, kept: list[Floats] | None = None) -> Floats:
         """The Gram matrix of an agent's columns, which are added to ``kept`` chunk by chunk."""
-        types, weights = structure.types[agent, sources], structure.graph[agent, sources]
-        loadings, observed = loadings_of(weights, types, len(kernels)), sensor.steps.observed(agent)
+        weights, observed = structure.graph[agent, sources], sensor.steps.observed(agent)
+        first = len(sources)
 
         def columns() -> Iterator[tuple[slice, Floats]]:
-            for chunk in sensor.chunks(len(sources) * features.width + size):
-                pairs = features(agent, sources, chunk)
-                shape = pairs.shape[2:]
-                pairs = pairs.reshape(*pairs.shape[:2], shape[0] * shape[1])
-                edges = (kernels[types - 1, None] @ pairs)[:, 0]
-                summed = np.tensordot(loadings, pairs, axes=(0, 0)).reshape(
-                    len(kernels) * features.width, edges.shape[1]
-                )
+            for chunk in sensor.chunks(first * features.width + size):
+                edges, summed = features(agent, sources, chunk)
                 own = np.vstack([sensor.own_columns(terms, agent, chunk), observed[None, :, chunk]])
-                own = (own * sensor.steps.weights[chunk, agent]).reshape(len(own), -1)
-                own[-1] -= weights @ edges
-                yield chunk, np.vstack([edges, summed[:n_kernel], own]).reshape(-1, *shape)
+                own *= sensor.steps.weights[chunk, agent]
+                own[-1] -= np.tensordot(weights, edges, axes=1)
+                yield chunk, np.vstack([edges, summed[: len(summed) * (n_kernel > 0)], own])
 
-        gram = np.zeros((len(sources) + size,) * 2)
+        gram: Any = 0
         for _, rows in sensor.finish(agent, columns()):
             flat = rows.reshape(len(rows), -1)
             gram += flat @ flat.T
             if kept is not None:
-                kept.append(rows)
-        return gram
+                kept.append(features.whitened(rows, first))
+        return features.whitened(features.whitened(gram, first).T, first)
 
     def eliminate(group: Ints) -> list[_Sums]:
         """For each choice of private terms, the products of agents whose rows are solved as one."""
