@@ -1,5 +1,7 @@
-"""Names that a package loads on first use, so that importing it stays quick."""
+"""Imports that keep a start quick: names that load on first use, and a program's libraries."""
 
+import gc
+import sys
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
@@ -10,3 +12,20 @@ def find(package: str, homes: Mapping[str, str], name: str) -> Any:
     if name not in homes:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
     return getattr(import_module(f"{package}.{homes[name]}"), name)
+
+
+def preload(*modules: str) -> None:
+    """For a program that keeps these modules to its end.
+
+    They hold very many objects and no garbage. The collector would go through them again and again
+    while they load, and once more at the exit.
+    """
+    if all(module in sys.modules for module in modules) or not gc.isenabled():
+        return
+    gc.disable()
+    try:
+        for module in modules:
+            import_module(module)
+        gc.freeze()
+    finally:
+        gc.enable()

@@ -5,6 +5,7 @@ from typing import Any
 
 from hetips.cli.console import Console
 from hetips.cli.flags import Flags, add_fitting, given, whole
+from hetips.lazy import preload
 
 
 def _epochs(text: str) -> str | int:
@@ -59,6 +60,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace, console: Console) -> str:
+    preload("hetips.report.graph", "hetips.report.html")
     from hetips.report import fit_files
     from hetips.report.graph import in_words
     from hetips.report.summary import as_text

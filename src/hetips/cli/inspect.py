@@ -6,6 +6,7 @@ from typing import Any
 
 from hetips.cli.console import Console
 from hetips.cli.flags import add_reading, given
+from hetips.lazy import preload
 
 
 def add_to(commands: Any) -> None:
@@ -24,6 +25,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace, console: Console) -> str:
+    preload("hetips.report.inspection")
     from hetips.report.inspection import inspect_files
 
     return inspect_files(options.files, given(options, "reading"), options.out)

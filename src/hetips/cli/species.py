@@ -6,6 +6,7 @@ from typing import Any
 from hetips.cli.console import Console
 from hetips.cli.fit import FIT_FLAGS
 from hetips.cli.flags import Flags, add_fitting, given, whole
+from hetips.lazy import preload
 
 SPECIES_FLAGS: Flags = {
     "--species": dict(
@@ -32,6 +33,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace, console: Console) -> str:
+    preload("hetips.report.species", "hetips.report.html")
     from hetips.report import fit_species_files
     from hetips.report.species import in_words
     from hetips.report.summary import as_text
