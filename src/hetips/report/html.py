@@ -7,7 +7,9 @@ from collections.abc import Callable
 
 import matplotlib.style
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hetips.report.summary import Findings, Summary, against_chance, other_motion, overview
 
@@ -51,7 +53,12 @@ def _picture(plot: Callable[..., object], size: tuple[float, float]) -> str:
     svg = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(size, layout="constrained")
+        figure = Figure(size, dpi=72, layout="constrained")
         plot(ax=figure.subplots())
-        figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches="tight")
+        # Left to itself, savefig would draw everything twice, to place it and to trim the edge.
+        FigureCanvasSVG(figure)
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
+        edge = figure.get_tightbbox().padded(0.1)
+        figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches=edge)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
