@@ -89,6 +89,7 @@ def _alternate(
         coef = solve_kernels(sensing, loadings_of(guess, types, start.n_types), ridge, start.coef)
         graph = unit_rows(solve_weights(sensing, types, coef))
         n_sweeps += 1
+        sensing.workers.report("refining", n_sweeps, max_iter)
         converged = _is_near(graph, guess, tol) and _is_near(coef, previous, tol)
         guess[edges] = np.maximum(extrapolate(guess[edges], graph[edges]), 0)
         guess = unit_rows(guess)

@@ -30,6 +30,7 @@ _OWN_EVIDENCE = 0.6
 
 
 def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> CrowdResult:
+    fit.workers.report("checking the fit", 0, 1)
     correlation = state.correlation
     coef, covariance, probability = _average_over_labels(state, fit.rng)
     count, n_pair = state.n_species, state.law.coef[0].size

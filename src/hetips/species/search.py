@@ -91,6 +91,7 @@ class CrowdFit:
         neighbours = find_neighbours(
             film.positions, film.moment, state.law.reach, film.box, self.workers
         )
+        self.workers.report("fitting all frames", len(pilot.film), len(film))
         geometry = Geometry(film, neighbours, pilot.geometry.basis, film.velocities)
         whole = replace(pilot, geometry=geometry, rates=film.rates, factors=np.ones(len(film)))
         errors = film.rates - state.law.drift_among(

@@ -40,11 +40,12 @@ class Operator:
     def _features_of(self, coef: Floats) -> PairFeatures:
         return PairFeatures(self.steps, self.basis, coef)
 
-    def chunks(self, n_rows: int) -> list[slice]:
+    def chunks(self, n_rows: int) -> Iterator[slice]:
         """Stretches of steps over which this many rows are small enough to hold."""
         total, length = len(self.steps), _CHUNK_SIZE // max(n_rows * self.steps.n_components, 1)
         length = max(length, 64)
-        return [slice(start, min(start + length, total)) for start in range(0, total, length)]
+        starts = self.workers.until_stopped(range(0, total, length))
+        return (slice(start, min(start + length, total)) for start in starts)
 
     def read(
         self, features: PairFeatures, agent: int, sources: Ints, dtype: type = np.float64

@@ -1,8 +1,9 @@
 """Threads for per-agent work, and the progress that it reports."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -14,28 +15,44 @@ from threadpoolctl import ThreadpoolController
 Progress = Callable[[str, int, int], None]
 Item = TypeVar("Item")
 Output = TypeVar("Output")
+_SILENCE = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Workers:
     """Maps a function over items. Outputs keep their order, so sums do not depend on threads."""
 
     pool: ThreadPoolExecutor | None = None
     progress: Progress | None = None
+    stage: str = "starting"
+    reported: float = 0.0
+    stopped: bool = False
 
     def map(
         self, function: Callable[[Item], Output], items: Sequence[Item], stage: str = ""
     ) -> list[Output]:
+        """Work with no ``stage`` of its own counts under the latest one, when that falls silent."""
         spread = self.pool.map if self.pool and len(items) > 1 else map
         outputs = []
         for output in spread(function, items):
             outputs.append(output)
-            self.report(stage, len(outputs), len(items))
+            if stage:
+                self.report(stage, len(outputs), len(items))
+            elif self.progress and time.monotonic() > self.reported + _SILENCE:
+                self.progress(f"{self.stage}, batch", len(outputs), len(items))
         return outputs
 
     def report(self, stage: str, done: int, total: int) -> None:
-        if stage and self.progress:
+        if self.progress:
+            self.stage, self.reported = stage, time.monotonic()
             self.progress(stage, done, total)
+
+    def until_stopped(self, items: Iterable[Item]) -> Iterator[Item]:
+        """Ctrl-C reaches only the main thread. Long tasks loop through this, to end with it."""
+        for item in items:
+            if self.stopped:
+                raise CancelledError
+            yield item
 
 
 SERIAL = Workers()
@@ -60,9 +77,13 @@ def start_workers(n_jobs: int | None, progress: Progress | None = None) -> Itera
     """Workers with BLAS held to one thread each, so that cores are never oversubscribed."""
     count = thread_count(n_jobs)
     pool = ThreadPoolExecutor(count) if count > 1 else None
+    workers = Workers(pool, progress, reported=time.monotonic())
     with _blas_libraries().limit(limits=1, user_api="blas"):
         try:
-            yield Workers(pool, progress)
+            yield workers
+        except BaseException:
+            workers.stopped = True
+            raise
         finally:
             if pool:
                 pool.shutdown(cancel_futures=True)

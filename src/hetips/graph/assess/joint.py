@@ -25,6 +25,7 @@ from hetips.posing.sensor import Sensor
 
 
 def conclude(state: State, n_types: int | None, max_types: int) -> tuple[Estimate, Solution]:
+    state.view.sensor.workers.report("checking the fit", 0, 1)
     state = add_expected(replace(state, best=add_typical(state.objective, state.best)))
     objective, best, polished = state.objective, state.best, polish(state)
     sensing, known = objective.sensing, objective.known
