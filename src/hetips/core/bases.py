@@ -87,10 +87,10 @@ class FourierBasis(Basis):
     def __call__(self, r: ArrayLike) -> Floats:
         # Chebyshev's recurrence: sines are most of the cost of a simulation, and this takes two.
         angle = 2 * np.pi * np.asarray(r, dtype=float)
-        waves, doubled = np.zeros((self.n_functions + 1, *angle.shape)), 2 * np.cos(angle)
-        waves[1] = np.sin(angle)
+        waves, doubled = np.empty((self.n_functions + 1, *angle.shape)), 2 * np.cos(angle)
+        waves[0], waves[1] = 0, np.sin(angle)
         for k in range(1, self.n_functions):
-            waves[k + 1] = doubled * waves[k] - waves[k - 1]
+            np.subtract(doubled * waves[k], waves[k - 1], out=waves[k + 1, ...])
         return np.moveaxis(waves[1:], 0, -1)
 
     @cached_property

@@ -65,9 +65,10 @@ class _Edges:
         drift = np.zeros(frames.shape)
         step = max(1, _CHUNK_SIZE // max(1, self.rows.size))
         for start in range(0, frames.shape[1] if len(self.rows) else 0, step):
-            chunk = frames[:, start : start + step]
-            gaps = wrap(chunk[self.sources] - chunk[self.targets], box)
-            gaps[np.isnan(gaps).any(axis=-1)] = 0  # An absent agent exerts no force.
+            chunk = np.ascontiguousarray(frames[:, start : start + step])
+            gaps = wrap(chunk.take(self.sources, 0) - chunk.take(self.targets, 0), box)
+            if np.isnan(chunk).any():
+                gaps[np.isnan(gaps).any(axis=-1)] = 0  # An absent agent exerts no force.
             sums = self._incidence @ self._forces(gaps, basis).reshape(len(gaps), -1)
             drift[:, start : start + step] = sums.reshape(chunk.shape)
         drift[np.isnan(frames).any(axis=-1)] = np.nan

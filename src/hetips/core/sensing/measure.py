@@ -24,8 +24,9 @@ def exploration_measure(
     shape = len(frames), n_agents, n_agents - 1
     frame, target, offset = np.unravel_index(even_sample(int(np.prod(shape)), limit), shape)
     source = (target + offset + 1) % n_agents
-    displacements = wrap(frames[frame, source] - frames[frame, target], box)
-    return displacements[~np.isnan(displacements).any(axis=1)]
+    places, first = frames.reshape(-1, frames.shape[2]), frame * n_agents
+    displacements = wrap(places.take(first + source, 0) - places.take(first + target, 0), box)
+    return displacements.compress(~np.isnan(displacements).any(axis=1), axis=0)
 
 
 def even_sample(total: int, limit: int) -> Ints:
