@@ -4,6 +4,7 @@ import gc
 import sys
 from collections.abc import Mapping
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 
@@ -14,18 +15,17 @@ def find(package: str, homes: Mapping[str, str], name: str) -> Any:
     return getattr(import_module(f"{package}.{homes[name]}"), name)
 
 
-def preload(*modules: str) -> None:
+def preload(*modules: str) -> list[ModuleType]:
     """For a program that keeps these modules to its end.
 
     They hold very many objects and no garbage. The collector would go through them again and again
     while they load, and once more at the exit.
     """
     if all(module in sys.modules for module in modules) or not gc.isenabled():
-        return
+        return list(map(import_module, modules))
     gc.disable()
     try:
-        for module in modules:
-            import_module(module)
-        gc.freeze()
+        return list(map(import_module, modules))
     finally:
+        gc.freeze()
         gc.enable()

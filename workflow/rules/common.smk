@@ -116,7 +116,8 @@ def shares(name):
 
 def sweep_code(wildcards):
     methods = config["sweeps"][wildcards.sweep]["methods"]
-    return code("run_sweep", *{f"experiments.{MEASURED_BY[method]}" for method in methods})
+    modules = {"sweep", *(MEASURED_BY[method] for method in methods)}
+    return code("run_sweep", *(f"experiments.{module}" for module in modules))
 
 
 def lock_results():

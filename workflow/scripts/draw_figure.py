@@ -1,6 +1,8 @@
 import sys
 
-from reproduction.figures import save_figure
+from hetips.lazy import preload
 
 sys.stderr = open(snakemake.log[0], "w", encoding="utf-8")
-save_figure(snakemake.params.entry["module"], snakemake.input.data, **snakemake.output)
+module = snakemake.params.entry["module"]
+figures, _ = preload("reproduction.figures", f"reproduction.figures.{module}")
+figures.save_figure(module, snakemake.input.data, **snakemake.output)
