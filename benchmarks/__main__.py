@@ -22,6 +22,7 @@ def print_table(title: str, rows: Iterable[dict[str, str]]) -> None:
 def main() -> None:
     parts: dict[str, Callable[[], Iterable[dict[str, str]]]] = {
         "fits": lambda: speed.fits(largest=not options.quick),
+        "seeds": lambda: speed.seeds(options.repeats),
         "orders": speed.orders,
         "simulation": speed.simulation,
         "arithmetic": speed.arithmetic,

@@ -25,8 +25,8 @@ from hetips.posing import screening
 Row = dict[str, str]
 
 
-def figure_6(n_agents: int, n_steps: int = 10) -> Case:
-    return fourier(0, n_runs=100, n_agents=n_agents, n_steps=n_steps)
+def figure_6(n_agents: int, n_steps: int = 10, seed: int = 0) -> Case:
+    return fourier(seed, n_runs=100, n_agents=n_agents, n_steps=n_steps)
 
 
 def best_time(action: Callable[[], object], repeats: int) -> float:
@@ -106,6 +106,20 @@ def fits(largest: bool) -> Iterator[Row]:
     for n_agents in list(true)[1:]:
         ratio = f"{true[n_agents].seconds / true[64].seconds:.1f} times N=64"
         yield _row(f"N={n_agents}, true basis", true[n_agents], ratio)
+
+
+def seeds(repeats: int) -> Iterator[Row]:
+    """What the default basis costs, over draws of Figure 6's system."""
+    figure_6(24).fit(basis=None)
+    for n_agents in (64, 256):
+        cases = (figure_6(n_agents, seed=seed) for seed in range(repeats))
+        ratios = [best_time(partial(c.fit, basis=None), 1) / best_time(c.fit, 1) for c in cases]
+        yield {
+            "N": str(n_agents),
+            "Times the true basis, median": f"{np.median(ratios):.1f}",
+            "Worst": f"{max(ratios):.1f}",
+            "Seeds above 4": f"{np.sum(np.array(ratios) > 4)} of {repeats}",
+        }
 
 
 def orders() -> Iterator[Row]:
