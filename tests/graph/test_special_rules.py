@@ -64,6 +64,7 @@ RULES = {
     ),
     "graph.search.starts._MOST_UNKNOWNS": (0, small_swarm),
     "graph.fit.knots.MAX_FUNCTIONS": (24, rough),
+    "graph.fit.loop.reshape_kernels": (lambda state, _: state, partial(rough, seed=12)),
     "posing.noise._WILD": (1e9, jumping),
     "posing.noise._TAIL": (1e-300, jumping),
     "posing.noise._QUANTILE": (0.9999, jumping),

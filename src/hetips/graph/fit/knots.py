@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.core.bases import PlacedSplineBasis
+from hetips.core.support.arrays import Ints, Mask
 from hetips.graph.fit.narrowing import narrowed, step_shared
 from hetips.graph.fit.state import State
 from hetips.graph.fit.tangent import held_tangent
@@ -12,6 +13,7 @@ from hetips.posing.coordinates import carry_over, whiten_on
 from hetips.posing.knots import MAX_FUNCTIONS, place_power, refine_basis
 from hetips.posing.powers import PowerSplineBasis, fit_power
 from hetips.posing.scores import DECISIVE
+from hetips.posing.sensor import Sensor
 
 # The splines make up a difference of this much at no cost in smoothness.
 _SAME_POWER = 1e-3
@@ -58,10 +60,18 @@ def revise_knots(state: State) -> State:
         trial = state.moved(replace(view, sensor=whole), candidates=candidates)
         saved = (best.score(best.unit) - trial.loose.score(best.unit)) * best.unit
         return trial if saved > 4 * (unit - best.unit) * added else state
-    structure = replace(best.structure, coef=carry_over(best.structure.coef, sensor, whole))
-    tangent = held_tangent(whole, state.agents, structure, view.known)
-    sensor, coef = narrowed(*step_shared(whole, tangent, structure.coef, best.unit)[:2])
-    trial = state.moved(replace(view, sensor=sensor), candidates=candidates, coef=coef)
+    trial = step_kernels(state, whole, state.agents, candidates)
     # The score of a narrowed fit leaves out the price of its knots.
     saved = best.residual - trial.loose.residual
     return trial if saved > 4 * unit * added * best.n_types else state
+
+
+def step_kernels(
+    state: State, whole: Sensor, agents: Ints, candidates: Mask | None = None
+) -> State:
+    """The fit after ``agents`` have moved its kernels in the ``whole`` basis, narrowed again."""
+    view, best = state.view, state.loose
+    structure = replace(best.structure, coef=carry_over(best.structure.coef, view.sensor, whole))
+    tangent = held_tangent(whole, agents, structure, view.known)
+    sensor, coef = narrowed(*step_shared(whole, tangent, structure.coef, best.unit)[:2])
+    return state.moved(replace(view, sensor=sensor), candidates=candidates, coef=coef)

@@ -28,6 +28,7 @@ from hetips.graph.fit.pilots import (
     choose_pilots,
     complete,
     rare_types,
+    reshape_kernels,
     screened,
     shortlist,
     worst_fitted,
@@ -148,6 +149,7 @@ class GraphFit:
         state, everyone = pilots, np.arange(sensor.steps.n_agents)
         for _ in range(MAX_ROUNDS):
             before, state = state.best, state.moved(view, everyone, screened(state, everyone))
+            state = reshape_kernels(state, pilots.agents) if is_narrowed(sensor) else state
             # Errors that last for others and not for the pilots are those of missing edges.
             state = complete(state) if view.correlation == 1 else state
             state = fit.guess(state) if state.objective.approximate else state
@@ -162,7 +164,7 @@ class GraphFit:
         sensor, suspects = pilots.view.sensor, worst_fitted(state, pilots.agents)
         if not len(suspects) or state.view.known.coef is not None:
             return None
-        view = state.view.sensing(whitening=sensor.whitening)
+        view = state.view if is_narrowed(sensor) else state.view.sensing(whitening=sensor.whitening)
         agents = np.union1d(pilots.agents, suspects)
         joined = state.moved(view, agents, shortlist(view, suspects, state.edges))
         joined = self.settle(complete(joined), revisions)
