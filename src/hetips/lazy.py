@@ -18,8 +18,8 @@ def find(package: str, homes: Mapping[str, str], name: str) -> Any:
 def preload(*modules: str) -> list[ModuleType]:
     """For a program that keeps these modules to its end.
 
-    They hold very many objects and no garbage. The collector would go through them again and again
-    while they load, and once more at the exit.
+    They hold very many objects and little garbage. The collector would go through them again and
+    again while they load, and once more at the exit.
     """
     if all(module in sys.modules for module in modules) or not gc.isenabled():
         return list(map(import_module, modules))

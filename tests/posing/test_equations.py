@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hetips import FunctionBasis, System, Trajectories
+from hetips import BSplineBasis, FunctionBasis, System, Trajectories
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.sensing.problem import sense
 from hetips.core.sensing.samples import Samples
@@ -114,8 +114,9 @@ def test_second_order_features_are_the_forces_that_the_model_predicts(following,
         PlacedSplineBasis((0.3, 0.5, 2.0)),
         PlacedSplineBasis(tuple(np.geomspace(0.3, 2, 30))),
         PowerSplineBasis(tuple(np.geomspace(0.3, 2, 30)), power=-2),
+        BSplineBasis(30, (-0.5, 2.5)),
     ],
-    ids=["few", "many", "power"],
+    ids=["few", "many", "power", "below zero"],
 )
 def test_the_features_of_edges_are_sums_of_the_whole_basis(order, basis):
     rng = np.random.default_rng(0)

@@ -33,7 +33,7 @@ class EdgeFeatures:
         teeth = np.eye(basis.degree + 1)[np.arange(basis.n_functions) % (basis.degree + 1)]
         combs = np.kron(np.eye(self.n_parts), teeth)
         self.features = replace(sensor, whitening=Whitening(combs, combs.T)).features()
-        self.inner_breaks, self.to_basis = np.array(basis.breaks[1:-1]), to_basis
+        self.inner_breaks, self.to_basis = np.maximum(basis.breaks[1:-1], 0.0), to_basis
         self.kernels = self.kernels @ to_basis.T
 
     @property
