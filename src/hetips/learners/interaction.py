@@ -264,7 +264,7 @@ class InteractionLearner(Learner[FitResult]):
         revisions = fit.revisions(view.sensor)
         state, repriced = fit.against_chance(fit.run(view, revisions), revisions)
         estimate, solution = joint.conclude(state, self.n_types, self.max_types)
-        doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking))
+        doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking), bool(repriced))
         doubts += repriced + solution.doubts
         solution = replace(solution, doubts=doubts, one_run_fits=partial(fit.fits_one_run, view))
         return summarize(estimate, solution, data, ranking, fit.known)

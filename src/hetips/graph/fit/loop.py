@@ -259,11 +259,11 @@ class GraphFit:
         of_the_basis = revise_power, revise_knots
         return [each for each in self.revisions(sensor) if each not in of_the_basis]
 
-    def is_sound(self, view: View, agents: Ints) -> bool:
+    def is_sound(self, view: View, agents: Ints, pliable: bool = False) -> bool:
         """Whether a rough fit of these agents leaves no lasting errors, or hardly any at all."""
         revisions = self.rough_revisions(view.sensor)
         state = self.settle(self.start(view, agents), revisions, restarts=False)
-        return is_adequate(state.view.correlation, state.share_left)
+        return is_adequate(state.view.correlation, 1.0 if pliable else state.share_left)
 
     def fits_one_run(self, first: View) -> bool:
         """Whether a rough fit of the longest run alone is sound."""
@@ -274,8 +274,13 @@ class GraphFit:
             replace(first, sensor=sensor), choose_pilots(sensor.steps, self.known)
         )
 
-    def doubt_order(self, state: State, slopes: Callable[[], Steps]) -> tuple[Doubt, ...]:
-        """A warning, if the fit has inertia and the first differences ``slopes`` need none."""
+    def doubt_order(
+        self, state: State, slopes: Callable[[], Steps], pliable: bool = False
+    ) -> tuple[Doubt, ...]:
+        """A warning, if the fit has inertia and the first differences ``slopes`` need none.
+
+        Tracks are ``pliable`` if chance has fitted them. A close fit then proves nothing.
+        """
         sensor, steps = state.view.sensor, state.view.sensor.steps
         # Inertia that explains all of the motion needs no defence.
         if steps.order == 1 or steps.headings is not None or is_adequate(np.inf, state.share_left):
@@ -285,7 +290,7 @@ class GraphFit:
             search, first = Search(None, self.search.max_types, np.random.default_rng(0)), slopes()
             rough = GraphFit(None, NOTHING_KNOWN, True, self.smooth, search, self.workers)
             view = rough.first_view(first, NOTHING_KNOWN)
-            return rough.is_sound(view, choose_pilots(first, NOTHING_KNOWN))
+            return rough.is_sound(view, choose_pilots(first, NOTHING_KNOWN), pliable)
 
         rates = [sensor.weigh(agent, steps.observed(agent)) for agent in range(steps.n_agents)[:8]]
         return doubt_inertia(
