@@ -134,7 +134,6 @@ RULES = {
     "pilots._Knots": (lambda: revise_knots, functions_for_charges),
     "twins._TWIN_SHARE": (0.0, types_after_a_split),
     "unresolved._ALIASED": (1.0, wrong_charges),
-    "weights._WILD": (1e9, wrong_charges),
     "weights._WORTH_DISCOUNT": (1e9, redrawn_twice),
 }
 

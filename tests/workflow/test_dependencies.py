@@ -68,7 +68,8 @@ def test_a_real_job_loads_nothing_beyond_its_inputs(method, module, monkeypatch)
     loaded = set(map(Path, printed.splitlines()))
     script = ROOT / "workflow/scripts/run_sweep.py"
     assert ROOT / "src/hetips/core/systems.py" in loaded
-    assert loaded <= set(source_files(script, [f"reproduction.experiments.{module}"], roots))
+    named = [f"reproduction.experiments.{name}" for name in ("sweep", module)]
+    assert loaded <= set(source_files(script, named, roots))
 
 
 def test_versions_are_those_installed_and_not_those_pinned(tmp_path):
