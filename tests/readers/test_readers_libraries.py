@@ -15,7 +15,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tests.readers.reading import POSES, TRUTH, long, one_of, quick, read, refusal
+from tests.readers.reading import POSES, TRUTH, advice, long, one_of, quick, read, refusal
 
 NAMES = ["ann", "bob", "cat", "zoë"]
 START = pd.Timestamp("2024-05-01 12:00")
@@ -103,6 +103,36 @@ def test_parquet(tmp_path, table, compression, group):
     assert_truth(read(tmp_path / "a.pq"))
 
 
+@pytest.mark.parametrize("apart", ["id", "frame"])
+def test_parquet_in_folders_with_positions_as_records(tmp_path, apart):
+    table = long()
+    table["pos"], table["outline"] = table[["x", "y"]].to_dict("records"), [[1.0, 2.0]] * len(table)
+    table.drop(columns=["x", "y"]).to_parquet(tmp_path / "a.parquet", partition_cols=[apart])
+    assert_array_equal(read(tmp_path / "a.parquet").runs, [TRUTH])
+
+
+@pytest.mark.parametrize("format", ["fixed", "table"])
+def test_pandas_stores_under_nested_keys(tmp_path, format):
+    long().to_hdf(path := tmp_path / "a.h5", key="day1/tracks", format=format)
+    assert_array_equal(read(path).runs, [TRUTH])
+    long(-TRUTH).to_hdf(path, key="day2/tracks", format=format)
+    assert_array_equal(read(path, **advice(refusal(path, "day2/tracks"))).runs, [TRUTH])
+    assert_array_equal(read(path, variable="/day2/tracks").runs, [-TRUTH])
+
+
+@pytest.mark.parametrize("form", ["{}_{}", "{1}_{0}", "{}.{}"])
+def test_agents_named_by_letters(form):
+    names = [form.format(agent, axis) for agent in "abcd" for axis in "xy"]
+    data = read(pd.DataFrame(TRUTH.reshape(30, -1), columns=names))
+    assert data.agents == list("abcd")
+    assert_array_equal(data.runs, [TRUTH])
+
+
+def test_a_source_without_a_frame_is_named():
+    blank = pd.DataFrame(np.nan, range(3), ["frame", "x", "y"])
+    refusal([long(), blank], r"DataFrame\[2\]: no row has a frame or a time")
+
+
 def test_feather_and_an_unnamed_index_of_dates(tmp_path):
     table_with("dates", "category", None).to_feather(tmp_path / "a.feather")
     assert_truth(read(tmp_path / "a.feather"))
@@ -169,7 +199,17 @@ def test_netcdf_with_a_variable_for_each_axis_or_unknown_dimensions(tmp_path, en
 
 @pytest.mark.parametrize(
     ("units", "dt"),
-    [("seconds", 0.5), ("minutes since the start", 30), ("days since 1-1-1", 43_200)],
+    [
+        ("seconds", 0.5),
+        ("Milliseconds", 0.0005),
+        ("minutes since the start", 30),
+        ("days since 1-1-1", 43_200),
+        ("d since 2024-05-01", 43_200),
+        ("hrs since 2024-05-01", 1800),
+        ("Seconds since 2024-05-01", 0.5),
+        ("ms since 2024-05-01", 0.0005),
+        ("usec since 2024-05-01", 5e-7),
+    ],
 )
 def test_netcdf_with_any_name_and_calendar_beside_a_group(tmp_path, units, dt):
     time = ("time", np.arange(30) / 2, {"units": units, "calendar": "noleap"})

@@ -53,6 +53,8 @@ def _recordings(source: object, options: Options, notes: Notes) -> list[Recordin
         for recording in read_source(each, number, options, notes)
     ]
     for recording in recordings:
+        if not len(recording.rows):
+            raise recording.error("no row has a frame or a time. Check the export.")
         if options.species_column and not recording.kinds:
             raise recording.error(f"no column {options.species_column!r} gives a species.")
     for join_some in (join_frames, join_agents, join_teams):

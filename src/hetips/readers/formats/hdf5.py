@@ -39,7 +39,9 @@ def read_hdf5(path: Path, options: Options, notes: Notes) -> list[Recording]:
             netcdf = _is_netcdf(file, members)
             layouts = () if options.variable else (_sleap, _idtracker)
             grid = next(filter(None, (layout(source, file, members) for layout in layouts)), None)
-            frame = None if grid else pandas_store.find_frame(source, members, options.variable)
+            frame = (
+                None if grid else pandas_store.find_frame(source, _stores(file), options.variable)
+            )
             variables = {} if grid or netcdf or frame is not None else _variables(file, 0)
         if netcdf:
             return labelled.read_netcdf(path, "h5netcdf", options, notes)
@@ -60,6 +62,16 @@ def _members(group: Any) -> dict[str, Any]:
         for name, member in members.items()
         if not (getattr(member, "external", None) or getattr(member, "is_virtual", False))
     }
+
+
+def _stores(group: Any, depth: int = 0) -> dict[str, Any]:
+    """The groups that pandas wrote, by their keys."""
+    if "pandas_type" in group.attrs:
+        return {group.name.strip("/"): group}
+    inner = (
+        each for each in _members(group).values() if hasattr(each, "keys") and depth < _DEEPEST
+    )
+    return {key: store for each in inner for key, store in _stores(each, depth + 1).items()}
 
 
 def _is_netcdf(file: Any, members: dict[str, Any]) -> bool:

@@ -32,7 +32,7 @@ from hetips.readers.tables.values import tidy_label
 
 # netCDF leaves a little more than this where nothing was written.
 _UNWRITTEN = 9.9e36
-_DURATION = re.compile("days|hours|minutes|(milli|micro|nano)?seconds")
+_DURATION = re.compile("days|hours|minutes|(milli|micro|nano)?seconds", re.IGNORECASE)
 
 
 def read_netcdf(path: Path, engine: str, options: Options, notes: Notes) -> list[Recording]:

@@ -23,9 +23,8 @@ _LEVELS = {
 Block = tuple[list[tuple[Any, ...]], np.ndarray]
 
 
-def find_frame(source: str, members: dict[str, Any], key: str | None) -> pd.DataFrame | None:
+def find_frame(source: str, groups: dict[str, Any], key: str | None) -> pd.DataFrame | None:
     """The stored frame, in pandas' "table" or "fixed" format; None if the file has none."""
-    groups = {name: group for name, group in members.items() if "pandas_type" in group.attrs}
     if not groups:
         return None
     key = (key or next(iter(groups)) * (len(groups) == 1)).strip("/")

@@ -21,16 +21,10 @@ _DURATION = r"(?:\d+ days?,? )?(?:\d+:)?\d+:\d\d(?:[.,]\d+)?"
 _TIME_OF_DAY = r"(?:[01]?\d|2[0-3]):\d\d(?![.,]\d)"
 _DAY = r"\d+[-/.]\d+[-/.]\d|\w+[ -]\w+,?[ -]\d{4}|\d-[A-Za-z]{3}-\d|^(?:19|20)\d{6}$"
 _ZONE = r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)$"
-_SECONDS = {
-    "day": 86_400,
-    "hour": 3600,
-    "min": 60,
-    "sec": 1,
-    "milli": 1e-3,
-    "micro": 1e-6,
-    "nano": 1e-9,
-}
-_SINCE = re.compile(rf"({'|'.join(_SECONDS)})\w* since (.+)")
+# The units of the CF conventions that have one length, as UDUNITS spells them.
+_SECOND = "s(ec(ond)?)?"
+_SECONDS = {"week": 604_800.0, "d(ay)?": 86_400, "h(r|our)?": 3600, "min(ute)?": 60, _SECOND: 1}
+_SECONDS |= {f"(m|milli){_SECOND}": 1e-3, f"([uμ]|micro){_SECOND}": 1e-6, f"n(ano)?{_SECOND}": 1e-9}
 _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
@@ -104,11 +98,12 @@ def _times(table: Table, roles: dict[str, int], notes: Notes) -> Stamps:
         return _dated(pd.to_datetime(cells, utc=True), zoned=cells.dt.tz is not None)
     if dtypes.is_timedelta64_dtype(cells) and "date" not in roles:
         return Stamps(None, _seconds(cells), "s")
-    if since := _SINCE.fullmatch(table.unit(column)):
-        counts, origin = values.numbers(table, column), pd.to_datetime(since[2], errors="coerce")
-        # The least whole number stands for no time.
-        seconds = np.where(counts > -(2**63), counts, np.nan) * _SECONDS[since[1]]
-        return Stamps(None, seconds, "s", None if pd.isna(origin) else Calendar(origin.timestamp()))
+    for spellings, length in _SECONDS.items():
+        if since := re.fullmatch(f"(?i)({spellings})s? since (?P<start>.+)", table.unit(column)):
+            counts, start = values.numbers(table, column), pd.to_datetime(since["start"], "coerce")
+            # The least whole number stands for no time.
+            times = np.where(counts > -(2**63), counts, np.nan) * length
+            return Stamps(None, times, "s", None if pd.isna(start) else Calendar(start.timestamp()))
     if cells.dtype in (float, int) and "date" not in roles:
         return _written_times(table, roles, notes)
     few, kinds = table.distinct([roles[role] for role in ("time", "date") if role in roles])

@@ -121,9 +121,9 @@ def is_geographic(name: str) -> str:
 
 
 def spare_coordinate(name: str) -> Coordinate | None:
-    """Names that are coordinates only where a table has no plain x and y."""
+    """Names that are coordinates only where a table has no plain x and y. ``c_x`` is agent c's."""
     axis = _SPARE_AXES.get(key(name).removeprefix("utm"))
-    return Coordinate("", axis) if axis else None
+    return Coordinate("", axis) if axis and not coordinate(name) else None
 
 
 def is_coordinate(name: str) -> bool:
