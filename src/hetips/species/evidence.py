@@ -57,13 +57,14 @@ def shows_early(trial: State, state: State, opening: Ints) -> bool:
     """Whether a split explains something like its due in the ``opening`` rows.
 
     A species is one from the start. A dense patch, in which the frames cannot follow the motion,
-    fits better with kernels of its own only while it lasts.
+    fits better with kernels of its own only while it lasts. It also bends the kernels that it
+    shares, so both fits are made afresh on the opening.
     """
-    before, after = (np.sum(each.motion.smoothed**2, axis=0) for each in (state, trial))
-    saved = (before - after) * state.equations.weights**2
-    moved = trial.kinds != state.kinds
-    due = saved.sum() * moved[opening].sum() / max(moved.sum(), 1)
-    return bool(due <= 0 or saved[opening].sum() > _EARLY * due)
+    pilot, moved = state.equations.take(opening), trial.kinds != state.kinds
+    saved = state.regression.residual - trial.regression.residual
+    early = state.posed(pilot).regression.residual - trial.posed(pilot).regression.residual
+    due = saved * moved[opening].sum() / max(moved.sum(), 1)
+    return bool(due <= 0 or early > _EARLY * due)
 
 
 def _label_price(larger: State, smaller: State) -> float:
