@@ -75,7 +75,7 @@ RULES = {
     "conclusion._OWN_EVIDENCE": (0.0, the_rare_are_not_taken_for_the_common),
     "evidence._APPROXIMATE": (1e9, jam),
     "evidence._RESOLUTION": (0.0, partial(is_sorted, JAM.but(sigma=0.01, **SIZE), 4)),
-    "labels._PARTNERS": (0, neighbours_do_not_keep_swapped_labels),
+    "labels._LASTING": (np.inf, neighbours_do_not_keep_swapped_labels),
     "reach._WORTH_REACH": (0.0, exact_forces_end_near_their_reach),
     "search._KNOT_ROUNDS": (
         0,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -20,8 +20,8 @@ _MOST_SWEEPS = 40
 _IDLE, _PATIENCE = 0.003, 2
 # A trial is given up when this many more sweeps like its last would still not clear the bar.
 _HOPE = 5
-# An agent whose errors persist by so many standard deviations tries so many partners for a swap.
-_LASTING, _PARTNERS = 2.5, 3
+# Round an agent whose errors persist by so many standard deviations, so many are labelled afresh.
+_LASTING, _PATCH = 2.5, 40
 
 
 class _Turns:
@@ -35,52 +35,81 @@ class _Turns:
         self.now = self.before[0].copy(), self.before[1].copy()
 
         # A cached method would keep this object, and its arrays, alive in a cycle.
-        @lru_cache(1 + _PARTNERS)
+        @lru_cache(_PATCH)
         def pairs(agent: int) -> Pairs:
             return state.equations.geometry.pairs_of(slice(*starts[agent : agent + 2]))
 
         self.starts, self.pairs = starts, pairs
+        self.offsets = np.where(np.eye(state.n_species)[state.labels], 0, np.nan)
 
     def move(self, agent: int, label: int, bar: float = np.inf) -> float:
-        """Take the label if that costs less than the ``bar``, and return the cost.
+        """Take the label if that costs less than the ``bar``, and return what was paid.
 
-        It is the fit's own cost, corrected for the moves that were made since.
+        The cost is the fit's own, corrected for the moves that were made since.
         """
-        state = self.state
+        if label == self.labels[agent]:
+            return 0.0
+        state, offsets = self.state, self.offsets[agent]
         fixed = self.pairs(agent), self.starts[agent], label, state.law.table, self.weights
-        offset = state.changes[agent, label] - try_label(*fixed, *self.before, -np.inf)
-        cost = offset + try_label(*fixed, *self.now, bar - offset)
-        self.labels[agent] = label if cost < bar else self.labels[agent]
-        return cost
+        if np.isnan(offsets[label]):
+            offsets[label] = state.changes[agent, label] - try_label(*fixed, *self.before, -np.inf)
+        offset = offsets[label] - offsets[self.labels[agent]]
+        if (cost := offset + try_label(*fixed, *self.now, bar - offset)) >= bar:
+            return 0.0
+        self.labels[agent] = label
+        return float(cost)
 
-    def exchange(self, agent: int) -> None:
-        """Swap labels with one of the closest agents of another species, if that fits better."""
-        equations, pairs, own = self.state.equations, self.pairs(agent), int(self.labels[agent])
+    def patch(self, agent: int) -> Ints:
+        """The agent and those that keep closest to it."""
+        equations, pairs = self.state.equations, self.pairs(agent)
         others, places = np.unique(equations.film.agent[pairs.sources], return_inverse=True)
-        nearness = 1 - equations.geometry.distances(pairs) / self.state.law.reach
-        closeness = np.bincount(places, nearness**4)
-        closeness *= (self.labels[others] != own) & ~self.state.known[others]
-        for other in others[np.argsort(-closeness)[: min(_PARTNERS, np.count_nonzero(closeness))]]:
-            bar = -DECISIVE * self.state.variance - self.move(agent, int(self.labels[other]))
-            if self.move(other, own, bar) < bar:
-                return
-            self.move(agent, own)
+        closeness = np.bincount(places, self.state.law.reach - equations.geometry.distances(pairs))
+        patch = np.r_[agent, others[np.argsort(-closeness)]][:_PATCH]
+        return patch[~self.state.known[patch]]
+
+    def put(self, patch: Ints, labels: Ints) -> float:
+        return sum(self.move(agent, label) for agent, label in zip(patch, labels, strict=True))
+
+    def relax(self, patch: Ints) -> float:
+        """Give each agent its best label, until none changes."""
+        paid, moves = 0.0, list(product(patch, range(self.state.n_species)))
+        while gain := sum(self.move(agent, label, -self.state.variance) for agent, label in moves):
+            paid += gain
+        return paid
+
+    def restart(self, patch: Ints) -> None:
+        """Label a patch afresh, from each species alone, and keep what is decisively better."""
+        best, paid = self.labels[patch], self.relax(patch)
+        bar = paid - DECISIVE * self.state.variance
+        for label in range(self.state.n_species):
+            paid += self.put(patch, np.full(len(patch), label)) + self.relax(patch)
+            if paid < bar:
+                best, bar = self.labels[patch], paid
+        self.put(patch, best)
 
 
 def draw_labels(state: State, rng: np.random.Generator) -> Ints:
     """Labels drawn afresh. Taking the likeliest would bend the kernels to the noise.
 
     Neighbours often claim the same gain, and would undo each other, so agents move in turn, the
-    keenest first. Two that keep close with their labels swapped can only be mended together.
+    keenest first.
     """
     odds, turns = state.log_odds(1.0) + rng.gumbel(size=state.changes.shape), _Turns(state)
     drawn, present = odds.argmax(axis=1), (np.arange(len(odds)), state.labels)
     margins = 2 * state.variance * (odds.max(axis=1) - odds[present])
     for agent in np.argsort(-margins)[: np.count_nonzero(margins)]:
         turns.move(agent, drawn[agent], state.changes[agent, drawn[agent]] + margins[agent])
-    lasting = _lasting_errors(state) * ~state.known * (turns.labels == state.labels)
-    for agent in np.argsort(-lasting)[: min(np.sum(lasting > _LASTING), len(odds) // 20 + 2)]:
-        turns.exchange(agent)
+    return turns.labels
+
+
+def mend_patches(state: State, rng: np.random.Generator) -> Ints:
+    """Wrong labels of agents that keep close hold each other in place, and leave lasting errors."""
+    turns, lasting = _Turns(state), _lasting_errors(state) * ~state.known
+    for _ in range((len(lasting) // 100 + 2) * (state.n_species > 1)):
+        if lasting.max() <= _LASTING:
+            break
+        turns.restart(patch := rng.permutation(turns.patch(int(lasting.argmax()))))
+        lasting[patch] = 0
     return turns.labels
 
 
@@ -99,7 +128,8 @@ def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State
         state.equations.workers.report(
             f"labelling {state.n_species} species, sweep", sweep, _MOST_SWEEPS
         )
-        labels = draw_labels(state, rng)
+        labels = state.labels if idle else draw_labels(state, rng)
+        labels = mend_patches(state, rng) if np.array_equal(labels, state.labels) else labels
         if np.array_equal(labels, state.labels):
             break
         state, lowest = replace(state, labels=labels), min(scores)
