@@ -33,7 +33,7 @@ _PILOT_FRAMES, _PILOT_PAIRS = 25, (10**6, 5 * 10**6)
 _ROUGH_ROWS = 10_000
 _KNOT_ROUNDS = 3
 _SETTLED = 0.9
-# A split that divides the squared error by this is followed up, however correlated the rest is.
+# A split is followed up if it divides the variance of a sum of errors by this, though they last.
 _LARGE_STEP = 1.2
 
 
@@ -147,7 +147,8 @@ class CrowdFit:
             needed = state.n_species < wanted
             if (larger := self.split(state, thorough or needed, needed)) is None:
                 break
-            clear = self.is_better(larger, state) or state.variance > _LARGE_STEP * larger.variance
+            step = state.variance * state.correlation / (larger.variance * larger.correlation)
+            clear = self.is_better(larger, state) or step > _LARGE_STEP
             doubtful = 0 if clear or needed else doubtful + 1
             if doubtful and not thorough:
                 break
