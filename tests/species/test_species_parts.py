@@ -134,6 +134,19 @@ def test_a_region_with_rotated_names_is_mended_only_by_aligning():
     assert match(stuck.labels, truth)[0] > 0.98
 
 
+def test_only_species_that_mirror_each_other_are_in_doubt_of_their_names():
+    mirrored = cored([[1.0, -1.0, 0.0], [-1.0, 1.0, 0.0], [1.0, 1.0, -1.0]])
+    state = labelled(Crowd(mirrored, n_agents=150, n_frames=60, density=0.3), 1.6)
+    adrift = align_domains(state, np.random.default_rng(0)).adrift
+    assert adrift[state.labels < 2].max() > 0.5 and not adrift[state.labels == 2].any()
+
+
+def test_rare_species_are_not_alike_for_being_rare():
+    table = [[1.0, 0.0, 0.0], [1.0, 1.0, -1.0], [0.0, -1.0, -1.0]]
+    crowd = Crowd(cored(table), (0.84, 0.08, 0.08), n_agents=150, n_frames=60)
+    assert align_domains(labelled(crowd, 1.6), np.random.default_rng(0)) is None
+
+
 @pytest.mark.parametrize(
     ("species", "codes", "order", "names"),
     [

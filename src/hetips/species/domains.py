@@ -58,17 +58,23 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
         adrift = np.maximum(adrift, doubts[region])
         labels, region = renamings[choice[region], labels], into[region]
     sizes = np.bincount(region)[region]
-    return replace(state, labels=labels, adrift=np.where(2 * sizes < sizes.max(), 1.0, adrift))
+    adrift[2 * sizes < sizes.max()] = 1
+    # A species that keeps its name under every renaming is in no such doubt.
+    return replace(
+        state, labels=labels, adrift=adrift * np.ptp(renamings, axis=0).clip(0, 1)[labels]
+    )
 
 
 def _symmetries(state: State) -> tuple[Ints, Ints]:
     """The renamings that hardly change the kernels, the identity first, and each one's inverse."""
     count, size = state.n_species, state.law.coef[0, 0].size
     coef, products = state.law.coef.reshape(count, count, size), state.regression.products
-    # Two kernels are compared at the distances where the data know both.
+    # Two kernels are compared at the distances where the data know both, and pair for pair: a rare
+    # species is not like any other.
     blocks = products[:, : count * size, : count * size].reshape(count, count, size, count, size)
     gaps = coef[:, :, None, None] - coef
     apart = np.einsum("abcek,abkbl,abcel->abce", gaps, blocks, gaps, optimize=True)
+    apart /= np.einsum("abkbl->ab", blocks)[..., None, None] + 1e-200
     apart, (a, b) = np.minimum(apart, apart.transpose(2, 3, 0, 1)), np.indices((count, count))
     renamings = [
         order
