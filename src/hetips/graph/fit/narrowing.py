@@ -14,7 +14,7 @@ from hetips.core.equations import regularize
 from hetips.core.sensing.measure import Whitening
 from hetips.core.support.arrays import Floats, Mask
 from hetips.graph.fit.tangent import Tangent
-from hetips.posing.coordinates import roughness
+from hetips.posing.coordinates import roughness, whiten_on
 from hetips.posing.features import count_parts
 from hetips.posing.priors import choose_prior
 from hetips.posing.sensor import Sensor
@@ -33,6 +33,10 @@ def narrowed(sensor: Sensor, coef: Floats, size: int = _WORKING_SIZE) -> tuple[S
     axes = np.linalg.qr(np.hstack([coef, smoothest]))[0]
     narrow = Whitening(whitening.to_basis @ axes, axes.T @ whitening.from_basis)
     return replace(sensor, whitening=narrow), axes.T @ coef
+
+
+def widened(sensor: Sensor) -> Sensor:
+    return replace(sensor, whitening=whiten_on(sensor.steps, sensor.basis))
 
 
 def is_narrowed(sensor: Sensor) -> bool:

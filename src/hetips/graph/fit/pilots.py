@@ -1,15 +1,12 @@
 """With many agents, the loop runs on a few pilots, and their kernels are carried to the rest."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Ints, Mask
 from hetips.graph.fit.knots import step_kernels
-from hetips.graph.fit.narrowing import narrowed
+from hetips.graph.fit.narrowing import narrowed, widened
 from hetips.graph.fit.state import MAX_ROUNDS, State, View
-from hetips.posing.coordinates import whiten_on
 from hetips.posing.scores import DECISIVE
 from hetips.posing.screening import screen
 from hetips.posing.steps import Steps
@@ -76,13 +73,12 @@ def reshape_kernels(state: State, pilots: Ints) -> State:
 
     Otherwise false edges, or a type of their own, would make up for the kernels' errors there.
     """
-    sensor, agents = state.view.sensor, pilots
+    agents = pilots
     for _ in range(MAX_ROUNDS if state.best.n_types else 0):
         if not len(suspects := worst_fitted(state, pilots)):
             break
-        whole = replace(state.view.sensor, whitening=whiten_on(sensor.steps, sensor.basis))
         agents = np.union1d(agents, suspects)
-        trial = step_kernels(state, whole, agents)
+        trial = step_kernels(state, widened(state.view.sensor), agents)
         if trial.best.lead_over(state.best) < DECISIVE:
             break
         state = trial

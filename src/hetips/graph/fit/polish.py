@@ -6,10 +6,10 @@ import numpy as np
 
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
-from hetips.graph.fit.narrowing import is_narrowed, step_shared
+from hetips.graph.fit.narrowing import is_narrowed, step_shared, widened
 from hetips.graph.fit.state import State
 from hetips.graph.fit.tangent import Tangent, held_tangent
-from hetips.posing.coordinates import carry_over, whiten_on
+from hetips.posing.coordinates import carry_over
 from hetips.posing.features import count_parts
 from hetips.posing.residuals import Residuals, find_residuals
 from hetips.posing.scores import DECISIVE
@@ -34,9 +34,8 @@ class Polished:
 def polish(state: State) -> Polished:
     """The state's own sensor and structure, unless the search had to leave something out."""
     working, best, known = state.view.sensor, state.best, state.objective.known
-    sensor, n_parts = working, count_parts(working.steps, working.basis)
-    if is_narrowed(sensor):
-        sensor = replace(sensor, whitening=whiten_on(sensor.steps, sensor.basis))
+    sensor = widened(working) if is_narrowed(working) else working
+    n_parts = count_parts(working.steps, working.basis)
     whole = sensor is working and n_parts == 1 and not sensor.own and sensor.steps.shared is None
     if not best.n_types or whole:
         return _unpolished(state)
