@@ -81,9 +81,7 @@ def start_workers(n_jobs: int | None, progress: Progress | None = None) -> Itera
     with _blas_libraries().limit(limits=1, user_api="blas"):
         try:
             yield workers
-        except BaseException:
-            workers.stopped = True
-            raise
         finally:
             if pool:
+                workers.stopped = True
                 pool.shutdown(cancel_futures=True)
