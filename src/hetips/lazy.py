@@ -2,9 +2,9 @@
 
 import gc
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 
@@ -15,17 +15,19 @@ def find(package: str, homes: Mapping[str, str], name: str) -> Any:
     return getattr(import_module(f"{package}.{homes[name]}"), name)
 
 
-def preload(*modules: str) -> list[ModuleType]:
-    """For a program that keeps these modules to its end.
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """For imports that a program keeps to its end.
 
     They hold very many objects and little garbage. The collector would go through them again and
     again while they load, and once more at the exit.
     """
-    if all(module in sys.modules for module in modules) or not gc.isenabled():
-        return list(map(import_module, modules))
+    known, collects = len(sys.modules), gc.isenabled()
     gc.disable()
     try:
-        return list(map(import_module, modules))
+        yield
     finally:
-        gc.freeze()
-        gc.enable()
+        if len(sys.modules) > known:
+            gc.freeze()
+        if collects:
+            gc.enable()

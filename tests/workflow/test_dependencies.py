@@ -68,7 +68,7 @@ def test_a_real_job_loads_nothing_beyond_its_inputs(method, module, monkeypatch)
     loaded = set(map(Path, printed.splitlines()))
     script = ROOT / "workflow/scripts/run_sweep.py"
     assert ROOT / "src/hetips/core/systems.py" in loaded
-    named = [f"reproduction.experiments.{name}" for name in ("sweep", module)]
+    named = [f"reproduction.experiments.{module}"]
     assert loaded <= set(source_files(script, named, roots))
 
 

@@ -116,7 +116,7 @@ def shares(name):
 
 def sweep_code(wildcards):
     methods = config["sweeps"][wildcards.sweep]["methods"]
-    modules = {"sweep", *(MEASURED_BY[method] for method in methods)}
+    modules = {MEASURED_BY[method] for method in methods}
     return code("run_sweep", *(f"experiments.{module}" for module in modules))
 
 

@@ -1,8 +1,13 @@
 import sys
+from importlib import import_module
 
-from hetips.lazy import preload
+from hetips.lazy import lasting_imports
 
 sys.stderr = open(snakemake.log[0], "w", encoding="utf-8")
 module = snakemake.params.entry["module"]
-figures, _ = preload("reproduction.figures", f"reproduction.figures.{module}")
-figures.save_figure(module, snakemake.input.data, **snakemake.output)
+with lasting_imports():
+    from reproduction.figures import save_figure
+
+    import_module(f"reproduction.figures.{module}")
+
+save_figure(module, snakemake.input.data, **snakemake.output)

@@ -5,7 +5,7 @@ from typing import Any
 
 from hetips.cli.console import Console
 from hetips.cli.flags import Flags, add_fitting, given, whole
-from hetips.lazy import preload
+from hetips.lazy import lasting_imports
 
 
 def _epochs(text: str) -> str | int:
@@ -60,10 +60,11 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace, console: Console) -> str:
-    preload("hetips.report.graph", "hetips.report.html")
-    from hetips.report import fit_files
-    from hetips.report.graph import in_words
-    from hetips.report.summary import as_text
+    with lasting_imports():
+        import hetips.report.html  # noqa: F401  (Matplotlib is a quarter of the imports)
+        from hetips.report import fit_files
+        from hetips.report.graph import in_words
+        from hetips.report.summary import as_text
 
     fitting = given(options, "fitting") | {"progress": console.show}
     summary = fit_files(options.files, options.out, given(options, "reading"), fitting)

@@ -6,7 +6,7 @@ from typing import Any
 
 from hetips.cli.console import Console
 from hetips.cli.flags import add_reading, given
-from hetips.lazy import preload
+from hetips.lazy import lasting_imports
 
 
 def add_to(commands: Any) -> None:
@@ -25,7 +25,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace, console: Console) -> str:
-    preload("hetips.report.inspection")
-    from hetips.report.inspection import inspect_files
+    with lasting_imports():
+        from hetips.report.inspection import inspect_files
 
     return inspect_files(options.files, given(options, "reading"), options.out)

@@ -6,7 +6,7 @@ from typing import Any
 from hetips.cli.console import Console
 from hetips.cli.fit import FIT_FLAGS
 from hetips.cli.flags import Flags, add_fitting, given, whole
-from hetips.lazy import preload
+from hetips.lazy import lasting_imports
 
 SPECIES_FLAGS: Flags = {
     "--species": dict(
@@ -33,10 +33,11 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace, console: Console) -> str:
-    preload("hetips.report.species", "hetips.report.html")
-    from hetips.report import fit_species_files
-    from hetips.report.species import in_words
-    from hetips.report.summary import as_text
+    with lasting_imports():
+        import hetips.report.html  # noqa: F401  (Matplotlib is a quarter of the imports)
+        from hetips.report import fit_species_files
+        from hetips.report.species import in_words
+        from hetips.report.summary import as_text
 
     fitting = given(options, "fitting") | {"progress": console.show}
     reading = given(options, "reading") | {"species_column": fitting.pop("species_column", None)}
