@@ -207,10 +207,7 @@ def test_a_graph_fit_of_a_crowd_points_here():
     [
         "10 steps to a frame",
         "Charges",
-        pytest.param(
-            "Flocks that differ in alignment",
-            marks=pytest.mark.xfail(reason="agents that fly together keep swapped labels: 92.5%"),
-        ),
+        "Flocks that differ in alignment",
         "In 3 dimensions",
         "Inertia, noisy positions",
         "No noise",
