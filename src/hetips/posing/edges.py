@@ -11,6 +11,9 @@ from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.compiled import compiled
 from hetips.posing.sensor import Sensor
 
+# Up to so many functions in each part, evaluating all of them is quicker than combing.
+_FEW_FUNCTIONS = 16
+
 
 class EdgeFeatures:
     """Each edge's force at weight one and, if kernels are ``free``, each function's sum by type.
@@ -26,7 +29,9 @@ class EdgeFeatures:
         self.kernels = structure.coef.T.copy() if free else np.eye(structure.n_types)
         self.features = sensor.features(None if free else structure.coef)
         self.n_parts = len(to_basis) // basis.n_functions
-        few = not free or not structure.n_types or to_basis.shape[1] <= 16 * self.n_parts
+        few = (
+            not free or not structure.n_types or to_basis.shape[1] <= _FEW_FUNCTIONS * self.n_parts
+        )
         if few or not (isinstance(basis, SplineBasis) and basis.degree):
             self.n_parts = 1
             return

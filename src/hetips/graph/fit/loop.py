@@ -259,20 +259,18 @@ class GraphFit:
         of_the_basis = revise_power, revise_knots
         return [each for each in self.revisions(sensor) if each not in of_the_basis]
 
-    def is_sound(self, view: View, agents: Ints, pliable: bool = False) -> bool:
-        """Whether a rough fit of these agents leaves no lasting errors, or hardly any at all."""
-        revisions = self.rough_revisions(view.sensor)
-        state = self.settle(self.start(view, agents), revisions, restarts=False)
-        return is_adequate(state.view.correlation, 1.0 if pliable else state.share_left)
+    def fit_roughly(self, view: View) -> State:
+        """The pilots alone, in the first basis."""
+        start = self.start(view, choose_pilots(view.sensor.steps, self.known))
+        return self.settle(start, self.rough_revisions(view.sensor), restarts=False)
 
     def fits_one_run(self, first: View) -> bool:
-        """Whether a rough fit of the longest run alone is sound."""
+        """Whether a rough fit of the longest run alone is adequate."""
         run = first.sensor.steps.run
         sensor = first.sensor.take(np.flatnonzero(run == np.bincount(run).argmax()))
         rough = replace(self, search=replace(self.search, rng=np.random.default_rng(0)))
-        return rough.is_sound(
-            replace(first, sensor=sensor), choose_pilots(sensor.steps, self.known)
-        )
+        state = rough.fit_roughly(replace(first, sensor=sensor))
+        return is_adequate(state.view.correlation, state.share_left)
 
     def doubt_order(
         self, state: State, slopes: Callable[[], Steps], pliable: bool = False
@@ -287,10 +285,10 @@ class GraphFit:
             return ()
 
         def first_order_will_do() -> bool:
-            search, first = Search(None, self.search.max_types, np.random.default_rng(0)), slopes()
+            search = Search(None, self.search.max_types, np.random.default_rng(0))
             rough = GraphFit(None, NOTHING_KNOWN, True, self.smooth, search, self.workers)
-            view = rough.first_view(first, NOTHING_KNOWN)
-            return rough.is_sound(view, choose_pilots(first, NOTHING_KNOWN), pliable)
+            first = rough.fit_roughly(rough.first_view(slopes(), NOTHING_KNOWN))
+            return is_adequate(first.view.correlation, 1.0 if pliable else first.share_left)
 
         rates = [sensor.weigh(agent, steps.observed(agent)) for agent in range(steps.n_agents)[:8]]
         return doubt_inertia(
