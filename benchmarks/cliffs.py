@@ -92,7 +92,7 @@ def graphs(repeats: int) -> Iterator[dict[str, str]]:
 def mixtures(repeats: int, n_agents: int = 1000) -> Iterator[dict[str, str]]:
     _seconds(partial(SpeciesLearner().fit, crowds.Crowd(n_agents=50, n_frames=50).record(0)[0]))
     times, shares = {}, []
-    for seed in range(100, 100 + repeats):
+    for seed in crowds.FRESH_SEEDS[:repeats]:
         (data, species), model = (
             crowds.mixture(seed, n_agents).record(seed),
             SpeciesLearner(n_jobs=1),

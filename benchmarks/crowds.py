@@ -103,6 +103,10 @@ class Crowd:
         ), species
 
 
+# Mixtures that had no part in the design of the search.
+FRESH_SEEDS = range(300, 1000)
+
+
 def mixture(seed: int, n_agents: int = 1000) -> Crowd:
     """Two to four species with random attractions, which may mix, sort or chase one another."""
     rng = np.random.default_rng([seed, 1])

@@ -1,17 +1,16 @@
 """Accuracy, coverage and cost of the species fit, with nothing set but the order."""
 
-import pickle
-import resource
-import subprocess
-import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 
 import numpy as np
 
-from benchmarks.crowds import Crowd, core, cored, match
+from benchmarks.crowds import FRESH_SEEDS, Crowd, core, cored, match, mixture
+from benchmarks.speed import peak_bytes
 from hetips import SpeciesLearner
 from hetips.data.observations import Observations
 
@@ -174,25 +173,24 @@ def liquid(repeats: int) -> Iterator[dict[str, str]]:
             }
 
 
-def scaling(sizes=(200, 1000, 10_000)) -> Iterator[dict[str, str]]:
-    """Each size in a process of its own, for its peak memory."""
-    for size in sizes:
-        command = [sys.executable, "-m", "benchmarks.species", str(size)]
-        yield pickle.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+def scaling() -> Iterator[dict[str, str]]:
+    """Each fit in a process of its own, for its peak memory."""
+    crowds = {"One-way attractions": 100} | {f"Mixture {seed}": seed for seed in FRESH_SEEDS[:3]}
+    for name, seed in crowds.items():
+        with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
+            small, large = pool.map(_measure, (seed, seed), (1000, 10_000))
+        yield {
+            "Crowd": name,
+            "CPU seconds for 1,000; 10,000": f"{small[0]:.0f}; {large[0]:.0f}",
+            "Ratio": f"{large[0] / small[0]:.1f}",
+            "Right labels": f"{small[1]:.1%}; {large[1]:.1%}",
+            "Peak GB": f"{large[2] / 1e9:.1f}",
+        }
 
 
-def _measure(n_agents: int) -> dict[str, str]:
+def _measure(seed: int, n_agents: int) -> tuple[float, float, float]:
     fit(BASE.but(n_agents=50, n_frames=50).record(0)[0])  # Compiling is not timed.
-    data, species = BASE.but(n_agents=n_agents).record(100)
+    crowd = mixture(seed) if seed in FRESH_SEEDS else BASE
+    data, species = crowd.but(n_agents=n_agents).record(seed)
     model, seconds = fit(data)
-    return {
-        "Agents": f"{n_agents:,}",
-        "Species": str(model.n_species_),
-        "Right labels": f"{match(model.species_, species)[0]:.2%}",
-        "CPU time": f"{seconds:.0f} s",
-        "Peak memory": f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB",
-    }
-
-
-if __name__ == "__main__":
-    sys.stdout.buffer.write(pickle.dumps(_measure(int(sys.argv[1]))))
+    return seconds, match(model.species_, species)[0], peak_bytes()

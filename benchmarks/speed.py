@@ -39,6 +39,11 @@ def best_time(action: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
+def peak_bytes() -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
 @dataclass(frozen=True)
 class Measurement:
     seconds: float
@@ -52,13 +57,9 @@ def _measure(draw: Callable[[], Case], repeats: int, options: dict[str, Any]) ->
     springs(0, n_runs=2).fit()
     case, found = draw(), []
     seconds = best_time(lambda: found.append(case.fit(**options).types_), repeats)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
     truth, types = case.system.types, found[0]
-    return Measurement(
-        seconds, peak, case.runs.nbytes, int(np.sum(match_types(truth, types)[types] != truth))
-    )
+    wrong = int(np.sum(match_types(truth, types)[types] != truth))
+    return Measurement(seconds, peak_bytes(), case.runs.nbytes, wrong)
 
 
 def measure(draw: Callable[[], Case], repeats: int = 3, **options: Any) -> Measurement:
