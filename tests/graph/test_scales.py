@@ -44,6 +44,11 @@ def test_other_exponents_with_the_lightest_planet_furthest_out(seed, exponent):
 
 
 @pytest.mark.slow
+def test_a_pure_power_needs_few_knots_despite_close_encounters():
+    assert star_system(2017, -2.5).fit().basis_.n_functions < 30
+
+
+@pytest.mark.slow
 def test_the_solar_system():
     pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
     orbits = solar_system()

@@ -7,7 +7,8 @@ import numpy as np
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.support.arrays import Ints, Mask
 from hetips.graph.fit.narrowing import narrowed, step_shared
-from hetips.graph.fit.state import State
+from hetips.graph.fit.noise import revise_correlation, revise_weights
+from hetips.graph.fit.state import MAX_ROUNDS, State
 from hetips.graph.fit.tangent import held_tangent
 from hetips.posing.coordinates import carry_over, whiten_on
 from hetips.posing.knots import MAX_FUNCTIONS, place_power, refine_basis
@@ -37,7 +38,14 @@ def revise_power(state: State) -> State:
     signs = np.bincount(types.ravel(), np.sign(weights).ravel(), best.n_types + 1)[1:]
     view = state.view.sensing(basis=basis, whitening=whitening)
     trial = state.moved(view, coef=np.outer(pull, np.where(signs < 0, -1, 1)))
-    return trial if trial.best.lead_over(state.best) > DECISIVE else state
+    if trial.best.lead_over(state.best) <= DECISIVE:
+        return state
+    # The steps are still weighed by the old errors, and finer knots would only make up for that.
+    for _ in range(MAX_ROUNDS):
+        before, trial = trial, revise_weights(trial)
+        if trial is before:
+            break
+    return revise_correlation(trial)
 
 
 def revise_knots(state: State) -> State:
