@@ -17,7 +17,7 @@ from hetips.species.errors import even_out
 from hetips.species.evidence import gain
 from hetips.species.film import make_film
 from hetips.species.given import Given
-from hetips.species.labels import _Turns, mend_patches, merge_closest, settle
+from hetips.species.labels import _Turns, merge_closest, settle
 from hetips.species.neighbours import find_neighbours
 from hetips.species.reach import Reaches
 from hetips.species.search import CrowdFit
@@ -132,17 +132,6 @@ def test_a_region_with_rotated_names_is_mended_only_by_aligning():
     for _ in range(2):
         stuck = settle(align_domains(stuck, rng), rng)
     assert match(stuck.labels, truth)[0] > 0.98
-
-
-def test_right_labels_on_long_tracks_are_not_tried_afresh(monkeypatch):
-    gentle = PAIR.but(pull=lambda r, a, b: (a - b - 0.5) * (1.5 - r) ** 2 / 5)
-    state, tried = labelled(gentle.but(n_agents=600, n_frames=150), 1.5), []
-    monkeypatch.setattr(_Turns, "restart", lambda _, patch: tried.append(patch))
-    mend_patches(state, np.random.default_rng(0))
-    assert not tried
-    monkeypatch.setattr("hetips.species.labels._FEW_FRAMES", np.inf)
-    mend_patches(state, np.random.default_rng(0))
-    assert tried
 
 
 def test_only_species_that_mirror_each_other_are_in_doubt_of_their_names():

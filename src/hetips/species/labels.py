@@ -22,8 +22,6 @@ _IDLE, _PATIENCE = 0.003, 2
 _HOPE = 5
 # Round an agent whose errors persist by so many standard deviations, so many are labelled afresh.
 _LASTING, _PATCH = 2.5, 40
-# On longer tracks than this, wrong labels stand out from the most that chance gives to any agent.
-_FEW_FRAMES = 50
 
 
 class _Turns:
@@ -107,10 +105,8 @@ def draw_labels(state: State, rng: np.random.Generator) -> Ints:
 def mend_patches(state: State, rng: np.random.Generator) -> Ints:
     """Wrong labels of agents that keep close hold each other in place, and leave lasting errors."""
     turns, lasting = _Turns(state), _lasting_errors(state) * ~state.known
-    frames, by_chance = len(state.kinds) / len(lasting), np.sqrt(2 * np.log(len(lasting)))
-    bar = max(_LASTING, min(_LASTING * np.sqrt(frames / _FEW_FRAMES), by_chance))
     for _ in range((len(lasting) // 100 + 2) * (state.n_species > 1)):
-        if lasting.max() <= bar:
+        if lasting.max() <= _LASTING:
             break
         turns.restart(patch := rng.permutation(turns.patch(int(lasting.argmax()))))
         lasting[patch] = 0
