@@ -120,31 +120,33 @@ def try_label(
     If that is under the ``bar``, it does take it, in ``kinds`` and ``errors``.
     """
     starts, sources, pieces, offsets, vectors, parts, axes = pairs
-    n_rows = len(starts) - 1
-    # The agent's own rows, and then a neighbour's for each pair.
-    rows = np.concatenate((np.arange(first, first + n_rows), sources.astype(np.int64)))
-    changes = np.zeros((len(rows), len(axes)))
-    for k in range(n_rows):
-        own = kinds[first + k]
-        for p in range(starts[k], starts[k + 1]):
-            other, piece, x = kinds[sources[p]], pieces[p], offsets[p]
+    if len(starts) == 1:
+        return 0.0
+    own, cost = kinds[first], 0.0
+    felt, exerted = table[label] - table[own], table[:, label] - table[:, own]
+    # The changes in the agent's own errors, and in a neighbour's for each pair.
+    ours, theirs = np.zeros((len(starts) - 1, len(axes))), np.empty((len(sources), len(axes)))
+    for k in range(len(ours)):
+        for p in range(np.uint64(starts[k]), np.uint64(starts[k + 1])):
+            row, other, x = sources[p], np.uint64(kinds[sources[p]]), offsets[p]
+            a, b = felt[other, pieces[p]], exerted[other, pieces[p]]
             for part in range(len(parts)):
-                a, b = table[label, other, piece, part], table[own, other, piece, part]
-                felt = _cubic(a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], x)
-                a, b = table[other, label, piece, part], table[other, own, piece, part]
-                exerted = _cubic(a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], x)
+                pull = _cubic(a[part, 0], a[part, 1], a[part, 2], a[part, 3], x)
+                push = _cubic(b[part, 0], b[part, 1], b[part, 2], b[part, 3], x)
                 for axis in range(len(axes)):
-                    changes[k, axis] -= felt * vectors[p, part, axis]
-                    changes[n_rows + p, axis] += exerted * vectors[p, part, axis]
-    cost = 0.0
-    for k, row in enumerate(rows):
-        for axis in range(len(axes)):
-            cost += weights[row] * changes[k, axis] * (changes[k, axis] + 2 * errors[row, axis])
-    if cost < bar:
-        kinds[first : first + n_rows] = label
-        for k, row in enumerate(rows):
+                    ours[k, axis] -= pull * vectors[p, part, axis]
+                    before = theirs[p, axis] if part else 0.0
+                    theirs[p, axis] = before + push * vectors[p, part, axis]
             for axis in range(len(axes)):
-                errors[row, axis] += changes[k, axis]
+                cost += weights[row] * theirs[p, axis] * (theirs[p, axis] + 2 * errors[row, axis])
+        for axis, change in enumerate(ours[k]):
+            cost += weights[first + k] * change * (change + 2 * errors[first + k, axis])
+    if cost < bar:
+        kinds[first : first + len(ours)] = label
+        errors[first : first + len(ours)] += ours
+        for p, row in enumerate(sources):
+            for axis in range(len(axes)):
+                errors[row, axis] += theirs[p, axis]
     return cost
 
 
