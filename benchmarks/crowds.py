@@ -104,7 +104,7 @@ class Crowd:
 
 
 # Mixtures that had no part in the design of the search.
-FRESH_SEEDS = range(300, 1000)
+FRESH_SEEDS = range(400, 1000)
 
 
 def mixture(seed: int, n_agents: int = 1000) -> Crowd:

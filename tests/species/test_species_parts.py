@@ -12,7 +12,7 @@ from hetips.core.support.arrays import wrap
 from hetips.core.support.workers import SERIAL
 from hetips.data.observations import Observations
 from hetips.posing.smoothing import Smoothing
-from hetips.species.domains import align_domains
+from hetips.species.domains import _compositions, _inner_costs, align_domains
 from hetips.species.errors import even_out
 from hetips.species.evidence import gain
 from hetips.species.film import make_film
@@ -139,6 +139,46 @@ def test_only_species_that_mirror_each_other_are_in_doubt_of_their_names():
     state = labelled(Crowd(mirrored, n_agents=150, n_frames=60, density=0.3), 1.6)
     adrift = align_domains(state, np.random.default_rng(0)).adrift
     assert adrift[state.labels < 2].max() > 0.5 and not adrift[state.labels == 2].any()
+
+
+def scattered_clusters(own_pull):
+    """Species 0 and 1 mirror each other if the latter's ``own_pull`` is 1."""
+    table = [[1.0, -1.0, 0.0], [-1.0, own_pull, 0.0], [1.0, 1.0, -1.0]]
+    return labelled(Crowd(cored(table), n_frames=150, density=0.3, sigma=0.1), 1.6)
+
+
+def test_an_inexact_mirror_lets_a_cluster_tell_its_own_names():
+    state = scattered_clusters(0.5)
+    aligned = align_domains(state, np.random.default_rng(0))
+    assert np.mean(aligned.labels == state.labels) > 0.95 and np.mean(aligned.adrift > 0.1) < 0.2
+
+
+def test_an_exact_mirror_does_not_though_the_kernels_were_fitted_to_those_names():
+    aligned = align_domains(scattered_clusters(1.0), np.random.default_rng(0))
+    assert np.mean(aligned.adrift > 0.1) > 0.5
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_the_cost_of_renaming_all_is_what_a_recount_gives(order):
+    state = labelled(Crowd(n_agents=15, n_frames=30, order=order), reach=1.6)
+    equations, film = state.equations, state.equations.film
+    renamings = np.array([[0, 1, 2], [1, 2, 0], [1, 0, 2]])
+
+    def squares(names):
+        where = film.positions, film.velocities, names[state.kinds]
+        errors = film.rates - state.law.drift_among(equations.geometry.neighbours, *where)
+        errors = equations.smoothing.apply(errors, film.links) * equations.weights
+        return np.bincount(film.agent, np.sum(errors**2, axis=0))
+
+    recount = np.array([squares(names) for names in renamings])
+    assert_allclose(_inner_costs(state, renamings, 1e-20), recount - recount[0], rtol=1e-3)
+
+
+def test_renamings_compose_where_the_result_is_among_them():
+    renamings = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1]]
+    for (g, h), found in np.ndenumerate(_compositions(np.array(renamings))):
+        both = [renamings[g][label] for label in renamings[h]]
+        assert renamings[found] == (both if both in renamings else renamings[h])
 
 
 def test_rare_species_are_not_alike_for_being_rare():

@@ -29,7 +29,7 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     """Labels that agree across the crowd; None if the kernels leave no room for disagreement.
 
     Regions grow from single agents. Each joins the neighbour whose border with it is surest of
-    one renaming, and takes that renaming.
+    one renaming, and takes that renaming. Under an inexact symmetry, its inside has a say too.
     """
     if state.known.any() or not 1 < state.n_species <= _MOST_SPECIES:
         return None
@@ -39,6 +39,7 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     labels, count, telling = state.labels, len(state.labels), _telling_pieces(state)
     region, adrift = np.arange(count), np.zeros(count)
     unit = state.variance * state.correlation
+    inner, composed = _inner_costs(state, renamings, unit), _compositions(renamings)
     for done in range(_MOST_ROUNDS):
         state.equations.workers.report("joining regions", done, _MOST_ROUNDS)
         agents, other, options = _border_costs(state, telling, region, labels)
@@ -51,14 +52,19 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
         borders, costs = _sum_by(
             np.r_[own * count + other, other * count + own], np.c_[costs, costs[inverses]]
         )
-        choice, into, margins = _join(*np.divmod(borders, count), costs, count, rng)
+        own, other = np.divmod(borders, count)
+        costs += _totals(inner, region)[:, own]
+        choice, into, margins = _join(own, other, costs, count, rng)
         # A single agent's doubt is in its own probabilities, and the largest region sets the names.
         sizes = np.bincount(region, minlength=count)
         doubts = 2 * expit(-margins / (2 * unit)) * ((sizes > 1) & (sizes < sizes.max()))
         adrift = np.maximum(adrift, doubts[region])
+        inner = np.take_along_axis(inner, composed[:, choice[region]], axis=0)
         labels, region = renamings[choice[region], labels], into[region]
-    sizes = np.bincount(region)[region]
-    adrift[2 * sizes < sizes.max()] = 1
+    # Regions that never meet the largest have only their insides to go by.
+    sizes, totals = np.bincount(region)[region], _totals(inner, region)
+    margins = (totals[1:].min(axis=0) - totals[0]).clip(0)[region]
+    adrift = np.maximum(adrift, 2 * expit(-margins / (2 * unit)) * (2 * sizes < sizes.max()))
     # A species that keeps its name under every renaming is in no such doubt.
     return replace(
         state, labels=labels, adrift=adrift * np.ptp(renamings, axis=0).clip(0, 1)[labels]
@@ -83,6 +89,41 @@ def _symmetries(state: State) -> tuple[Ints, Ints]:
     ]
     inverses = [renamings.index(tuple(np.argsort(order))) for order in renamings]
     return np.array(renamings), np.array(inverses)
+
+
+def _compositions(renamings: Ints) -> Ints:
+    """(G, G): the renaming that g after h makes, or h if that is no symmetry."""
+    digits = renamings.shape[1] ** np.arange(renamings.shape[1])[::-1]
+    codes, wanted = renamings @ digits, renamings[:, renamings] @ digits
+    return np.where(np.isin(wanted, codes), np.searchsorted(codes, wanted), np.arange(len(codes)))
+
+
+def _inner_costs(state: State, renamings: Ints, unit: float) -> Floats:
+    """(G, N): the change in each agent's squares, if all around it took a renaming with it."""
+    equations, count, kinds = state.equations, state.n_species, state.kinds
+    laws = map(state.law.reordered, renamings)
+    coef = np.array(
+        [np.c_[law.coef.reshape(count, -1), law.own.private_coef, -np.ones(count)] for law in laws]
+    )
+
+    def squares(rows: slice) -> tuple[Ints, Floats]:
+        design = equations.design(rows, kinds, count, equations.own.private)
+        sums = np.empty((len(design), len(coef)))
+        for a in range(count):
+            own = kinds[rows] == a
+            sums[own] = np.sum(np.tensordot(design[own], coef[:, a].T, 1) ** 2, axis=1)
+        return _sum_by(equations.film.agent[rows], sums.T)
+
+    costs = np.zeros((len(coef), len(state.labels)))
+    for agents, sums in equations.map(squares):
+        costs[:, agents] += sums - sums[0]
+    # Kernels fitted to these labels favour them by chance, so an asymmetry first pays for them.
+    price = state.regression.cost * unit
+    return costs * (1 - price / np.maximum(costs.sum(axis=1, keepdims=True), price))
+
+
+def _totals(costs: Floats, region: Ints) -> Floats:
+    return np.array([np.bincount(region, row, len(region)) for row in costs])
 
 
 def _telling_pieces(state: State) -> Mask:

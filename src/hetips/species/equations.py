@@ -142,27 +142,32 @@ class Equations:
         moves = None if velocities is None else velocities[:, rows]
         return terms.columns(self.own.arena, self.film.positions[:, rows], moves)
 
-    def products(self, labels: Ints, n_species: int, terms: Terms | None = None) -> Floats:
-        """Each species' Gram matrix (S, P, P).
+    def design(self, rows: slice, kinds: Ints, n_species: int, terms: Terms) -> Floats:
+        """A chunk's equations (rows, d, P), filtered and weighted.
 
-        The columns are the B-splines by source species and part, the own ``terms`` (by default
-        the private ones), and the target.
+        The columns are the B-splines by source species and part, the own ``terms``, and the target.
         """
-        geometry, kinds, target = self.geometry, labels[self.film.agent], self.target
-        terms = self.own.private if terms is None else terms
+        geometry, own = self.geometry, self.own_columns(terms, rows).T
         n_functions = geometry.basis.n_functions
         n_pair = n_species * self.film.order * n_functions
+        design = np.zeros((*own.shape[:2], n_pair + own.shape[2] + 1))
+        add_features(geometry.pairs(rows), kinds, geometry.splines, n_functions, design)
+        design[..., n_pair:-1], design[..., -1] = own, self.target[:, rows].T
+        self.smooth(design.reshape(len(design), -1).T, rows)
+        design *= self.weights[rows, None, None]
+        return design
+
+    def products(self, labels: Ints, n_species: int, terms: Terms | None = None) -> Floats:
+        """Each species' Gram matrix (S, P, P) of the ``design``, by default with private terms."""
+        geometry, kinds = self.geometry, labels[self.film.agent]
+        terms = self.own.private if terms is None else terms
+        n_pair = n_species * self.film.order * geometry.basis.n_functions
         size = n_pair + terms.size(self.own.arena) + 1
 
         def multiply(group: list[slice]) -> Floats:
             grams = np.zeros((n_species, size, size))
             for rows in group:
-                design = np.zeros((*target[:, rows].T.shape, size))
-                add_features(geometry.pairs(rows), kinds, geometry.splines, n_functions, design)
-                design[..., n_pair:-1] = self.own_columns(terms, rows).T
-                design[..., -1] = target[:, rows].T
-                self.smooth(design.reshape(len(design), -1).T, rows)
-                design *= self.weights[rows, None, None]
+                design = self.design(rows, kinds, n_species, terms)
                 for a, gram in enumerate(grams):
                     own = design[kinds[rows] == a].reshape(-1, size)
                     gram += own.T @ own
