@@ -141,6 +141,22 @@ def test_only_species_that_mirror_each_other_are_in_doubt_of_their_names():
     assert adrift[state.labels < 2].max() > 0.5 and not adrift[state.labels == 2].any()
 
 
+def test_three_species_that_sort_keep_their_names():
+    # Renamings that differ only in species that a region lacks would tie, and so would two
+    # unlike regions, until one of them has met the third species.
+    state = labelled(Crowd(cored(0.8 * np.eye(3) - 0.3), n_frames=100, density=2, sigma=0.5), 1.6)
+    aligned = align_domains(state, np.random.default_rng(0))
+    assert match(aligned.labels, state.labels)[0] > 0.95 and np.mean(aligned.adrift > 0.1) < 0.15
+
+
+def test_whoever_is_renamed_on_slight_evidence_is_in_doubt():
+    state = labelled(Crowd(n_frames=100), 1.6)
+    for seed in range(4):
+        aligned = align_domains(state, np.random.default_rng(seed))
+        wrong = match(aligned.labels, state.labels)[1][state.labels] != aligned.labels
+        assert np.mean(wrong & (aligned.adrift < 0.1)) < 0.02
+
+
 def scattered_clusters(own_pull):
     """Species 0 and 1 mirror each other if the latter's ``own_pull`` is 1."""
     table = [[1.0, -1.0, 0.0], [-1.0, own_pull, 0.0], [1.0, 1.0, -1.0]]

@@ -73,6 +73,7 @@ collapse = partial(is_sorted, mixture(10), 10)
 RULES = {
     "conclusion._DRAWS": (1, short_tracks_have_honest_bands),
     "conclusion._OWN_EVIDENCE": (0.0, the_rare_are_not_taken_for_the_common),
+    "domains._NEARLY": (0.3, partial(is_sorted, CASES["Like attracts like"][0], 104)),
     "evidence._APPROXIMATE": (1e9, partial(is_sorted, JAM.but(sigma=0.01, **SIZE), 0)),
     "evidence._RESOLUTION": (0.0, partial(is_sorted, JAM.but(sigma=0.01, **SIZE), 4)),
     "labels._LASTING": (np.inf, neighbours_do_not_keep_swapped_labels),

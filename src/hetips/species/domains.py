@@ -13,13 +13,14 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
 from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.posing.scores import DECISIVE
 from hetips.species.state import State
 from hetips.species.sums import costs_at_borders
 
 _MOST_SPECIES = 6
 # A renaming counts as a symmetry if it changes the kernels by less than this share of what a
-# random one does.
-_NEARLY = 0.3
+# random one does. Regions that disagree blur the kernels, so this is lenient.
+_NEARLY = 0.5
 # Distances at which the kernels differ by less than this share of the most are left out.
 _FAINT = 0.05
 _MOST_ROUNDS = 60
@@ -52,13 +53,15 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
         borders, costs = _sum_by(
             np.r_[own * count + other, other * count + own], np.c_[costs, costs[inverses]]
         )
-        own, other = np.divmod(borders, count)
-        costs += _totals(inner, region)[:, own]
-        choice, into, margins = _join(own, other, costs, count, rng)
-        # A single agent's doubt is in its own probabilities, and the largest region sets the names.
+        # The largest region sets the names, so others join it, and bear the doubt.
         sizes = np.bincount(region, minlength=count)
-        doubts = 2 * expit(-margins / (2 * unit)) * ((sizes > 1) & (sizes < sizes.max()))
-        adrift = np.maximum(adrift, doubts[region])
+        free = borders // count != sizes.argmax()
+        (own, other), costs = np.divmod(borders[free], count), costs[:, free]
+        costs += _totals(inner, region)[:, own]
+        costs[_repeats(renamings, labels, region)[:, own]] = np.inf
+        choice, into, margins = _join(own, other, costs / unit, count, rng)
+        # A single agent's doubt is in its own probabilities.
+        adrift = np.maximum(adrift, (2 * expit(-margins / 2) * (sizes > 1))[region])
         inner = np.take_along_axis(inner, composed[:, choice[region]], axis=0)
         labels, region = renamings[choice[region], labels], into[region]
     # Regions that never meet the largest have only their insides to go by.
@@ -96,6 +99,17 @@ def _compositions(renamings: Ints) -> Ints:
     digits = renamings.shape[1] ** np.arange(renamings.shape[1])[::-1]
     codes, wanted = renamings @ digits, renamings[:, renamings] @ digits
     return np.where(np.isin(wanted, codes), np.searchsorted(codes, wanted), np.arange(len(codes)))
+
+
+def _repeats(renamings: Ints, labels: Ints, region: Ints) -> Mask:
+    """(G, N): whether a renaming does to a region's own species what an earlier one does."""
+    held = np.zeros((len(region), renamings.shape[1]), dtype=bool)
+    held[region, labels] = True
+    kinds, places = np.unique(held, axis=0, return_inverse=True)
+    repeats = np.ones((len(renamings), len(kinds)), dtype=bool)
+    for column, kind in zip(repeats.T, kinds, strict=True):
+        column[np.unique(renamings * kind, axis=0, return_index=True)[1]] = False
+    return repeats[:, places]
 
 
 def _inner_costs(state: State, renamings: Ints, unit: float) -> Floats:
@@ -166,10 +180,12 @@ def _join(
     surest = np.lexsort((-margins, own))
     surest = surest[np.diff(own[surest], prepend=-1) > 0]
     own, other, best = own[surest], other[surest], costs[:, surest].argmin(axis=0)
+    # The unsure wait while others grow, since a longer border may yet decide.
+    ready = margins[surest] >= min(DECISIVE, np.quantile(margins[surest], 0.75, method="lower"))
     # Renamings must not chain: those who join a renamed region wait for the next round.
     renamed = np.zeros(count, dtype=bool)
-    renamed[own] = (best > 0) & (rng.random(len(own)) < 0.5)
-    goes = ~renamed[other] & ((best == 0) | renamed[own])
+    renamed[own] = (best > 0) & ready & (rng.random(len(own)) < 0.5)
+    goes = ready & ~renamed[other] & ((best == 0) | renamed[own])
     choice, margin = np.zeros(count, dtype=int), np.full(count, np.inf)
     choice[own[goes]], margin[own[goes]] = best[goes], margins[surest[goes]]
     links = coo_array((np.ones(goes.sum()), (own[goes], other[goes])), (count, count))
