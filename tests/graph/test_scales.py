@@ -14,6 +14,7 @@ from hetips import InteractionLearner, Trajectories, plots
 from hetips.core.metrics import is_exact
 from hetips.core.sensing.features import PairFeatures
 from hetips.core.sensing.samples import Samples
+from hetips.graph.fit.loop import GraphFit
 from hetips.posing.powers import PowerSplineBasis
 from hetips.posing.speeds import find_lanes
 from hetips.posing.steps import finite_differences
@@ -49,10 +50,32 @@ def test_a_pure_power_needs_few_knots_despite_close_encounters():
 
 
 @pytest.mark.slow
-def test_the_solar_system():
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_across_a_gap_in_the_distances_does_not_last(seed, monkeypatch):
+    run = GraphFit.run
+
+    def run_with_a_step(fit, view, revisions):
+        state = run(fit, view, revisions)
+        sensor = state.view.sensor
+        coef = sensor.whitening.to_basis @ state.best.structure.coef
+        coef[: sensor.basis.n_functions // 2] *= 10
+        bent = state.moved(state.view, coef=sensor.whitening.from_basis @ coef)
+        return fit.settle(bent, revisions, restarts=False)
+
+    monkeypatch.setattr(GraphFit, "run", run_with_a_step)
+    model = star_system(seed, -2.0, n_planets=2, n_steps=1500).fit()
+    near, far = model.kernels(np.array([1.0, 15.0]))[:, 0]
+    assert 0.5 < near / far / 15**2 < 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("span", [(), (40, 3.0, 2440000.5)])
+def test_the_solar_system(span):
     pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
-    orbits = solar_system()
-    assert_law(orbits, orbits.fit())
+    orbits = solar_system(*span)
+    model = orbits.fit()
+    assert_law(orbits, model)
+    np.testing.assert_allclose(read_law(model)[1], orbits.masses[1:], rtol=1e-3)
 
 
 def test_neighbouring_orbits_are_no_lane_but_a_road_in_coarse_frames_is(monkeypatch):

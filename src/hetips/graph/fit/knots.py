@@ -7,8 +7,8 @@ import numpy as np
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.support.arrays import Ints, Mask
 from hetips.graph.fit.narrowing import narrowed, step_shared
-from hetips.graph.fit.noise import revise_correlation, revise_weights
-from hetips.graph.fit.state import MAX_ROUNDS, State
+from hetips.graph.fit.noise import revise_weights
+from hetips.graph.fit.state import State
 from hetips.graph.fit.tangent import held_tangent
 from hetips.posing.coordinates import carry_over, whiten_on
 from hetips.posing.knots import MAX_FUNCTIONS, place_power, refine_basis
@@ -16,36 +16,27 @@ from hetips.posing.powers import PowerSplineBasis, fit_power
 from hetips.posing.scores import DECISIVE
 from hetips.posing.sensor import Sensor
 
-# The splines make up a difference of this much at no cost in smoothness.
-_SAME_POWER = 1e-3
-
 
 def revise_power(state: State) -> State:
-    """Refit with kernels that start as a power of the distance, if that scores better."""
+    """Refit with kernels that start as a power of the distance, if that scores better.
+
+    It is worth trying with the same power too. Only smoothness holds a kernel across a gap in the
+    distances, and in a nearly exact fit that is too weak to pull out a step that has formed there.
+    """
     sensor, best = state.view.sensor, state.loose
     types = best.structure.types
     if not (found := fit_power(sensor, state.agents, types > 0, state.noise.raw)):
         return state
     power, weights = found
-    if not isinstance(sensor.basis, PowerSplineBasis):
-        basis = place_power(sensor.steps, power)
-    elif abs(sensor.basis.power - power) < _SAME_POWER:
-        return state
-    else:
-        basis = replace(place_power(sensor.steps, power), breaks=sensor.basis.breaks)
+    basis = place_power(sensor.steps, power)
+    if isinstance(sensor.basis, PowerSplineBasis):
+        basis = replace(basis, breaks=sensor.basis.breaks)
     whitening = whiten_on(sensor.steps, basis)
     pull = whitening.from_basis[:, : basis.n_functions].sum(axis=1)
     signs = np.bincount(types.ravel(), np.sign(weights).ravel(), best.n_types + 1)[1:]
     view = state.view.sensing(basis=basis, whitening=whitening)
     trial = state.moved(view, coef=np.outer(pull, np.where(signs < 0, -1, 1)))
-    if trial.best.lead_over(state.best) <= DECISIVE:
-        return state
-    # The steps are still weighed by the old errors, and finer knots would only make up for that.
-    for _ in range(MAX_ROUNDS):
-        before, trial = trial, revise_weights(trial)
-        if trial is before:
-            break
-    return revise_correlation(trial)
+    return trial if trial.best.lead_over(state.best) > DECISIVE else state
 
 
 def revise_knots(state: State) -> State:
@@ -58,6 +49,9 @@ def revise_knots(state: State) -> State:
     finer = refine_basis(sensor, state.agents, best.structure, noise, unit, 2 * MAX_FUNCTIONS)
     if finer is None:
         return state
+    # A power cuts the errors by decades, and finer knots would only make up for stale weights.
+    if isinstance(sensor.basis, PowerSplineBasis) and (even := revise_weights(state)) is not state:
+        return even
     candidates = state.objective.sensing.candidates
     # Pilots are screened again later, so they need not carry many unused sources along.
     if len(state.agents) < len(candidates):
