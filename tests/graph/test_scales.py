@@ -65,7 +65,14 @@ def test_a_step_across_a_gap_in_the_distances_does_not_last(seed, monkeypatch):
     monkeypatch.setattr(GraphFit, "run", run_with_a_step)
     model = star_system(seed, -2.0, n_planets=2, n_steps=1500).fit()
     near, far = model.kernels(np.array([1.0, 15.0]))[:, 0]
-    assert 0.5 < near / far / 15**2 < 2
+    assert near / far == pytest.approx(15**2, rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
+def test_the_masses_on_both_sides_of_a_gap(seed):
+    orbits = star_system(seed, -2.0, n_planets=2, n_steps=1500)
+    np.testing.assert_allclose(read_law(orbits.fit())[1], orbits.masses[1:], rtol=0.01)
 
 
 @pytest.mark.slow

@@ -61,12 +61,14 @@ def choose_prior(
 
 def _best_smoothness(information: Floats, moments: Floats, roughness: Floats) -> Floats:
     """One joint diagonalisation makes the evidence cheap at every point of the grid."""
-    bumps = np.maximum(np.linalg.eigvalsh(roughness), 0)
+    bumps, bends = np.linalg.eigh(roughness)
+    bumps = np.maximum(bumps, 0)
     variances, axes = np.linalg.eigh(information)
     root = axes / np.sqrt(np.maximum(variances, 0) + 1)[:, None, :]
-    relative, turn = np.linalg.eigh(root.swapaxes(1, 2) @ roughness @ root)
-    squares = (moments[:, None] @ root @ turn) ** 2
-    penalties = _SMOOTHNESS_GRID[:, None] * np.maximum(relative, 0)[:, None]
+    # The eigenvalues of its square would lose what nearly exact data say to rounding.
+    _, relative, turn = np.linalg.svd((bends * np.sqrt(bumps)).T @ root)
+    squares = (moments[:, None] @ root @ turn.swapaxes(1, 2)) ** 2
+    penalties = _SMOOTHNESS_GRID[:, None] * relative[:, None] ** 2
     costs = np.sum(np.log1p(penalties) + squares * penalties / (1 + penalties), axis=2)
     costs -= np.log1p(_SMOOTHNESS_GRID[:, None] * bumps).sum(axis=1)
     costs[:, max(_STIFFEST / (bumps.max() or 1), 1e5) < _SMOOTHNESS_GRID] = np.inf
