@@ -80,9 +80,17 @@ def test_a_lone_edge_is_found_from_about_the_detectable_strength(factor, least, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "rule", "off"), [(1, "_EARNED", 0.0), (2, "_HOPEFUL", 1e9)])
-def test_splines_through_unrelated_marks_get_no_edges(seed, rule, off, monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+def test_splines_through_unrelated_marks_get_no_edges(seed):
     data = strangers.joined(np.random.default_rng(seed), n_frames=200, n_agents=6, every=60).data
+    assert not InteractionLearner(order=2).fit(data).types_.any()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("rule", "off"), [("_EARNED", 0.0), ("_HOPEFUL", 1e9)])
+def test_it_is_the_null_that_drops_the_edges_between_such_splines(rule, off, monkeypatch):
+    # On some seeds, rounding decides whether the search finds any edges for the null to drop.
+    data = strangers.joined(np.random.default_rng(1), n_frames=200, n_agents=6, every=60).data
     model = InteractionLearner(order=2).fit(data)
     assert not model.types_.any() and model.diagnostics_.causes[:2] == ("smoothed", "chance")
     monkeypatch.setattr(chance, rule, off)
