@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks import strangers
+from benchmarks.orbits import star_system
 from benchmarks.scenarios import attraction, network, observe, random_walks, swarm
 from benchmarks.troubles import SPOILED, noisy_springs, without_one
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories
@@ -98,8 +99,9 @@ def test_it_is_the_null_that_drops_the_edges_between_such_splines(rule, off, mon
 
 
 @pytest.mark.slow
-def test_as_many_parameters_as_independent_rates_prove_nothing():
-    assert not InteractionLearner(order=2).fit(strangers.splines(1002).data).types_.any()
+@pytest.mark.parametrize("seed", [1000, 1002])
+def test_as_many_parameters_as_independent_rates_prove_nothing(seed):
+    assert not InteractionLearner(order=2).fit(strangers.splines(seed).data).types_.any()
 
 
 @pytest.mark.slow
@@ -108,6 +110,22 @@ def test_smooth_tracks_that_a_model_explains_exactly_keep_their_edges(monkeypatc
     assert np.count_nonzero(case.fit().types_) == 20
     monkeypatch.setattr(chance, "_EXACT", 0.0)
     assert np.count_nonzero(case.fit().types_) < 20
+
+
+@pytest.mark.slow
+def test_an_exact_fit_of_tracks_that_share_a_few_shapes_proves_nothing(monkeypatch):
+    # Ten parabolas: each velocity is some sum of the gaps to six others, whatever they are.
+    data = strangers.joined(np.random.default_rng(57), n_frames=120, n_agents=10, every=60).data
+    model = InteractionLearner().fit(data)
+    assert not model.types_.any() and "chance" in model.diagnostics_.causes
+    monkeypatch.setattr(chance, "_is_saturated", lambda state: False)
+    assert InteractionLearner().fit(data).types_.any()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_star_and_one_planet_keep_their_edges_though_they_share_two_shapes(seed):
+    assert np.count_nonzero(star_system(seed, -2.0, n_planets=1, n_steps=400).fit().types_) == 2
 
 
 @pytest.mark.slow

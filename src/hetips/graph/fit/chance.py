@@ -13,7 +13,7 @@ from hetips.posing.scores import SYSTEMATIC
 _FEW_RATES, _FEW_ERRORS = 20, 150
 # It can with more of them too, if it has this many parameters for each.
 _PLIABLE = 0.5
-# But never so closely that it leaves only this share of the motion.
+# A fit that leaves only this share of the motion is exact, and is judged by counting instead.
 _EXACT = 1e-5
 # By the null's count of equations, a fit must earn this share of what its structure costs.
 _EARNED = 0.5
@@ -39,9 +39,23 @@ def price_by_null(state: State) -> View | None:
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
     pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
     suspect = few.all() or (pliable and objective.correlation > SYSTEMATIC)
-    if suspect and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
+    exact = best.residual < _EXACT * energy
+    if suspect and (_is_saturated(state) if exact else earned < _EARNED * best.cost):
         unit = bare.gains.mean()
     return replace(state.view, least_unit=unit / energy) if unit > _HOPEFUL * best.unit else None
+
+
+def _is_saturated(state: State) -> bool:
+    """Whether as few numbers as the fit has parameters give the rates, down to its errors.
+
+    That happens when all rates are mixtures of a few shapes in time, as with splines. A shape for
+    each agent but one is no sign of it, since a pair's rates mirror each other however they vary.
+    """
+    rates = np.vstack([state.view.sensor.steps.observed(agent) for agent in state.agents])
+    errors = state.typical_error * np.count_nonzero(state.noise.used)
+    n_shapes = np.count_nonzero(np.linalg.svd(rates, compute_uv=False) ** 2 > errors)
+    shared = n_shapes < len(state.agents) - 1
+    return bool(shared and n_shapes * len(rates) <= state.best.n_parameters)
 
 
 def doubt_dropped(before: State, after: State) -> tuple[Doubt, ...]:

@@ -89,7 +89,7 @@ class GraphFit:
             # Only a fit can tell the solution of an equation from Euler steps, and on smooth
             # tracks the wrong one leads the first search astray.
             starts = pilots, self.start(view.sensing(steps=smooth), agents)
-            pilots = min(map(self.guess, starts), key=_typical_error)
+            pilots = min(map(self.guess, starts), key=lambda start: start.typical_error)
         pilots = self.settle(pilots, revisions)
         if rare_types(pilots).any() and (fuller := complete(pilots)) is not pilots:
             pilots = self.settle(fuller, revisions)
@@ -316,10 +316,6 @@ class GraphFit:
                 break
             state = replace(state, best=best, scores=scores)
         return state
-
-
-def _typical_error(state: State) -> float:
-    return float(np.median(np.sum(state.noise.raw**2, axis=1)[state.noise.used]))
 
 
 def revise(state: State, revisions: Sequence[Revision], restless: Counter[Revision]) -> State:

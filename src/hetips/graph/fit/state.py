@@ -155,6 +155,11 @@ class State:
         return float(self.noise.squares.sum() / (self.noise.energies[:, 0].sum() or 1))
 
     @property
+    def typical_error(self) -> float:
+        """The median squared error of a step, before any filter or weight."""
+        return float(np.median(np.sum(self.noise.raw**2, axis=1)[self.noise.used]))
+
+    @property
     def weighted_noise(self) -> Residuals:
         factors = self.view.sensor.factors
         return self.noise if factors is None else self.noise.scaled(factors[:, self.agents].T)
