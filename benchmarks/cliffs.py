@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import changing, crowds, troubles
+from benchmarks import changing, crowds, strangers, troubles
 from benchmarks.motion import springs
-from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, repulsion
+from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, random_walks, repulsion
 from hetips import SpeciesLearner
 
 Draw = Callable[[int], Case]
@@ -20,6 +20,11 @@ def _epochs(seed: int, n_epochs: int) -> Case:
     systems = changing.draw_systems(rng, n_epochs)
     runs = changing.run_through(systems, 1200 // n_epochs, rng)
     return Case(systems[0], runs[None], changing.DT, {"epochs": "auto"})
+
+
+def _splines(seed: int) -> Case:
+    data = strangers.joined(np.random.default_rng(seed), n_frames=200, n_agents=10, every=60).data
+    return Case(random_walks(seed).system, np.array(data.runs), 0.05, {"order": 2})
 
 
 def _with(draw: Draw, **options: object) -> Draw:
@@ -52,6 +57,7 @@ GROUPS: dict[str, dict[str, Draw]] = {
     "Graph, order 2": _troubles(
         "Springs", "A flock", "Smoothed springs", "Springs renamed", "No inertia, fitted with"
     ),
+    "Graph, order 2, overfitted": {"Splines through five marks": _splines},
     "Graph, 64 agents": {
         "Rough kernels": _with(_large, basis=None),
         "Springs": partial(

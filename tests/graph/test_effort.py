@@ -18,7 +18,7 @@ from hetips.graph.fit.state import State
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
 
-def test_a_forecast_that_never_rests_is_left_out_and_the_other_revisions_go_on(monkeypatch):
+def test_a_revision_that_never_rests_is_left_out_and_the_others_go_on():
     view = SimpleNamespace(sensor=SimpleNamespace(workers=SERIAL))
     state, spent, turns = State(view, None, None, {0: 0}), Counter(), []
 
@@ -29,7 +29,6 @@ def test_a_forecast_that_never_rests_is_left_out_and_the_other_revisions_go_on(m
     def counting(state):
         return replace(state, scores={0: state.scores[0] + 1}) if state.scores[0] < 10 else state
 
-    monkeypatch.setattr(loop, "_FORECASTS", [restless])
     state = loop.revise(state, [restless, counting], spent)
     assert (len(turns), state.scores[0]) == (2 * loop.MAX_ROUNDS, 10)
     assert loop.revise(state, [restless, counting], spent) is state

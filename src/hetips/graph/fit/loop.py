@@ -51,7 +51,6 @@ from hetips.posing.steps import Steps
 
 Revision = Callable[[State], State]
 
-_FORECASTS = revise_lead, revise_forecast
 # A recording of over twice so many steps is first fitted on that many, in so many stretches.
 _SAMPLED_STEPS, _STRETCHES = 10_000, 10
 
@@ -321,8 +320,8 @@ class GraphFit:
 def revise(state: State, revisions: Sequence[Revision], restless: Counter[Revision]) -> State:
     """Go round the revisions until all of them in a row have had nothing to mend.
 
-    A forecast moves the state that the next is made from, and may never come to rest, as between
-    two tracks of one agent. ``restless`` counts how often it has used all its turns.
+    One may never come to rest, as a forecast between two tracks of one agent, or a field under an
+    overfitted graph. ``restless`` counts how often each has used all its turns; twice is its last.
     """
     idle = 0
     for number, revision in [*enumerate(revisions)] * MAX_ROUNDS:
@@ -333,7 +332,7 @@ def revise(state: State, revisions: Sequence[Revision], restless: Counter[Revisi
                 break
             state = revised
         else:
-            restless[revision] += revision in _FORECASTS
+            restless[revision] += 1
         idle = idle + 1 if state is before else 1
         if idle == len(revisions):
             break
