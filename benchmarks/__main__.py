@@ -8,15 +8,9 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks import accuracy, cliffs, doubts, epochs, orbits, reading, recordings, species, speed
+from benchmarks.tables import print_table
 
 _DEFAULT = "fits", "orders", "simulation", "arithmetic", "peer"
-
-
-def print_table(title: str, rows: Iterable[dict[str, str]]) -> None:
-    table = list(rows)
-    columns = list(max(table, key=len))
-    lines = [columns, ["---"] * len(columns), *([row.get(c, "") for c in columns] for row in table)]
-    print(f"\n## {title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
 
 
 def main() -> None:
@@ -29,6 +23,7 @@ def main() -> None:
         "peer": lambda: import_module("benchmarks.peer").compare(),
         "underdamped": lambda: import_module("benchmarks.underdamped_peer").compare(),
         "recovery": lambda: accuracy.recovery(options.repeats),
+        "runs_needed": lambda: accuracy.runs_needed(options.repeats),
         "errors": lambda: accuracy.predator_prey_errors(options.repeats),
         "coverage": lambda: accuracy.coverage(options.repeats),
         "motion": lambda: accuracy.motion(options.repeats),

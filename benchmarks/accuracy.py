@@ -12,8 +12,10 @@ from benchmarks.scenarios import SCENARIOS, Case, attraction, fourier, hunt, net
 from benchmarks.stimuli import STIMULATED
 from hetips import InteractionLearner, ReliabilityWarning, simulate
 from hetips.core.metrics import graph_error, is_exact, match_types, trajectory_error
-from hetips.core.sensing.measure import exploration_measure
+from hetips.core.sensing.measure import exploration_measure, whiten
+from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats
+from hetips.core.theory.separability import Separability
 
 # The method's constants were chosen on seeds below 100.
 FIRST_SEED = 1000
@@ -33,6 +35,22 @@ def recovery(repeats: int) -> Iterator[Row]:
     starved = {f"Figure 5 sparse, M={m}": partial(fourier, n_runs=m) for m in (4, 8)}
     starved["Figure 5 dense, M=16"] = partial(fourier, n_runs=16, floor=0.05)
     return count_exact(SCENARIOS | starved, repeats)
+
+
+def runs_needed(repeats: int) -> Iterator[Row]:
+    """The paper's method on the sparse systems of ``recovery``, given the true Q and thresholds."""
+    for n_runs in (16, 23, 32):
+        exact = 0
+        for seed in range(FIRST_SEED, FIRST_SEED + repeats):
+            case = fourier(seed, n_runs)
+            system, runs = case.system, case.runs
+            whitening = whiten(system.basis, exploration_measure(runs[:, :-1]))
+            truth = Structure(system.graph, system.types, whitening.from_basis @ system.coef)
+            z0 = Separability.of(truth).thresholds().z0
+            fit = partial(case.fit, n_types=system.n_types, method="three_stage", z0=z0)
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                exact += is_exact(system.types, fit().types_)
+        yield {"Runs": str(n_runs), "Exact": f"{exact} of {repeats}"}
 
 
 def count_exact(systems: dict[str, Callable[[int], Case]], repeats: int) -> Iterator[Row]:

@@ -103,6 +103,44 @@ class Crowd:
         ), species
 
 
+class _Opposed(Crowd):
+    def force(self, x, v, species):
+        return super().force(x, v, species) + np.outer(1 - 2 * species, [0.4, 0])
+
+
+# Two streams with the same pair forces, which drift in opposite directions.
+LANES = _Opposed(cored([[0.2, 0.2]] * 2), (0.5, 0.5), n_agents=100, n_frames=100)
+
+
+def sorting(seed: int) -> Crowd:
+    """Three or four species, each of which attracts its own kind and repels the rest."""
+    count = 3 + seed % 2
+    return Crowd(cored(0.8 * np.eye(count) - 0.3), (1 / count,) * count, 150, substeps=2)
+
+
+def _coulomb(r, a, b):
+    """Like charges repel and unlike ones attract, as 1/r² beyond a soft core."""
+    return 8 * core(r) + np.where(a == b, -0.8, 0.8) * r / (r**2 + 0.25) ** 1.5
+
+
+PLASMA = Crowd(_coulomb, (0.5, 0.5), n_agents=120, reach=1e3, substeps=2)
+
+
+def vicsek(seed: int, n_agents: int = 150, side: float = 9.0) -> tuple[Trajectories, np.ndarray]:
+    """One species. In each step, all take the mean heading within distance 1, plus noise."""
+    rng = np.random.default_rng(seed)
+    x, headings = side * rng.random((n_agents, 2)), rng.uniform(-np.pi, np.pi, n_agents)
+    frames, noise = np.empty((200, n_agents, 2)), rng.uniform(0.2, 0.6)
+    for frame in frames:
+        frame[:] = x
+        gaps = (x - x[:, None] + side / 2) % side - side / 2
+        near = np.linalg.norm(gaps, axis=-1) < 1
+        headings = np.angle(near @ np.exp(1j * headings)) + rng.uniform(-noise, noise, n_agents)
+        x = (x + 0.1 * np.column_stack([np.cos(headings), np.sin(headings)])) % side
+    names = [str(agent) for agent in range(n_agents)]
+    return Trajectories([frames], 1.0, names, box=np.full(2, side)), np.zeros(n_agents, dtype=int)
+
+
 # Mixtures that had no part in the design of the search.
 FRESH_SEEDS = range(400, 1000)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.crowds import FRESH_SEEDS, Crowd, core, cored, match, mixture
 from benchmarks.speed import peak_bytes
-from hetips import SpeciesLearner
+from hetips import SpeciesLearner, Trajectories
 from hetips.data.observations import Observations
 
 HUNT = [[0.3, 1.0, 0.0], [-1.0, 0.3, 0.6], [0.0, -0.5, -0.3]]
@@ -111,12 +111,17 @@ def compare(model, pull, numbers) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return tuple(table)
 
 
-def run_case(name: str, seed: int) -> tuple[SpeciesLearner, dict[str, float]]:
+def record_case(name: str, seed: int) -> tuple[Trajectories | Observations, np.ndarray]:
+    """The tracks, and the species that their forces tell apart."""
     crowd, spoil = CASES[name]
     data, species = crowd.record(seed)
     if spoil:
         data, species = spoil(data, species, np.random.default_rng(seed))
-    species = species * (crowd.pull is not FREE.pull)
+    return data, species * (crowd.pull is not FREE.pull)
+
+
+def run_case(name: str, seed: int) -> tuple[SpeciesLearner, dict[str, float]]:
+    crowd, (data, species) = CASES[name][0], record_case(name, seed)
     model, seconds = fit(data, crowd.order)
     right, numbers = match(model.species_, species)
     found = model.n_species_ == len(numbers)

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import savgol_filter
 
 from benchmarks.motion import flock, random_system, springs, surrounded
-from benchmarks.scenarios import Case, attraction, repulsion
+from benchmarks.scenarios import Case, attraction, network, repulsion
 from hetips import System
 from hetips.core.support.arrays import Floats, Mask
 
@@ -97,6 +97,25 @@ def without_one(draw: Draw) -> Draw:
         return replace(case, system=system, runs=case.runs[:, :, kept])
 
     return draw_without
+
+
+def with_jumps(seed: int) -> Case:
+    """The tracker misplaces an agent for one frame, eight times."""
+    case, rng = network(seed, [attraction, repulsion]), np.random.default_rng(seed)
+    for run, frame, agent in rng.integers(0, [20, 20, 10], (8, 3)):
+        case.runs[run, frame, agent] += rng.standard_normal(2)
+    return case
+
+
+def with_urges(seed: int) -> Case:
+    """Each agent also has an urge of its own that lasts a few frames, which no term explains."""
+    case = network(seed, [attraction, repulsion], n_runs=8, n_steps=1)
+    frames, rng = [case.runs[:, 0]], np.random.default_rng(seed)
+    urges = rng.standard_normal(frames[0].shape)
+    for _ in range(300):
+        urges = 0.6 * urges + 0.8 * rng.standard_normal(urges.shape)
+        frames.append(frames[-1] + 0.005 * (case.system.drift(frames[-1]) + 0.5 * urges))
+    return Case(case.system, np.stack(frames, axis=1), 0.005)
 
 
 def at_order(order: int, draw: Draw) -> Draw:
