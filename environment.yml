@@ -1,7 +1,7 @@
 # The versions that make installs, for conda. `make environment.yml` copies them from
 # requirements.txt. hetips itself is left out: the workflow runs the code in src/.
 name: hetips
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.12
   - pip
@@ -22,6 +22,7 @@ dependencies:
       - connection_pool==0.0.3
       - contourpy==1.3.3
       - cycler==0.12.1
+      - de421==2008.1
       - docutils==0.22.4
       - dpath==2.2.0
       - et-xmlfile==2.0.0
@@ -48,6 +49,7 @@ dependencies:
       - iniconfig==2.3.1
       - Jinja2==3.1.6
       - joblib==1.6.0
+      - jplephem==2.24
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter_core==5.9.1

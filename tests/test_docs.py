@@ -9,14 +9,21 @@ from pkgutil import resolve_name
 import matplotlib.pyplot as plt
 import pytest
 
+from benchmarks.orbits import read_law, solar_system
 from hetips import cli
 from hetips.cli.fit import FIT_FLAGS
 from hetips.cli.flags import READ_FLAGS
 from hetips.cli.species import SPECIES_FLAGS
 
+pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+
 ROOT = Path(__file__).parents[1]
 GUIDES = sorted((ROOT / "docs").glob("*.md"))
-PAGES = [ROOT / "README.md", *(pytest.param(page, marks=pytest.mark.slow) for page in GUIDES)]
+PLANETS = ROOT / "docs" / "planets.md"
+PAGES = [
+    ROOT / "README.md",
+    *(pytest.param(page, marks=pytest.mark.slow) for page in GUIDES if page != PLANETS),
+]
 RECORDINGS = ROOT.parent / "shared" / "data" / "ring"
 
 
@@ -31,10 +38,8 @@ def examples(page):
             yield from (("hetips", command) for command in commands if "--help" not in command)
 
 
-@pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run_examples(page):
+    """In the working directory. Returns the names that the page's Python defines."""
     plt.switch_backend("agg")
     namespace = {"__name__": "__main__"}
     for language, code in examples(page):
@@ -42,13 +47,27 @@ def test_examples_run(page, tmp_path, monkeypatch):
             if not (RECORDINGS / name).exists():
                 pytest.skip(f"the rest of the page needs the public recording {name}")
             shutil.copyfile(RECORDINGS / name, name)
-        if "import de421" in code:
-            pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
         else:
             assert cli.main(shlex.split(code, comments=True)) == 0, code
     plt.close("all")
+    return namespace
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples(page)
+
+
+@pytest.mark.slow
+def test_the_solar_system_gives_newtons_law_and_jpls_masses(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model = run_examples(PLANETS)["model"]
+    slope, masses = read_law(model)
+    assert model.n_types_ == 1 and slope == pytest.approx(-2, abs=0.01)
+    assert masses == pytest.approx(solar_system().masses[1:], rel=1e-3, abs=0)
 
 
 def test_every_flag_is_documented():

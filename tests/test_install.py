@@ -10,13 +10,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+# The three stages need the least compiled code, and a new copy has no cache of it.
 SCRIPT = """
 import sys
 sys.modules["snakemake"] = None
 import hetips.cli
+from hetips import SpeciesLearner
 assert "unpacked" in hetips.__file__
 assert hetips.cli.main("simulate predator-prey --out tracks.csv".split()) == 0
-assert hetips.cli.main("fit tracks.csv --out result --types 4".split()) == 0
+assert hetips.cli.main("fit tracks.csv --out result --types 4 --method three_stage".split()) == 0
 """
 
 

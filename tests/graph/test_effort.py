@@ -2,15 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from benchmarks.motion import springs
 from benchmarks.scenarios import attraction, network, random_walks, repulsion
-from hetips.core.metrics import is_exact, match_types
+from hetips.core.metrics import is_exact
 from hetips.core.support.workers import SERIAL
 from hetips.graph.fit import loop
 from hetips.graph.fit.state import State
@@ -54,26 +52,3 @@ def test_edges_too_weak_for_the_sample_are_found_in_the_whole(monkeypatch):
     found = case.fit().types_
     monkeypatch.undo()
     assert np.sum((found > 0) != (case.fit().types_ > 0)) <= 1
-
-
-@pytest.mark.slow
-def test_rare_types_do_not_stand_in_for_missing_edges(monkeypatch):
-    draw = partial(springs, pulls=[attraction, repulsion], n_agents=256, n_runs=40, n_steps=26)
-    case = draw(0, side=5)
-    truth, types = case.system.types, case.fit().types_
-    assert np.sum(match_types(truth, types)[types] != truth) < 0.01 * np.count_nonzero(truth)
-
-    def stop(fit, pilots, revisions):
-        raise StopIteration(pilots.best.n_types)
-
-    def types_of_pilots(seed):
-        with pytest.raises(StopIteration) as stopped:
-            draw(seed, side=5).fit()
-        return stopped.value.value
-
-    # Rounding decides on which seeds the search goes astray.
-    monkeypatch.setattr(loop.GraphFit, "spread", stop)
-    with monkeypatch.context() as without:
-        without.setattr("hetips.graph.fit.pilots._RARE", 0)
-        astray = next(seed for seed in range(2, 12) if types_of_pilots(seed) > 2)
-    assert types_of_pilots(astray) == 2

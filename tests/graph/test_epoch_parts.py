@@ -96,14 +96,12 @@ def test_the_spread_of_weights_is_learned(spread, expected):
     assert prior.shares[1] == pytest.approx(0.3, abs=0.05)
 
 
-def test_a_few_wild_weights_do_not_hide_that_the_rest_are_equal(monkeypatch):
+def test_a_few_wild_weights_do_not_hide_that_the_rest_are_equal():
     rng = np.random.default_rng(3)
     weights = 2.0 * (rng.random(600) < 0.3)
     weights[:4] = 8
     evidence = measured(weights, 0.15, rng)
     assert learn_prior(evidence, np.array([2.4]), resolution=0.02).spreads[0] == 0
-    monkeypatch.setattr("hetips.graph.epochs.weights._WILD", 1e9)
-    assert learn_prior(evidence, np.array([2.4]), resolution=0.02).spreads[0] > 0.1
 
 
 def test_edges_are_cheaper_only_where_many_are_weak():

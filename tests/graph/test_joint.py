@@ -8,6 +8,7 @@ from scipy.optimize import nnls
 
 from benchmarks import scenarios
 from benchmarks.scenarios import SCENARIOS, attraction, fourier, network, observe, repulsion
+from benchmarks.troubles import with_jumps, with_urges
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories, read_trajectories
 from hetips.core.examples import fourier_system, random_graph, random_types
 from hetips.core.metrics import is_exact
@@ -23,11 +24,22 @@ TARGETS = [name for name in SCENARIOS if not name.endswith(("M=10", "M=12"))]
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TARGETS)
-def test_the_default_fit_is_exact_nine_times_in_ten_and_warns_otherwise(name):
-    fits = ((case.system.types, case.fit()) for case in map(SCENARIOS[name], range(10)))
-    misses = [model for types, model in fits if not is_exact(types, model.types_)]
-    assert len(misses) <= 1
-    assert all(model.diagnostics_.warnings for model in misses)
+def test_the_default_fit_is_exact(name):
+    """One seed of each. How often it is exact is for ``make scorecard`` to measure."""
+    case = SCENARIOS[name](0)
+    assert is_exact(case.system.types, case.fit().types_)
+
+
+@pytest.mark.slow
+def test_a_few_jumps_of_the_tracker_leave_the_graph_exact():
+    case = with_jumps(0)
+    assert is_exact(case.system.types, case.fit().types_)
+
+
+@pytest.mark.slow
+def test_urges_that_no_term_explains_leave_the_graph_exact():
+    case = with_urges(0)
+    assert is_exact(case.system.types, case.fit().types_)
 
 
 # The first chain ends in a local optimum on each of these draws.

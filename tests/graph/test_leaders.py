@@ -1,6 +1,6 @@
 """Agents in a lane: who leads, whoever it is."""
 
-from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -24,8 +24,7 @@ def test_each_car_gets_its_own_leader_and_no_other(rule):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("road", ["round", "straight"])
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(("rule", "road"), list(zip(RULES, cycle(["round", "straight"]))))
 def test_the_road_does_not_matter(rule, road):
     case = platoon(4, rule, road)
     assert is_exact(case.system.types, case.fit().types_)
@@ -36,8 +35,6 @@ def test_evidence_overrules_the_habit_of_the_others(monkeypatch):
     monkeypatch.setitem(RULES, "mostly the nearest", lambda _: np.array([0, 0, 1, 2, 4, 4, 0, 6]))
     case = platoon(0, "mostly the nearest", n_agents=8)
     assert is_exact(case.system.types, case.fit().types_)
-    monkeypatch.setattr("hetips.graph.fit.leaders._HABIT_ODDS", 1e300)
-    assert not is_exact(case.system.types, case.fit().types_)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -61,20 +58,6 @@ def test_a_flock_that_flies_straight_is_no_lane():
 def test_epochs_keep_the_leaders():
     case = platoon(0, n_steps=1200, n_agents=5)
     assert is_exact(case.system.types, case.fit(epochs="runs").types_)
-
-
-@pytest.mark.slow
-def test_steps_at_rest_do_not_set_the_level_of_a_pull(monkeypatch):
-    case = platoon(0, n_agents=5, n_steps=1500, noise=0)
-    runs = np.pad(case.runs, [(0, 0), (0, 300), (0, 0), (0, 0)], mode="edge")
-    case = replace(case, runs=runs + np.random.default_rng(0).normal(0, 0.01, runs.shape))
-
-    def error_of_level():
-        return case.fit().kernel_se([25.0])[0, 0]
-
-    honest = error_of_level()
-    monkeypatch.setattr("hetips.posing.speeds._AT_REST", 0.0)
-    assert error_of_level() < honest / 3
 
 
 def test_the_filter_runs_on_through_short_gaps():

@@ -17,9 +17,9 @@ POINTS = 0.5 + 2 * np.random.default_rng(0).random((20, 10, 2))
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SURROUNDED)
-def test_the_default_fit_is_exact_nine_times_in_ten(name):
-    cases = map(SURROUNDED[name], range(10))
-    assert sum(is_exact(case.system.types, case.fit().types_) for case in cases) >= 9
+def test_the_default_fit_is_exact(name):
+    case = SURROUNDED[name](0)
+    assert is_exact(case.system.types, case.fit().types_)
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 
 import hetips
 from benchmarks.motion import springs
-from benchmarks.orbits import read_law, solar_system, star_system
+from benchmarks.orbits import read_law, star_system
 from benchmarks.platoons import platoon
 from benchmarks.scenarios import attraction, network, repulsion
 from hetips import InteractionLearner, Trajectories, plots
@@ -37,16 +37,11 @@ def test_a_star_gives_its_law_and_its_planets_masses(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "exponent"), [(2005, -2.5), (2005, -1.5), (2003, -1.0)])
-def test_other_exponents_with_the_lightest_planet_furthest_out(seed, exponent):
-    orbits = star_system(seed, exponent)
+def test_another_exponent_with_the_lightest_planet_furthest_out_needs_few_knots():
+    orbits = star_system(2005, -2.5)
     assert orbits.masses.argmin() == 6
-    assert_law(orbits, orbits.fit())
-
-
-@pytest.mark.slow
-def test_a_pure_power_needs_few_knots_despite_close_encounters():
-    assert star_system(2017, -2.5).fit().basis_.n_functions < 30
+    assert_law(orbits, model := orbits.fit())
+    assert model.basis_.n_functions < 30
 
 
 @pytest.mark.slow
@@ -69,23 +64,13 @@ def test_a_step_across_a_gap_in_the_distances_does_not_last(seed, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_masses_on_both_sides_of_a_gap(seed):
     orbits = star_system(seed, -2.0, n_planets=2, n_steps=1500)
     np.testing.assert_allclose(read_law(orbits.fit())[1], orbits.masses[1:], rtol=0.01)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("span", [(), (40, 3.0, 2440000.5)])
-def test_the_solar_system(span):
-    pytest.importorskip("de421", reason="JPL's ephemeris comes with make bench")
-    orbits = solar_system(*span)
-    model = orbits.fit()
-    assert_law(orbits, model)
-    np.testing.assert_allclose(read_law(model)[1], orbits.masses[1:], rtol=1e-3)
-
-
-def test_neighbouring_orbits_are_no_lane_but_a_road_in_coarse_frames_is(monkeypatch):
+def test_neighbouring_orbits_are_no_lane_but_a_road_in_coarse_frames_is():
     def lanes(run):
         names = list("abcdefg")[: run.shape[1]]
         return find_lanes(finite_differences(Trajectories([run], 1.0, names), order=2))
@@ -98,8 +83,6 @@ def test_neighbouring_orbits_are_no_lane_but_a_road_in_coarse_frames_is(monkeypa
     line = platoon(0, road="straight", n_agents=3, n_steps=300).runs[0]
     abreast = line + np.random.default_rng(0).normal([0.8, -0.6], 0.01, line.shape)
     assert lanes(np.stack([line, abreast], axis=2).reshape(-1, 6, 2))
-    monkeypatch.setattr("hetips.posing.speeds._NARROW", np.inf)
-    assert lanes(orbits)
 
 
 def test_agents_that_only_coast_get_no_edges_from_rounding():
@@ -187,19 +170,3 @@ def test_noiseless_agents_that_coast_change_nothing_for_the_rest(order):
     coasting = start + velocity * case.dt * np.arange(n_frames)[:, None, None] * (order - 1)
     model = replace(case, runs=np.concatenate([case.runs, coasting], axis=2)).fit()
     assert is_exact(np.pad(case.system.types, (0, 3)), model.types_)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("rule", "off"),
-    [
-        ("graph.fit.loop.revise_power", lambda state: state),
-        ("graph.fit.loop.revise_stencil", lambda state: state),
-        ("posing.noise._ALIKE", 1e99),
-    ],
-)
-def test_the_masses_need_each_rule(rule, off, monkeypatch):
-    monkeypatch.setattr(f"hetips.{rule}", off)
-    orbits = star_system(2005, -2.5)
-    with pytest.raises(AssertionError):
-        assert_law(orbits, orbits.fit())

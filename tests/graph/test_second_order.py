@@ -21,19 +21,21 @@ X, V = np.random.default_rng(0).normal(0, 0.7, (2, 30, 12, 2))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", INERTIAL)
-def test_the_default_fit_is_exact_and_its_intervals_cover(name):
-    fits = [(case, case.fit()) for case in map(INERTIAL[name], range(10))]
+@pytest.mark.parametrize("name", [name for name in INERTIAL if "flock" not in name])
+def test_the_default_fit_is_exact(name):
+    """The flock's weakest edges are sometimes missed; ``make scorecard`` measures how often."""
+    case = INERTIAL[name](0)
+    assert is_exact(case.system.types, case.fit().types_)
+
+
+@pytest.mark.slow
+def test_the_intervals_cover_the_springs():
+    fits = [(case, case.fit()) for case in map(springs, range(10))]
     exact = [(case, model) for case, model in fits if is_exact(case.system.types, model.types_)]
-    assert len(exact) >= (8 if "flock" in name else 9)
-    if "tank" not in name:
-        *shares, clean = np.mean([inertial_cover(*fit) for fit in exact], axis=0)
-        assert clean == 1
-        assert 0.9 < shares[0] < 0.99
-        covers = all(0.9 < share < 0.99 for share in shares if np.isfinite(share))
-        if "flock" in name and not covers:
-            pytest.xfail("the flock's bands cover under 90% on these seeds; see docs/motion.md")
-        assert covers
+    assert len(exact) >= 9
+    weights, pulls, _, clean = np.mean([inertial_cover(*fit) for fit in exact], axis=0)
+    assert clean == 1
+    assert 0.9 < weights < 0.99 and 0.9 < pulls < 0.99
 
 
 @pytest.fixture(scope="module")

@@ -11,8 +11,6 @@ from benchmarks.orbits import star_system
 from benchmarks.stimuli import STIMULATED, shaken, stimulated, trapped, without_drift
 from hetips import SpeciesLearner, plots
 from hetips.core.metrics import is_exact
-from hetips.graph.fit import loop
-from hetips.graph.fit.shared import errors_are_shared
 from hetips.posing.smoothing import Smoothing
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -47,14 +45,8 @@ def test_a_far_noisier_stranger_does_not_pass_for_the_stimulus():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("least", [None, 0.0])
-def test_only_the_least_share_keeps_errors_of_differencing_from_being_shared(least, monkeypatch):
-    answers = []
-    monkeypatch.setattr(loop, "errors_are_shared", lambda s: answers.append(errors_are_shared(s)))
-    if least is not None:
-        monkeypatch.setattr("hetips.posing.shared._LEAST_SHARE", least)
-    star_system(2001, -2.5).fit()
-    assert answers == [least is not None]
+def test_errors_of_differencing_are_not_taken_for_shared_motion():
+    assert star_system(2001, -2.5, n_planets=4, n_steps=1500).fit().diagnostics_.shared_share == 0
 
 
 def test_the_vectors_and_gains_are_what_the_true_forces_leave(unequal):

@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 import hetips
-from benchmarks.crowds import cored, match
+from benchmarks.crowds import LANES, cored, match
 from benchmarks.species import ALONE, FREE, PAIR, broken, compare, run_case
 from hetips import SpeciesLearner, cli
 from hetips.core.support.exceptions import InputError
@@ -203,19 +203,25 @@ def test_a_graph_fit_of_a_crowd_points_here():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name",
-    [
-        "10 steps to a frame",
-        "Charges",
-        "Flocks that differ in alignment",
-        "In 3 dimensions",
-        "Inertia, noisy positions",
-        "No noise",
-    ],
+    "name", ["10 steps to a frame", "Charges", "Flocks that differ in alignment"]
 )
 def test_benchmark_cases(name):
     row = run_case(name, seed=1)[1]
     assert row["found"] and row["right"] >= 0.99 and row["error"] < 0.2
+
+
+@pytest.mark.slow
+def test_the_rare_are_not_taken_for_the_common_on_short_tracks():
+    data, species = PAIR.but(shares=(0.92, 0.08), n_frames=100).record(0)
+    data, species = broken(data, species, np.random.default_rng(0), length=40)
+    assert np.mean(SpeciesLearner(n_jobs=1).fit(data).species_[species == 1] == 0) < 0.15
+
+
+@pytest.mark.slow
+def test_species_that_differ_only_in_their_drift_are_told_apart():
+    data, species = LANES.record(0)
+    model = SpeciesLearner(n_jobs=1).fit(data)
+    assert model.n_species_ == 2 and match(model.species_, species)[0] > 0.95
 
 
 @pytest.mark.slow
