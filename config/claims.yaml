@@ -55,11 +55,16 @@ shared:
   - &on_a_line >-
     One of {{ isometry.n_agents }} agents at d = 1 and L = 1, as the assumption is stated, with uniform
     starts, rank {{ isometry.n_types }} and up to {{ isometry.n_runs | max }} runs.
+  - &variants >-
+    {{ variants.repeats }} sparse systems of ours at each M from {{ variants.n_runs | min }} to
+    {{ variants.n_runs | max }}, given the true z₀. The value is over M ≥ 64, and the three stages fit the same data.
   - &arithmetic Arithmetic on the paper's own numbers; nothing was simulated.
   - &ridge the ridge in Algorithm 5, without which kernels blow up (post_processing_as_printed).
   - &redrawn >-
     each repeat has kernels of its own. With one set for all repeats, trajectory_in_n came out at
     1.07 and missed its criterion; no other exponent of an error in N changed its verdict.
+  - &broader >-
+    this claim, since at some seeds the interval of a finer one beside it straddles its criterion.
   - &reseeded >-
     this is our second system, drawn when the sweeps began to redraw their kernels. On the first,
     crossing_dense was 681, recovery_dense 64 and recovery_sparse 32.
@@ -101,7 +106,9 @@ claims:
     note: Reading the viscosity as the σ of equation 1.1 gives {literal_sigma.z_error:.2g}.
     tested: [*chase, *median]
     findings: *unpublished
-    hindsight: we read the viscosity as σ²/2, which puts the errors on the paper's scale.
+    hindsight: >-
+      reading the viscosity as σ²/2, which puts the errors on the paper's scale. It is also the
+      convention of the authors' code for their earlier paper.
   - id: table3_type_error
     where: Table 3
     claim: Type error after the factorization
@@ -261,10 +268,35 @@ claims:
     note: >-
       In {predator_prey.all_lowered:.0%} of the exact fits every error falls. Without the ridges the
       ratio is {no_ridge.worst_ratio:.3g}.
+  - id: post_processing_lowers_z
+    origin: ours
+    where: Section 5.1
+    claim: Post-processing, with our ridge, lowers the Z error (ratio of the medians after and before)
+    paper: not stated
+    measure: predator_prey.z_ratio
+    criterion: {at_most: 1}
+    tested: [*chase]
+    hindsight: *broader
+  - id: post_processing_in_one_fit
+    where: Section 5.1
+    claim: There is an exact fit in which Algorithm 5 as printed lowers every error (least, over fits, of the largest ratio of after to before)
+    paper: under 1
+    measure: post_processing.best_ratio
+    criterion: {at_most: 1}
+    note: >-
+      Every error falls in {post_processing.n_lowered:.0f} of {post_processing.n_fits:.0f} exact fits.
+    tested:
+      - *chase
+      - *no_ridges
+      - Both readings of σ count. The paper says this of one fit, so one fit can bear it out.
+    hindsight: >-
+      this claim. We first held the paper to a typical fit, which it does not speak of
+      (post_processing_as_printed).
   - id: post_processing_as_printed
+    origin: ours
     where: Section 5.1
     claim: Algorithm 5 as printed lowers every error of a typical exact fit (largest ratio of after to before)
-    paper: under 1
+    paper: not stated
     measure: no_ridge.exact_worst_ratio
     criterion: {at_most: 1}
     cause: >-
@@ -273,15 +305,14 @@ claims:
       - *chase
       - *no_ridges
       - Ratios of medians over the fits with exact types, since the paper's one fit has exact types.
-    note: >-
-      Every error does fall in {no_ridge.all_lowered:.0%} of those fits, so the paper's own fit is
-      not in doubt.
+    note: Every error falls in {no_ridge.all_lowered:.0%} of those fits.
     hindsight: >-
       leaving out the fits with wrong types. With them the ratio is {no_ridge.worst_ratio:.2g}.
   - id: post_processing_printed_sigma
+    origin: ours
     where: Section 5.1
-    claim: Algorithm 5 as printed lowers every error at the printed σ (largest ratio of after to before)
-    paper: under 1
+    claim: Algorithm 5 as printed lowers every error of a typical exact fit at the printed σ (largest ratio of after to before)
+    paper: not stated
     measure: as_printed.exact_worst_ratio
     criterion: {at_most: 1}
     cause: As in post_processing_as_printed.
@@ -525,6 +556,71 @@ claims:
     note: Recovery starts at M = {averaged_m.onset:.0f}.
     tested: [*averaged_m]
 
+  # Variants of the method. A typical fit is held to the same share as for predator-prey.
+  - id: algorithm_7_recovers
+    where: Algorithm 7
+    claim: On a known complete graph, the search finds Q and exact types (share of fits)
+    paper: described, not shown
+    measure: algorithm_7.exact
+    criterion: &typical {at_least: 0.75}
+    note: Recovery starts at M = {algorithm_7.onset:.0f}, and at {algorithm_7.usual_onset:.0f} with Q given.
+    tested:
+      - >-
+        {{ complete_search.repeats }} systems of ours at each M from {{ complete_search.n_runs | min }} to
+        {{ complete_search.n_runs | max }}, with the true rank and true thresholds. The search starts
+        from twice the true Q, and the value is over M ≥ 64.
+      - *unit_rows
+  - id: high_rank_recovers
+    where: Section 3.1
+    claim: An upper bound on Q can stand in for the rank of Z (share of exact fits)
+    paper: described, not shown
+    measure: high_rank.exact
+    criterion: *typical
+    note: Recovery starts at M = {high_rank.onset:.0f}, and at {high_rank.usual_onset:.0f} with the true rank.
+    tested: [*variants, "The rank is twice the true Q, and Algorithm 3 has true thresholds."]
+  - id: known_types_recover
+    where: Section 3.4.1
+    claim: With the types known, Algorithm 5 alone recovers the graph (share of exact fits)
+    paper: described, not shown
+    measure: known_types.exact
+    criterion: *typical
+    note: >-
+      Recovery starts at M = {known_types.onset:.0f}, against {known_types.usual_onset:.0f}. The
+      median kernel error is {known_types.kernel_ratio:.2f} times the three stages'.
+    tested: [*variants, "Every pair is given a type, so the types do not show which are edges."]
+  - id: known_kernels_recover
+    where: Section 3.4.1
+    claim: With the kernels known, the graph and the types are recovered (share of exact fits)
+    paper: described, not shown
+    measure: known_kernels.exact
+    criterion: *typical
+    note: >-
+      Recovery starts at M = {known_kernels.onset:.0f}, against {known_kernels.usual_onset:.0f}. The
+      median graph error is {known_kernels.graph_ratio:.2f} times the three stages'.
+    tested: [*variants, "Z is fitted within the kernels' span, and each edge takes the nearest kernel."]
+  - id: three_way_misses_types
+    where: Section 3.4.2
+    claim: Three-way ALS often ends without the true types (share of fits)
+    paper: often
+    measure: three_way.missed
+    criterion: {at_least: 0.1}
+    note: The three stages are exact in {three_way.usual_exact:.0%} of the same fits.
+    tested:
+      - *variants
+      - &three_way >-
+        The paper prints no algorithm. Ours relaxes each pair's types to shares that sum to 1, from
+        one random start, for at most {{ variants.max_iter }} sweeps. Each pair then takes its largest share.
+    hindsight: &trial_fits the criterion, after trial fits at another seed.
+  - id: three_way_is_suboptimal
+    where: Section 3.4.2
+    claim: Three-way ALS ends with worse kernels than the three stages (ratio of median errors)
+    paper: suboptimal
+    measure: three_way.kernel_ratio
+    criterion: {at_least: 2}
+    note: An edge's largest share is typically {three_way.purity:.2f}, where the model has 1.
+    tested: [*variants, *three_way]
+    hindsight: *trial_fits
+
   # Convergence in N
   - id: exact_at_every_n
     where: Section 5.3
@@ -563,6 +659,14 @@ claims:
       {noisy_n.trajectory:.2f}.
     tested: [*in_n, *sparse]
     hindsight: *redrawn
+  - id: trajectory_grows_with_n
+    where: Figure 6
+    claim: The trajectory error grows with N (exponent)
+    paper: positive
+    measure: sparse_n.trajectory
+    criterion: {at_least: 0}
+    tested: [*in_n, *sparse]
+    hindsight: *broader
   - id: frobenius_in_n
     where: Figure 6
     claim: Exponent in N of Z's Frobenius error
@@ -592,6 +696,15 @@ claims:
       - *in_n
       - The weight that favours the paper counts.
     hindsight: this claim. Its criterion is the 0.25 by which we judge every order in N.
+  - id: complete_z_grows_slowly
+    origin: ours
+    where: Section 5.3
+    claim: On a complete graph too, the Z error grows more slowly than √N (exponent)
+    paper: not stated
+    measure: sparsity.complete_z
+    criterion: {at_most: 0.5}
+    tested: [*in_n, The weight that gives the faster growth counts.]
+    hindsight: *broader
   - id: graph_in_n
     where: Figure 6
     claim: Exponent in N of the graph error
@@ -600,6 +713,22 @@ claims:
     criterion: *order
     tested: [*in_n, *sparse]
     hindsight: *redrawn
+  - id: graph_grows_slowly
+    where: Section 5.3
+    claim: The graph error grows more slowly than the theory's N (exponent)
+    paper: under 1
+    measure: sparse_n.graph
+    criterion: {at_most: 0.75}
+    tested: [*in_n, *sparse]
+    hindsight: *broader
+  - id: kernel_falls_with_n
+    where: Figure 6
+    claim: The kernel error falls as N grows (exponent)
+    paper: negative
+    measure: sparse_n.kernel
+    criterion: {at_most: 0}
+    tested: [*in_n, *sparse]
+    hindsight: *broader
   - id: kernel_in_n
     where: Figure 6
     claim: Exponent in N of the kernel error
@@ -657,28 +786,50 @@ claims:
   # Necessary sample size
   - id: necessary_m_linear
     where: Figure 7
-    claim: The necessary M is roughly linear in N + K (R² of the line)
+    claim: The necessary M is roughly linear in N and in K (R² of a plane)
     paper: roughly linear
-    measure: sample_size.total_r2
+    measure: sample_size.plane_r2
     criterion: {at_least: 0.5}
     note: >-
-      The slope is {sample_size.total_slope:.2f}. N alone gives R² = {sample_size.agents_r2:.2f}.
+      N alone gives R² = {sample_size.agents_r2:.2f}, and N + K {sample_size.total_r2:.2f}. So this
+      would pass with no effect of K, and the next claims test each coefficient.
+    tested: [*necessary]
+  - id: necessary_m_grows_with_n
+    where: Figure 7
+    claim: The necessary M grows with N (its coefficient in that plane)
+    paper: positive
+    measure: sample_size.agents_slope
+    criterion: {at_least: 0}
+    tested: [*necessary]
+  - id: necessary_m_grows_with_k
+    where: Figure 7
+    claim: The necessary M grows with K (its coefficient in that plane)
+    paper: positive
+    measure: sample_size.functions_slope
+    criterion: {at_least: 0}
     tested: [*necessary]
   - id: necessary_m_counts_k
-    origin: ours
     where: Figure 7
-    claim: K counts as much as N, as plotting against N + K suggests (ratio of their slopes)
-    paper: not stated
+    claim: K counts about as much as N, as in a function of N + K (ratio of their coefficients)
+    paper: implied
     around: 1
     measure: sample_size.slope_ratio
     criterion: *sample
     cause: >-
-      Regressed apart, an agent costs {sample_size.agents_slope:.2f} runs and a basis function
-      {sample_size.functions_slope:.2f}. The bound treats each agent alone, but the algorithm shares
-      the kernels among all N: counting its unknowns predicts {sample_size.counted_ratio:.2f}.
+      The bound treats each agent alone, but the algorithm shares the kernels among all N: counting
+      its unknowns predicts {sample_size.counted_ratio:.2f}.
     tested:
       - *necessary
-      - The paper plots against N + K; that the slopes are equal is our reading of that.
+      - The paper says that M depends on N + K, and gives no coefficients.
+  - id: necessary_m_less_with_k
+    origin: ours
+    where: Figure 7
+    claim: The necessary M grows less with K than with N (ratio of their coefficients)
+    paper: not stated
+    measure: sample_size.slope_ratio
+    criterion: {at_most: 1}
+    tested: [*necessary]
+    hindsight: *broader
 
   # Theory
   - id: sensing_bound
@@ -742,13 +893,42 @@ claims:
   - id: restricted_isometry_sines
     origin: ours
     where: Assumption 4.3
-    claim: With enough runs, sines give a restricted isometry (upper bound on δ)
+    claim: With enough runs, sines over whole periods give a restricted isometry (upper bound on δ)
     paper: as small as wanted
     measure: isometry.sines
     criterion: {at_most: 0.5}
     tested:
       - *on_a_line
       - No experiment has this setting, and the 1/20 that Theorem B.3 needs is not asked for.
+  - id: restricted_isometry_other_sines
+    origin: ours
+    where: Assumption 4.3
+    claim: With enough runs, sines on a shorter interval give a restricted isometry (lower bound on δ)
+    paper: as small as wanted
+    measure: isometry.short_sines
+    criterion: {at_most: 0.5}
+    tested:
+      - *on_a_line
+      - The interval has length {{ isometry.other_sides | min }}, and the longest period is 1.
+    cause: >-
+      Only over whole periods does a sine average to zero, which leaves an agent's pairs
+      uncorrelated. By quadrature, δ tends to {isometry.short_limit:.2f} here, and to
+      {isometry.long_limit:.2f} at length {isometry.long_side:g}.
+    hindsight: these lengths, once the sines had passed on whole periods.
+  - id: restricted_isometry_linear
+    origin: ours
+    where: Assumption 4.3
+    claim: For ψ(r) = r, δ tends to (N − 1)/(N + 1) (measured less derived)
+    paper: not stated
+    around: 0
+    measure: isometry.linear_gap
+    criterion: {within: 0.01}
+    note: >-
+      With independent starts of variance s², the N − 1 features have the covariance s²(I + 11ᵀ),
+      whose eigenvalues are s² and Ns². That gives {isometry.linear_derived:.3f}, and we measure
+      {isometry.linear:.3f}.
+    tested:
+      - One of {{ isometry.n_agents }} agents at d = 1, L = 1 and K = 1, with uniform starts and up to {{ isometry.n_runs | max }} runs.
   - id: restricted_isometry_splines
     origin: ours
     where: Assumption 4.3
@@ -759,7 +939,8 @@ claims:
     tested: [*on_a_line]
     cause: >-
       This is a counterexample of ours: δ levels off as M grows. All of an agent's pairs share its
-      position, which correlates their features.
+      position, which correlates their features. The splines span ψ(r) = r, so they can do no better
+      than it does.
   - id: sharp_transition
     origin: ours
     where: Section 1.2

@@ -1,6 +1,8 @@
 # The paper's sizes. config/README.md explains every key.
 results_dir: results
 seed: 0
+# A factor on our ridges in Algorithms 1 and 5. At 0, every experiment runs them as printed.
+shrinkage: 1.0
 
 # What every experiment uses unless its own section says otherwise.
 defaults:
@@ -57,7 +59,6 @@ predator_prey:
   viscosity: 1.0e-3
   observation_noise: 1.0e-3
   kernel_scales: [1.0, 1.0, 1.0, 1.0]
-  shrinkage: 1.0
   max_iter: 1000
   repeats: 40
   # These trace the causes of differences from Table 3.
@@ -75,7 +76,7 @@ sample_size:
   n_types: 2
   tol: 2.0e-3 # As for the phase diagram.
   max_iter: 100
-  repeats: 3
+  repeats: 8 # The paper has 3, which leave the sign of K's effect to chance.
 
 # Table 2. One size varies at a time, with the others at their first value.
 complexity:
@@ -95,6 +96,8 @@ guarantees:
   isometry:
     n_agents: 12
     n_runs: [64, 256, 1024, 4096, 16384, 65536]
+    # Sines are tried again on intervals that are no whole number of their periods.
+    other_sides: [0.5, 1.5]
     repeats: 3
 
 # Beyond the paper: a flock with inertia, fitted at order 2.
@@ -122,7 +125,8 @@ sweeps:
     n_agents: [4, 6, 8, 11, 16, 23, 32, 45, 64]
     n_runs: [100]
     n_steps: 10
-    repeats: 5
+    repeats: 8
+    jobs: 2
   # Figure 8.
   complete_graph:
     graphs: [complete]
@@ -132,6 +136,22 @@ sweeps:
     n_steps: 1
     repeats: 10
     redraw: false
+  # Algorithm 7, which must find Q on a known complete graph, beside Algorithm 6.
+  complete_search:
+    graphs: [complete]
+    methods: [three_stage, three_stage_search]
+    n_agents: [12]
+    n_runs: [16, 23, 32, 64, 128, 256]
+    n_steps: 1
+    repeats: 8
+  # The variants that Sections 3.1 and 3.4 describe, and that the paper does not show.
+  variants:
+    graphs: [sparse]
+    methods: [three_stage_search, high_rank, known_kernels, known_types, three_way]
+    n_agents: [12]
+    n_runs: [8, 16, 32, 64, 128]
+    n_steps: 1
+    repeats: 8
   # The paper's method beside the joint method, plain least squares and an oracle.
   comparison_m:
     graphs: [sparse, dense]
@@ -156,7 +176,8 @@ sweeps:
     n_agents: [4, 6, 8, 11, 16, 23, 32, 45, 64]
     n_runs: [100]
     n_steps: 10
-    repeats: 5
+    repeats: 8
+    jobs: 2
   averaged_weights_by_runs:
     graphs: [averaged]
     methods: [three_stage]

@@ -18,13 +18,15 @@ guarantees:
   bounds: {n_agents: [6, 12], n_runs: [128], viscosity: [1.0e-8, 1.0e-4], repeats: 2}
   isometry: {n_runs: [128, 1024, 4096], repeats: 1}
 
-inertia: {n_runs: [2, 8], n_steps: 30, observation_noise: [0.0, 0.03], repeats: 1}
+inertia: {n_runs: [2, 8], n_steps: 30, observation_noise: [0.03], repeats: 1}
 
 sweeps:
   convergence_m: {n_runs: [16, 32, 64, 128, 256], repeats: 2}
-  convergence_n: {n_agents: [4, 8, 16], n_runs: [40], repeats: 2}
+  convergence_n: {n_agents: [4, 8, 16], n_runs: [40], repeats: 2, jobs: 1}
   complete_graph: {n_runs: [16, 32, 64, 128], repeats: 2}
-  averaged_weights: {n_agents: [4, 8], n_runs: [40], repeats: 1}
+  complete_search: {n_runs: [16, 64], repeats: 1}
+  variants: {n_runs: [16, 64], repeats: 1}
+  averaged_weights: {n_agents: [4, 8], n_runs: [40], repeats: 1, jobs: 1}
   averaged_weights_by_runs: {n_runs: [16, 64, 256], repeats: 1}
   strong_noise: {n_agents: [4, 8], n_runs: [40], repeats: 1}
   comparison_m: {graphs: [sparse], n_runs: [16, 64], repeats: 1, jobs: 1}

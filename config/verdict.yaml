@@ -1,76 +1,89 @@
 # What we say of the paper. Every number comes from the run, and every entry names the findings in
 # the ledger that its words rest on. config/README.md explains the fields.
+#
+# The words must hold at any seed. So they rest on claims that are far from their criteria, and say
+# no more of a close one than that it is not contradicted. The numbers beside them have the detail.
 
 conclusion:
   - text: >-
-      The paper's main results reproduce: its method recovers the graph, the types and the kernels,
-      and on unknown graphs its errors change with the runs M and the agents N at the reported rates.
+      The paper's main results reproduce: its method recovers the graph, the types and the kernels. On
+      unknown graphs its errors fall with the runs M at the reported rate, and change with the agents
+      N in the reported ways.
     expects:
       agrees:
-        [predator_prey_types, z_rate, trajectory_in_n, frobenius_in_n, z_in_n, graph_in_n, kernel_in_n]
+        - predator_prey_types
+        - z_rate
+        - frobenius_in_n
+        - trajectory_grows_with_n
+        - graph_grows_slowly
+        - kernel_falls_with_n
+      agrees or inconclusive: [z_in_n]
   - text: >-
-      Three lesser statements do not, for we find that post-processing without a ridge raises some error
-      in most fits, that the Z error grows slowly with N even without the sparsity that the paper
-      credits, and that a direct update of the kernels costs nearer K² than Table 2's K.
+      Three lesser statements are not borne out. The Z error grows slowly with N even without the
+      sparsity that the paper credits, the runs needed grow less with K than with N, and a direct update
+      of the kernels costs nearer K² than Table 2's K.
     expects:
-      contradicts: [post_processing_as_printed, sparsity_slows_z, cost_in_k]
+      agrees: [complete_z_grows_slowly, necessary_m_less_with_k]
+      contradicts: [cost_in_k]
+      contradicts or inconclusive: [sparsity_slows_z, necessary_m_counts_k]
   - text: >-
-      The theory's bounds hold in our fits, but it has misprints, and we give a numerical counterexample
-      to the isometry that it assumes.
+      The theory's bounds hold in our fits, but it has misprints, and we give a counterexample to the
+      isometry that it assumes.
     expects:
-      agrees: [sensing_bound, printed_factorization_bounds, exact_under_printed_epsilon_0]
+      agrees:
+        - sensing_bound
+        - printed_factorization_bounds
+        - exact_under_printed_epsilon_0
+        - restricted_isometry_linear
       misprint: [epsilon_0_formula]
-      contradicts: [restricted_isometry_splines]
   - text: >-
-      All this rests on systems of our own, since the paper's are unpublished, and on two choices of
-      ours, informed by the results: a diffusion coefficient of √(2σ), which in Table 3 is
-      {stated.predator_prey_forcing:.0f} times the printed σ, and ridge penalties in Algorithms 1 and 5,
-      with which {predator_prey.n_exact:.0f} of {predator_prey.n_fits:.0f} predator-prey fits have exact
-      types, against {no_ridge.n_exact:.0f} without.
+      All this rests on systems of our own, since the paper's are unpublished. Our diffusion coefficient
+      √(2σ) and sine coefficients N(0, 1)/k are the conventions of the authors' code for their earlier
+      paper. Our default settings add ridges to Algorithms 1 and 5, a choice made after seeing results.
     expects:
-      agrees: [predator_prey_types, table3_z_error]
+      any: [predator_prey_types_as_printed, printed_sigma_z_error]
 
 results:
   - where: Table 3
     shows: [table3_predator_prey]
     paper: >-
       One predator-prey fit has a Z error of {paper.table3_z_error} and a graph error of
-      {paper.table3_graph_error}. In that fit, post-processing lowers every error.
+      {paper.table3_graph_error}. In it, post-processing lowers every error.
     ours: >-
-      The medians are {ours.table3_z_error:.2g} (Z) and {ours.table3_graph_error:.2g} (graph); at the
-      printed σ, Z's is {ours.printed_sigma_z_error:.2g}. Post-processing lowers every error in
-      {predator_prey.all_lowered:.0%} of exact fits with ridges, and {no_ridge.all_lowered:.0%} without;
-      the worst median then rises by a factor of {ours.post_processing_as_printed:.1f}.
-    label: Reproduces in part
+      The medians are {ours.table3_z_error:.2g} (Z) and {ours.table3_graph_error:.2g} (graph). As
+      printed, post-processing lowers every error in {post_processing.n_lowered:.0f} of
+      {post_processing.n_fits:.0f} exact fits.
+    label: Reproduces
     finding: >-
-      With our noise and ridges, the predator-prey errors are of the reported size or smaller;
-      trajectory errors cannot be compared. Without a ridge, post-processing usually raises some error,
-      since a kernel is free where its edges have no data.
+      Errors are of the reported size or smaller, and post-processing can lower them all. Trajectory
+      errors cannot be compared.
     expects:
-      agrees:
+      agrees: [post_processing_in_one_fit]
+      &no_worse agrees or no worse than reported or better than reported:
         - table3_z_error
         - table3_graph_error
         - table3_kernel_1_error
+        - table3_kernel_2_error
+        - table3_kernel_3_error
         - table3_kernel_4_error
         - table3_final_z_error
         - table3_final_graph_error
         - table3_final_kernel_1_error
+        - table3_final_kernel_2_error
+        - table3_final_kernel_3_error
         - table3_final_kernel_4_error
-        - post_processing_helps
-      better than reported: [table3_kernel_2_error, table3_kernel_3_error, printed_sigma_z_error]
-      inconclusive: [table3_final_kernel_2_error, table3_final_kernel_3_error]
-      contradicts: [post_processing_as_printed]
-      contradicts or inconclusive: [post_processing_printed_sigma]
+        - printed_sigma_z_error
       not comparable: [table3_trajectory_error, table3_final_trajectory_error]
   - where: Figure 4
     shows: [fig4_predator_prey]
     paper: >-
-      The predator-prey fit has exact types. A Z error under ε₀ is not necessary for that.
+      That fit has exact types, though its Z error is above ε₀.
     ours: >-
-      Exact in {predator_prey.n_exact:.0f} of {predator_prey.n_fits:.0f} fits with ridges, and
-      {no_ridge.n_exact:.0f} without. The Z error is typically {ours.epsilon_0_not_necessary:.1f} times ε₀.
+      Exact in {predator_prey.n_exact:.0f} of {predator_prey.n_fits:.0f} fits, and in
+      {no_ridge.n_exact:.0f} without ridges. The Z error is typically
+      {ours.epsilon_0_not_necessary:.1f} times ε₀.
     label: Reproduces
-    finding: Most predator-prey fits recover every edge and type, and more do with our ridges.
+    finding: Most predator-prey fits recover every edge and type.
     expects:
       agrees:
         [predator_prey_types, table3_type_error, table3_final_type_error, epsilon_0_not_necessary]
@@ -82,20 +95,13 @@ results:
       (dense) and {paper.recovery_sparse} (sparse).
     ours: >-
       The exponent is {ours.z_rate}. Types are exact from M = {ours.recovery_dense:.0f} and
-      {ours.recovery_sparse:.0f}.
+      {ours.recovery_sparse:.0f}. The thresholds ε₀ belong to each system, and cannot be compared.
     label: Reproduces
-    finding: >-
-      Errors fall with M at the reported rate, and a sparse graph needs fewer runs. The thresholds ε₀
-      belong to each system, and cannot be compared.
+    finding: The Z error falls with M at the reported rate, and a sparse graph needs fewer runs.
     expects:
-      agrees:
-        - z_rate
-        - sparse_needs_fewer
-        - graph_follows_z
-        - kernel_follows_z
-        - trajectory_falls_early
-        - z_same_for_both_graphs
-      better than reported: [recovery_dense, recovery_sparse]
+      agrees: [z_rate, sparse_needs_fewer, trajectory_falls_early]
+      agrees or inconclusive: [graph_follows_z, kernel_follows_z, z_same_for_both_graphs]
+      *no_worse : [recovery_dense, recovery_sparse]
       not comparable: [crossing_dense, crossing_sparse, epsilon_0_dense, epsilon_0_sparse]
   - where: Figure 6
     shows: [fig6_convergence_n]
@@ -110,32 +116,37 @@ results:
       − 1), but {complete_n.z:.2f} and {ours.complete_kernel_grows:.2f} with rows of unit norm.
     label: Reproduces in part
     finding: >-
-      Errors scale with N as reported, but the Z error grows slowly without sparsity too. The paper
-      gives the complete graph inconsistent weights, and the kernel error grows as reported with 1/(N −
-      1). Run times cannot be compared.
+      Errors change with N in the reported ways, but the Z error grows slowly without sparsity too. On a
+      complete graph the kernel error depends on a weight that is misprinted. Run times cannot be compared.
     expects:
       agrees:
+        - frobenius_in_n
+        - complete_frobenius_in_n
+        - trajectory_grows_with_n
+        - graph_grows_slowly
+        - kernel_falls_with_n
+        - complete_z_grows_slowly
+      agrees or inconclusive:
         - exact_at_every_n
         - trajectory_in_n
-        - frobenius_in_n
         - z_in_n
         - graph_in_n
         - kernel_in_n
-        - complete_frobenius_in_n
         - averaged_kernel_grows
-      contradicts: [sparsity_slows_z]
+      contradicts or inconclusive: [sparsity_slows_z]
       not comparable: [complete_kernel_grows, time_in_n]
   - where: Figure 7
     shows: [fig7_sample_size]
     paper: The necessary M is roughly linear in N + K.
     ours: >-
-      A line in N + K has R² = {ours.necessary_m_linear:.2f}, and one in N alone
-      {sample_size.agents_r2:.2f}.
-    label: Reproduces
-    finding: The necessary M grows about linearly in N + K, mostly through N.
+      An agent costs {ours.necessary_m_grows_with_n} runs, and a basis function
+      {ours.necessary_m_grows_with_k}.
+    label: Reproduces in part
+    finding: The necessary M grows about linearly with N. It grows less with K than with N.
     expects:
-      agrees: [necessary_m_linear]
-      contradicts: [necessary_m_counts_k]
+      agrees: [necessary_m_linear, necessary_m_grows_with_n, necessary_m_less_with_k]
+      agrees or inconclusive: [necessary_m_grows_with_k]
+      contradicts or inconclusive: [necessary_m_counts_k]
   - where: Figure 8
     shows: [fig8_complete_graph]
     paper: >-
@@ -143,19 +154,42 @@ results:
       are needed.
     ours: >-
       The exponent is {ours.complete_rate}. Types are exact from M = {complete_m.onset:.0f}, or
-      {averaged_m.onset:.0f} with the printed weight. Unknown graphs need {dense_m.onset:.0f} (dense)
-      and {sparse_m.onset:.0f} (sparse).
+      {averaged_m.onset:.0f} with the printed weight, against Figure 5's {dense_m.onset:.0f} and
+      {sparse_m.onset:.0f}.
     label: Reproduces
     finding: >-
-      On a known complete graph, errors fall with M at the reported rate, and fewer runs are needed
-      than on an unknown dense one.
+      With rows of unit norm, the Z error falls at the reported rate, and fewer runs are needed than
+      on an unknown dense graph.
+    expects:
+      agrees: [complete_rate, complete_needs_fewer]
+      agrees or inconclusive: [complete_kernel_follows_z, averaged_rate]
+      any: [averaged_needs_fewer]
+  - where: Algorithm 7
+    shows: [extra_complete_search]
+    paper: On a known complete graph, a search finds Q. No result is shown.
+    ours: >-
+      Types are exact from M = {algorithm_7.onset:.0f}, and from {algorithm_7.usual_onset:.0f} with Q given.
+    label: Holds in our fits
+    finding: With true thresholds and enough runs, the search finds Q and the types.
+    expects:
+      agrees: [algorithm_7_recovers]
+  - where: Sections 3.1 and 3.4
+    shows: [extra_variants]
+    paper: >-
+      Too high a rank, known types and known kernels all work. Three-way ALS ends in poor minima. No
+      result is shown.
+    ours: >-
+      Those three are exact from M = {high_rank.onset:.0f}, {known_types.onset:.0f} and
+      {known_kernels.onset:.0f}. From M = {three_way.ample_runs:.0f}, three-way ALS has wrong types in
+      {ours.three_way_misses_types:.0%} of fits.
+    label: Holds in our fits
+    finding: >-
+      Too high a rank, known types and known kernels all recover the system. Three-way ALS ends with
+      worse kernels than the three stages.
     expects:
       agrees:
-        - complete_rate
-        - complete_kernel_follows_z
-        - complete_needs_fewer
-        - averaged_rate
-        - averaged_needs_fewer
+        [high_rank_recovers, known_types_recover, known_kernels_recover, three_way_is_suboptimal]
+      agrees or inconclusive: [three_way_misses_types]
   - where: Table 2
     shows: [table2_complexity]
     paper: An update of the kernels has a cost linear in K.
@@ -172,13 +206,15 @@ results:
     paper: >-
       With enough runs, the isometry constant δ is as small as wanted. The paper leaves the proof open.
     ours: >-
-      At M = {isometry.most_runs:,.0f}, δ is at most {ours.restricted_isometry_sines:.3f} for sines. For
-      orthonormal splines it levels off at {ours.restricted_isometry_splines:.2f}.
+      For ψ(r) = r, δ tends to (N − 1)/(N + 1). For sines it tends to {isometry.sines_limit:.2f},
+      {isometry.long_limit:.2f} and {isometry.short_limit:.2f} on intervals of length {isometry.side:g},
+      {isometry.long_side:g} and {isometry.short_side:g}.
     label: Counterexample of ours
-    finding: In our test the assumed isometry fails for splines, and holds for sines.
+    finding: >-
+      The isometry fails for ψ(r) = r and for splines. Sines escape that over whole periods.
     expects:
-      agrees: [restricted_isometry_sines]
-      contradicts: [restricted_isometry_splines]
+      agrees: [restricted_isometry_linear, restricted_isometry_sines]
+      contradicts: [restricted_isometry_splines, restricted_isometry_other_sines]
   - where: Proposition 4.4
     shows: [extra_bounds]
     paper: The Z error is at most of order 1/√M, up to a logarithm.
@@ -217,10 +253,10 @@ errata:
       the same weight throughout; rows of unit norm need 1/√(N − 1)
     reason: N − 1 weights of 1/(N − 1) have a squared norm of 1/(N − 1).
     effect: >-
-      The sign of the kernel error's exponent in Figure 6: {ours.averaged_kernel_grows:.2f} with
+      The kernel error's exponent in Figure 6: {ours.averaged_kernel_grows:.2f} with
       1/(N − 1), and {ours.complete_kernel_grows:.2f} with unit rows.
     expects:
-      agrees: [averaged_kernel_grows]
+      agrees or inconclusive: [averaged_kernel_grows]
       not comparable: [complete_kernel_grows]
   - where: Section 4.2, the noise
     printed: σ_ε = σ √Δt
@@ -292,10 +328,10 @@ errata:
 questions:
   - where: The noise
     text: >-
-      Is the “viscosity σ” the diffusion coefficient of the model? Read so, our Z error in Table 3 is
-      {ours.printed_sigma_z_error:.2g}, against the paper's {paper.table3_z_error}; with √(2σ) it is
-      {ours.table3_z_error:.2g}. In Figures 5 to 8 the two readings differ by a factor of
-      {stated.fourier_forcing:.0f}.
+      Does the “viscosity σ” give a diffusion coefficient of √(2σ), as in the code of the earlier paper?
+      Our Z error in Table 3 is then {ours.table3_z_error:.2g}, against the paper's {paper.table3_z_error}.
+      With the σ of equation 1.1 it is {ours.printed_sigma_z_error:.2g}. The two readings differ by a factor
+      of {stated.predator_prey_forcing:.0f} there, and of {stated.fourier_forcing:.0f} in Figures 5 to 8.
   - where: The complete graph
     text: Which weight do Figures 6, 7 and 8 use (erratum 1)?
   - where: Regularisation
@@ -319,18 +355,24 @@ questions:
     text: Which least-squares solver has the cost in Table 2, and the times in Figure 6?
   - where: Assumption 4.3
     text: >-
-      Is it meant for every orthonormal basis? If so, splines are a counterexample. Figure 7 is cited in
+      Is it meant for every orthonormal basis? If so, ψ(r) = r is a counterexample. Figure 7 is cited in
       its support, but uses splines and, at its largest N and K, too few runs for any operator to be an
       isometry.
 
 checks:
-  - label: Ridges
-    finding: With our ridges, post-processing lowers the median of every predator-prey error.
+  - label: Post-processing
+    shows: [extra_table3_variants]
+    finding: >-
+      With our ridges, post-processing lowers the median Z error. Without them it usually raises some
+      error, since a kernel is free where its edges have no data.
     ours: >-
-      The least gain is a ratio of {ours.post_processing_helps}, and every error falls in
-      {predator_prey.all_lowered:.0%} of the exact fits.
+      The ratio for Z is {ours.post_processing_lowers_z}. The worst of all errors has a ratio of
+      {ours.post_processing_helps}, and {ours.post_processing_as_printed} without ridges. Every error falls
+      in {predator_prey.all_lowered:.0%} of the exact fits, and {no_ridge.all_lowered:.0%} without.
     expects:
-      agrees: [post_processing_helps]
+      agrees: [post_processing_lowers_z]
+      contradicts: [post_processing_as_printed]
+      any: [post_processing_helps, post_processing_printed_sigma]
   - label: Corrected formulas
     finding: Our fits also obey the theory as we correct it.
     ours: >-
@@ -344,22 +386,34 @@ checks:
     ours: The exponent is {ours.complete_kernel_grows}.
     expects:
       not comparable: [complete_kernel_grows]
+  - label: Without sparsity
+    finding: On a complete graph too, the Z error grows more slowly than √N.
+    ours: The exponent is {ours.complete_z_grows_slowly}, at the weight where it is larger.
+    expects:
+      agrees: [complete_z_grows_slowly]
   - label: N against K
-    finding: A basis function costs far fewer runs than an agent.
+    finding: A basis function costs fewer runs than an agent.
     ours: >-
-      The ratio is {ours.necessary_m_counts_k}. All agents share the kernels, and counting unknowns
+      The ratio is {ours.necessary_m_less_with_k}. All agents share the kernels, and counting unknowns
       predicts {sample_size.counted_ratio:.2f}.
     expects:
-      contradicts: [necessary_m_counts_k]
+      agrees: [necessary_m_less_with_k]
   - label: Isometry on a line
-    finding: Splines are a counterexample to Assumption 4.3 in its own setting, and sines are not.
+    finding: >-
+      Assumption 4.3 fails in its own setting, since all of an agent's pairs share its position. For
+      ψ(r) = r the features' covariance is a multiple of I + 11ᵀ, with eigenvalues 1 and N, so δ tends to
+      (N − 1)/(N + 1). No basis that spans r can do better. Sines escape over whole periods, where they average to zero.
     ours: >-
-      For splines δ is at least {isometry.splines_earlier:.3f} at M = {isometry.earlier_runs:,.0f}, and
-      {ours.restricted_isometry_splines:.3f} at {isometry.most_runs:,.0f}. There it is at most
-      {ours.restricted_isometry_sines:.3f} for sines, and {isometry.gaussian:.3f} for Gaussian matrices.
+      The formula gives {isometry.linear_derived:.3f}. At M = {isometry.most_runs:,.0f}, δ is
+      {isometry.linear:.3f} for ψ(r) = r, and at least {ours.restricted_isometry_splines:.3f} for splines
+      ({isometry.splines_earlier:.3f} at {isometry.earlier_runs:,.0f}). For sines it is at least
+      {isometry.short_sines:.2f} on an interval of length {isometry.short_side:g}, at least
+      {isometry.long_sines:.2f} at {isometry.long_side:g}, and at most {ours.restricted_isometry_sines:.3f} at
+      {isometry.side:g}; by quadrature, the limits are {isometry.short_limit:.2f}, {isometry.long_limit:.2f}
+      and {isometry.sines_limit:.2f}. Gaussian matrices have at most {isometry.gaussian:.3f}.
     expects:
-      agrees: [restricted_isometry_sines]
-      contradicts: [restricted_isometry_splines]
+      agrees: [restricted_isometry_linear, restricted_isometry_sines]
+      contradicts: [restricted_isometry_splines, restricted_isometry_other_sines]
   - label: Isometry in the experiments
     finding: Figure 5's operator is an isometry at its largest M. Figures 4 and 7 have too few runs to tell.
     ours: >-
@@ -372,7 +426,9 @@ checks:
       not comparable: [restricted_isometry]
   - label: Sharpness
     shows: [extra_phase_transition]
-    finding: By a measure that we chose after seeing results, the transition in θ_min and z_min is sharp.
+    finding: >-
+      By a measure that we chose after seeing results, nothing speaks against a sharp transition in
+      θ_min and z_min.
     ours: From 1 exact fit in 10 to 9 takes a factor of {ours.sharp_transition}.
     expects:
-      agrees: [sharp_transition]
+      agrees or inconclusive: [sharp_transition]

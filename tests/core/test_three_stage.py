@@ -20,6 +20,7 @@ from hetips.core.thresholds import Thresholds
 from reproduction.experiments.trials import Trial
 
 FOURIER = dict(n_runs=100, n_steps=1, dt=0.1, side=2, viscosity=1e-4, tol=1e-6, max_iter=500)
+FOURIER |= dict(shrinkage=1.0)
 CHASE = FOURIER | dict(n_runs=20, n_steps=20, side=4, viscosity=1e-3, observation_noise=1e-3)
 
 

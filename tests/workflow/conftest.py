@@ -54,10 +54,9 @@ class Project:
 
 
 def copy_sources(folder):
-    for name in ("config", "profiles", "src", "workflow"):
+    for name in ("config", "docs", "profiles", "src", "workflow"):
         shutil.copytree(ROOT / name, folder / name)
-    (folder / "docs").mkdir()
-    for name in ("Snakefile", "environment.yml", "requirements.txt", "docs/departures.md"):
+    for name in ("Snakefile", "LICENSE", "environment.yml", "requirements.txt"):
         shutil.copy2(ROOT / name, folder / name)
     return Project(folder)
 

@@ -8,8 +8,8 @@ import pandas as pd
 from reproduction.regression.numbers import is_timing
 
 
-def assert_identical_data(first, second):
-    names = sorted(path.name for path in (first / "data").iterdir())
+def assert_identical_data(first, second, names=None):
+    names = names or sorted(path.name for path in (first / "data").iterdir())
     assert names
     assert names == sorted(path.name for path in (second / "data").iterdir())
     for name in names:

@@ -59,7 +59,7 @@ def test_imports_are_followed(tmp_path, script, modules, expected):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("method", "module"), [("three_stage", "paper_methods"), ("joint", "library_methods")]
+    ("method", "module"), [("three_way", "variant_methods"), ("joint", "library_methods")]
 )
 def test_a_real_job_loads_nothing_beyond_its_inputs(method, module, monkeypatch):
     roots = [ROOT / "src", ROOT / "workflow"]

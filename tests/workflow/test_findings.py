@@ -41,7 +41,7 @@ def test_each_criterion_can_pass_and_fail(criterion, passes, fails):
         (1, 4, "agrees"),
         (0.1, 0.9, "better than reported"),
         (5, 6, "contradicts"),
-        (0.9, 2, "inconclusive"),
+        (0.9, 2, "no worse than reported"),
         (2, np.inf, "inconclusive"),
         (0.5, 5, "inconclusive"),
         (np.nan, np.nan, "inconclusive"),
@@ -50,6 +50,10 @@ def test_each_criterion_can_pass_and_fail(criterion, passes, fails):
 def test_the_finding_follows_the_interval(low, high, finding):
     meanings = {"lower": "better than reported"}
     assert Criterion.of({"factor": 2}, 2).finding(low, high, meanings) == finding
+
+
+def test_a_smaller_value_is_no_better_unless_the_claim_says_so():
+    assert Criterion.of({"factor": 2}, 2).finding(0.9, 2, {}) == "inconclusive"
 
 
 def test_what_cannot_be_compared_is_never_too_close_to_call():

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import matplotlib.image
 import numpy as np
@@ -12,48 +13,61 @@ import yaml
 from hetips.core import three_stage
 from hetips.core.refinement import Refinement
 from hetips.core.simulation import simulate
-from reproduction.experiments import predator_prey, sweep, trials
-from reproduction.figures import drawn, save_figure
+from reproduction.experiments import sweep, trials
+from reproduction.figures import drawn, extra_phase_transition, save_figure
 from reproduction.files import write_csv
 from reproduction.regression.drawings import compare_outlines, outline
-from reproduction.regression.numbers import compare_numbers
+from reproduction.regression.numbers import compare_numbers, compare_slice
+from reproduction.regression.quick import check_quick, sliced
 from reproduction.regression.reference import Results, accept, check, update_summary
+from tests.paths import ROOT
 
 FIGURE, TABLE = "fig4_predator_prey", "table3_predator_prey"
+CURVES, HEAT_MAP = "fig8_complete_graph", "extra_phase_transition"
+CONFIG = yaml.safe_load((ROOT / "config/config.yaml").read_text("utf-8"))
+LISTED = yaml.safe_load((ROOT / "workflow/report/catalogue.yaml").read_text("utf-8"))
 
 
 @pytest.fixture
-def config(finished):
-    return yaml.safe_load((finished.root / "config" / "config.yaml").read_text())
-
-
-@pytest.fixture
-def results(finished, tmp_path):
-    """The finished run, cut down to Figure 4 and Table 3."""
-    listed = yaml.safe_load((finished.root / "workflow/report/catalogue.yaml").read_text())
-    figures = {FIGURE: listed["figures"][FIGURE] | {"module": FIGURE}}
-    tables = {TABLE: listed["tables"][TABLE] | {"module": TABLE}}
-    data = [*figures[FIGURE]["inputs"], *tables[TABLE]["inputs"][:2]]
-    folder = shutil.copytree(finished.results, tmp_path / "results")
-    cut = Results(folder, folder / "reference", figures, tables, data)
+def results(reference, tmp_path):
+    """The committed results, cut down to Figure 4 and Table 3, beside their reference."""
+    cut = only(tmp_path, tmp_path / "reference", FIGURE, TABLE)
+    shutil.copytree(reference, tmp_path, dirs_exist_ok=True)
     accept(cut)
     return cut
 
 
-def rerun(results, config, **changes):
-    settings = (
-        config | config["defaults"] | config["predator_prey"] | {"repeats": 3, "test_runs": 5}
+def only(folder, reference, *names):
+    figures, tables = (
+        {name: {"module": name} | entry for name, entry in LISTED[kind].items() if name in names}
+        for kind in ("figures", "tables")
     )
-    for name, frame in predator_prey.run(settings | {"variants": {}} | changes).items():
-        if len(frame):  # The variants are not rerun.
-            write_csv(results.folder / "data" / f"{name}.csv", frame)
-    return "\n".join(check(results))
+    inputs = (path for entry in (figures | tables).values() for path in entry["inputs"])
+    return Results(folder, reference, figures, tables, [p for p in inputs if p != "claims.csv"])
+
+
+def settings_of(name):
+    if name in CONFIG["sweeps"]:
+        return CONFIG | CONFIG["defaults"] | {"viscosity": [1e-4]} | CONFIG["sweeps"][name]
+    return CONFIG | CONFIG["defaults"] | CONFIG[name]
+
+
+def quick_complaints(results):
+    """From the slice of the predator-prey experiment, at the paper's sizes."""
+    experiments = {"predator_prey": settings_of("predator_prey")}
+    return "\n".join(check_quick(replace(results, folder=results.folder / "q"), experiments, {}))
+
+
+def scale_noise(monkeypatch, name, factor):
+    def noisier(*arguments, **options):
+        return simulate(*arguments, **options | {name: factor * options[name]})
+
+    monkeypatch.setattr(trials, "simulate", noisier)
 
 
 @pytest.mark.slow
-def test_rounding_passes_even_below_the_recovery_threshold(results, config, monkeypatch):
-    settings = config | config["defaults"] | config["sweeps"]["convergence_m"]
-    settings |= {"n_runs": [12, 16, 64], "repeats": 2, "viscosity": [1e-4], "max_iter": 100}
+def test_rounding_passes_even_below_the_recovery_threshold(results, monkeypatch):
+    settings = settings_of("convergence_m") | {"n_runs": [12, 16, 64], "repeats": 2}
     before = sweep.run_share("convergence_m", settings)
 
     def rounded(*arguments, **options):
@@ -64,55 +78,131 @@ def test_rounding_passes_even_below_the_recovery_threshold(results, config, monk
     after = sweep.run_share("convergence_m", settings)
     assert not before["z_error"].equals(after["z_error"])
     assert compare_numbers(before, after) == []
-    assert rerun(results, config) == ""
+    assert quick_complaints(results) == ""
 
 
 @pytest.mark.slow
-def test_doubled_noise_fails(results, config):
-    complaints = rerun(results, config, viscosity=2 * config["predator_prey"]["viscosity"])
-    assert f"{TABLE}: data/predator_prey.csv: z_error moved" in complaints
-    assert {path.stem for path in (results.folder / "check").iterdir()} == {FIGURE, TABLE}
+@pytest.mark.parametrize("noise", ["sigma", "observation_noise"])
+def test_noise_that_is_half_again_too_large_fails_the_quick_check(results, noise, monkeypatch):
+    scale_noise(monkeypatch, noise, 1.5)
+    assert f"{TABLE}: data/predator_prey.csv: " in quick_complaints(results)
+    assert {path.stem for path in (results.folder / "q/check").iterdir()} == {FIGURE, TABLE}
+
+
+def test_a_slice_of_a_sweep_has_the_rows_of_the_whole_unless_the_noise_is_off(
+    reference, monkeypatch
+):
+    whole = pd.read_csv(reference / "data/convergence_m.csv")
+    settings = sliced(settings_of("convergence_m"))
+    assert compare_slice(whole, part := sweep.run_share("convergence_m", settings)) == []
+    assert "no trial" in compare_slice(whole, part.assign(viscosity=1.5e-4))[0]
+    scale_noise(monkeypatch, "sigma", 1.5)
+    complaints = compare_slice(whole, sweep.run_share("convergence_m", settings))
+    assert complaints[0].startswith("z_error moved in 2 of 2 rows")
 
 
 @pytest.mark.slow
-def test_a_skipped_refinement_fails(results, config, monkeypatch):
+def test_a_skipped_refinement_fails(results, monkeypatch):
     monkeypatch.setattr(three_stage, "refine", lambda _, start, *a, **k: Refinement(start, 0, True))
-    complaints = rerun(results, config)
+    complaints = quick_complaints(results)
     assert ": final_graph_error moved" in complaints
     assert ": graph_error moved" not in complaints
 
 
+def test_a_moved_number_fails_the_whole_check_under_its_table(results):
+    fits = pd.read_csv(path := results.folder / "data/predator_prey.csv")
+    fits.loc[30, "z_error"] *= 1.5
+    write_csv(path, fits)
+    (complaint,) = check(results)
+    assert complaint.startswith(f"{TABLE}: data/predator_prey.csv: z_error moved in 1 of")
+
+
 @pytest.mark.slow
-def test_a_dropped_curve_fails_the_command_and_leaves_a_picture(project):
-    project.edit("workflow/reproduction/figures/fig8_complete_graph.py", ', "kernel_error"', "")
-    output = project.run("check", fails=True)
-    assert "fig8_complete_graph: panel 1 series 'Kernel' is lost" in output
-    assert [path.name for path in (project.results / "check").iterdir()] == [
-        "fig8_complete_graph.png"
-    ]
-    assert "fig5" not in (project.results / "logs" / "check.log").read_text()
+def test_reversed_tick_labels_fail_the_quick_command_and_leave_a_picture(project, tmp_path):
+    """Nothing else is named, so every other drawing passes, and every slice.
+
+    It runs in another directory, which has no results and must use the project's reference.
+    """
+    fault = "ax.set_xticklabels(shares.columns[::-1])\n    return figure"
+    project.edit(f"workflow/reproduction/figures/{HEAT_MAP}.py", "return figure", fault)
+    output = project.run("check_quick", "--directory", tmp_path / "other", fails=True)
+    assert f"{HEAT_MAP}: panel 1 x tick labels changed" in output
+    results = tmp_path / "other/results/quick"
+    assert [path.stem for path in (results / "check-quick/check").iterdir()] == [HEAT_MAP]
+    assert len((results / "logs/check_quick.log").read_text().splitlines()) == 2
 
 
-@pytest.mark.parametrize(
-    "damage",
-    [
-        lambda ax: ax.lines[0].set_data(*ax.lines[0].get_data()[::-1]),
-        lambda ax: ax.clear(),
-        lambda ax: ax.set_xlim(1e6, 1e7),
-        lambda ax: ax.set_yscale("linear"),
-        lambda ax: ax.lines[1].set_visible(False),
-        lambda ax: ax.collections[0].remove(),
-    ],
-    ids=["swapped axes", "empty panel", "out of view", "scale", "hidden curve", "lost band"],
-)
-def test_a_broken_drawing_is_noticed(reference, damage):
-    recorded = json.loads((reference / "outlines" / "fig8_complete_graph.json").read_text())
-    with drawn("fig8_complete_graph", [reference / "data" / "complete_graph.csv"]) as figure:
+@pytest.mark.parametrize("part", ["panel 1 y tick", "legend", "colour bar 1 y tick"])
+def test_both_checks_name_a_mistake_in_the_heat_map(reference, tmp_path, part, monkeypatch):
+    shutil.copytree(reference, tmp_path, dirs_exist_ok=True)
+    results, draw = only(tmp_path, reference, HEAT_MAP), extra_phase_transition.draw
+
+    def draw_wrongly(trials):
+        figure = draw(trials)
+        if part == "legend":
+            figure.legends[0].texts[0].set_text("Something else")
+        else:
+            reverse(figure.axes["bar" in part].yaxis)
+        return figure
+
+    monkeypatch.setattr(extra_phase_transition, "draw", draw_wrongly)
+    for complaints in (check(results), check_quick(results, {}, {})):
+        (complaint,) = (text for text in complaints if text.startswith(HEAT_MAP))
+        assert part in complaint
+
+
+def swap_words(legend):
+    first, second, *_ = legend.texts
+    words = first.get_text()
+    first.set_text(second.get_text())
+    second.set_text(words)
+
+
+def reverse(axis):
+    axis.set_ticks(axis.get_ticklocs(), [label.get_text() for label in axis.get_ticklabels()][::-1])
+
+
+def mesh(figure):
+    return figure.axes[0].collections[0]
+
+
+# A figure, a mistake in its drawing, and the part that the check must name.
+FAULTS = {
+    "swapped axes": (
+        CURVES,
+        lambda f: (x := f.axes[0].lines[0]).set_data(*x.get_data()[::-1]),
+        "series",
+    ),
+    "empty panel": (CURVES, lambda f: f.axes[0].clear(), "panel 1 series"),
+    "out of view": (CURVES, lambda f: f.axes[0].set_xlim(1e6, 1e7), "panel 1 x axis"),
+    "scale": (CURVES, lambda f: f.axes[0].set_yscale("linear"), "panel 1 y axis"),
+    "hidden curve": (CURVES, lambda f: f.axes[0].lines[1].set_visible(False), "panel 1 series"),
+    "lost band": (CURVES, lambda f: f.axes[0].collections[0].remove(), "panel 1 series"),
+    "curve's colour": (CURVES, lambda f: f.axes[0].lines[0].set_color("C1"), "panel 1 look"),
+    "tick format": (CURVES, lambda f: f.axes[1].yaxis.set_major_formatter("{x:.0%}"), "y tick"),
+    "legend's words": (CURVES, lambda f: swap_words(f.axes[0].get_legend()), "panel 1 legend"),
+    "legend's sample": (
+        CURVES,
+        lambda f: f.axes[0].get_legend().legend_handles[0].set_color("C1"),
+        "panel 1 legend",
+    ),
+    "hidden legend": (HEAT_MAP, lambda f: f.legends[0].set_visible(False), "legend"),
+    "subfigure's legend": (FIGURE, lambda f: swap_words(f.subfigs[1].legends[0]), "legend"),
+    "reversed colours": (HEAT_MAP, lambda f: mesh(f).set_cmap("cividis_r"), "panel 1 look"),
+    "colours' range": (HEAT_MAP, lambda f: mesh(f).set_clim(0, 2), "panel 1 look"),
+    "bar's label": (HEAT_MAP, lambda f: f.axes[1].set_ylabel("Failures"), "colour bar 1 y axis"),
+    "lost bar": (HEAT_MAP, lambda f: mesh(f).colorbar.remove(), "colour bar 1"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_broken_drawing_is_noticed(reference, fault):
+    name, damage, part = FAULTS[fault]
+    recorded = json.loads((reference / "outlines" / f"{name}.json").read_text())
+    with drawn(name, [reference / path for path in LISTED["figures"][name]["inputs"]]) as figure:
         assert compare_outlines(recorded, outline(figure)) == []
-        damage(figure.axes[0])
-        changes = compare_outlines(recorded, outline(figure))
-    assert changes
-    assert all(change.startswith("panel 1") for change in changes)
+        damage(figure)
+        assert any(part in change for change in compare_outlines(recorded, outline(figure)))
 
 
 @pytest.mark.slow
@@ -128,7 +218,6 @@ def test_another_font_passes_and_a_blank_picture_fails(results, monkeypatch):
     assert check(results) == [f"{FIGURE}: the picture has lost or gained a colour"]
 
 
-@pytest.mark.slow
 def test_a_changed_verdict_or_finding_fails(results):
     claims = pd.read_csv(results.folder / "claims.csv")
     claims.loc[claims["id"] == "epsilon_0_value", "verdict"] = "differs"

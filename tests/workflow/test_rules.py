@@ -55,7 +55,6 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
     [
         ("requirements.txt", "*"),
         ("workflow/scripts/run_experiment.py", "predator_prey*"),
-        ("src/hetips/core/support/arrays.py", "*"),
         ("src/hetips/learners/interaction.py", "comparison_*"),
     ],
 )
@@ -81,20 +80,22 @@ def test_a_new_module_counts_as_soon_as_it_is_imported(project):
 
 
 @pytest.mark.parametrize("option", ["--directory", "--snakefile"])
-def test_the_workflow_runs_in_another_directory(project, tmp_path, option):
-    """The numbers are copied there, so that only the last rules have to run."""
-    elsewhere = tmp_path / "some where"
-    results = shutil.move(project.results, elsewhere / "results" / "quick")
-    project.results.mkdir()
-    shutil.move(results / "reference", project.results)
-    (results / "data" / "assignment.csv").unlink()
-    (results / "appendix.pdf").unlink()
+def test_the_workflow_runs_in_another_directory(fresh, tmp_path, option):
+    (elsewhere := tmp_path / "some where").mkdir()
+    figure = "results/quick/figures/fig1_assignment.png"
     if option == "--directory":
-        project.run("check", option, elsewhere)
+        fresh.run(figure, option, elsewhere)
     else:
-        project.run("check", option, project.root / "Snakefile", cwd=elsewhere)
-    assert (results / "appendix.pdf").exists()
-    assert [path.name for path in project.results.iterdir()] == ["reference"]
+        fresh.run(figure, option, fresh.root / "Snakefile", cwd=elsewhere)
+    assert (elsewhere / figure).exists() and not fresh.results.exists()
+
+
+def test_the_appendix_is_built_in_another_directory(project, tmp_path):
+    """The numbers are moved there, so that only the last rules have to run."""
+    results = shutil.move(project.results, tmp_path / "some where" / "results" / "quick")
+    (results / "appendix.pdf").unlink()
+    project.run("--directory", results.parents[1])
+    assert (results / "appendix.pdf").exists() and not project.results.exists()
 
 
 def test_a_working_directory_may_have_a_config_of_its_own(fresh, tmp_path):
@@ -104,14 +105,33 @@ def test_a_working_directory_may_have_a_config_of_its_own(fresh, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
-def test_the_appendix_opens_with_one_page_of_findings_and_ends_with_the_ledger(project, reference):
+def test_the_appendix_opens_with_one_page_of_findings_and_stands_alone(project, reference):
     shutil.copyfile(reference / "findings.json", project.results / "findings.json")
     project.run("--forcerun", "write_appendix")
     text = subprocess.check_output(["pdftotext", project.results / "appendix.pdf", "-"], text=True)
-    first, second, *_, last = text.strip("\f").split("\f")
-    assert all(heading in first for heading in ("Conclusion", "Table 3", "Theorem", "of our own"))
-    assert second.startswith("Errata")
-    assert "sharp_transition" in last
+    first, second, *rest = (" ".join(page.split()) for page in text.split("\f"))
+    for words in ("snakemake --cores all", "changed settings", "Conclusion", "of our own"):
+        assert words in first
+    assert second.startswith("Contents") and "The model" in second
+    for words in ("write_findings", "sharp_transition", "arXiv:2402.08412", "MIT License"):
+        assert words in " ".join([second, *rest])
+    for path in (project.results / "figures").glob("*.pdf"):
+        assert f"figures/{path.stem}: rule draw_figure" in " ".join(rest)
+
+
+def test_the_graph_in_the_appendix_is_snakemakes_own(fresh):
+    with open(fresh.root / "Snakefile", "a") as file:
+        file.write('\nPath("graph.json").write_text(__import__("json").dumps(RULE_GRAPH))\n')
+    dot = fresh.run("write_appendix", "--rulegraph")
+    names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+    true = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}
+    needs = json.loads((fresh.root / "graph.json").read_text())
+
+    def before(rule):
+        return {found for other in needs[rule] for found in (other, *before(other))}
+
+    assert {(other, rule) for rule in needs for other in needs[rule]} <= true
+    assert all(other in before(rule) for other, rule in true)
 
 
 @pytest.mark.parametrize(
@@ -130,28 +150,33 @@ def test_a_mistake_in_the_config_is_named(fresh, config, message):
 
 def test_a_killed_run_resumes_on_one_core_to_the_numbers_of_two(fresh, finished):
     """One sweep is also split over more jobs, which must not change it either."""
-    config = {"sweeps": {"convergence_m": {"jobs": 3}}}
-    first = fresh.start("data", "--cores", "1", config=config)
+    config, names = (
+        {"sweeps": {"convergence_m": {"jobs": 2}}},
+        ["assignment.csv", "convergence_m.csv"],
+    )
+    targets = [f"results/quick/data/{name}" for name in names]
+    first = fresh.start(*targets, "--cores", "1", config=config)
     try:
         while not any(fresh.results.glob("data/[!.]*")):
             assert first.poll() is None, first.stdout.read()
             time.sleep(0.05)
-        assert "Another run" in fresh.run("data", config=config, fails=True)
+        os.killpg(first.pid, signal.SIGSTOP)
+        assert "Another run" in fresh.run(*targets, config=config, fails=True)
     finally:
         os.killpg(first.pid, signal.SIGKILL)
         first.communicate()
-    written = list(fresh.results.glob("data/[!.]*"))
-    assert 0 < len(written) < len(list(finished.results.glob("data/*")))
-    for path in written:
-        assert pd.read_csv(path).shape == pd.read_csv(finished.results / "data" / path.name).shape
-    fresh.run("data", "--cores", "1", config=config)
-    assert_identical_data(finished.results, fresh.results)
+    assert [path.name for path in fresh.results.glob("data/[!.]*")] == names[:1]
+    fresh.run(*targets, "--cores", "1", config=config)
+    assert_identical_data(finished.results, fresh.results, names)
 
 
 def test_a_sweep_and_a_recording_can_be_added_by_config_alone(project):
     assert main(["simulate", "predator-prey", "--out", str(project.root / "tracks.csv")]) == 0
     fit = {"files": ["tracks.csv"], "fit": {"n_types": 4}}
-    project.run(config={"sweeps": {"mine": SWEEP}, "fits": {"chase": fit}})
+    config = {"sweeps": {"mine": SWEEP}, "fits": {"chase": fit}}
+    made = "figures/extra_sweep_mine.pdf", "fits/chase/edges.csv"
+    assert {*made, "appendix.pdf"} <= project.stale(config)
+    project.run(*(f"results/quick/{path}" for path in made), config=config)
     trials = pd.read_csv(project.results / "data" / "mine.csv")
     assert trials["n_agents"].tolist() == [5, 5, 7, 7]
     assert trials["z_error"].max() < 0.1

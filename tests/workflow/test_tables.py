@@ -11,7 +11,9 @@ import yaml
 
 from reproduction.tables import build_table
 from reproduction.tables.formats import as_latex, as_markdown
+from tests.paths import ROOT
 
+TABLES = yaml.safe_load((ROOT / "workflow/report/catalogue.yaml").read_text("utf-8"))["tables"]
 ARTICLE = r"""\documentclass{article}
 \usepackage{booktabs,amsmath,amssymb,graphicx}
 \begin{document}
@@ -23,10 +25,9 @@ ARTICLE = r"""\documentclass{article}
 """
 
 
-@pytest.fixture(params=["table1_notation", "table2_complexity", "table3_predator_prey"])
-def latex(request, pytestconfig, reference):
-    catalogue = pytestconfig.rootpath / "workflow/report/catalogue.yaml"
-    inputs = yaml.safe_load(catalogue.read_text())["tables"][request.param].get("inputs", [])
+@pytest.fixture(params=TABLES)
+def latex(request, reference):
+    inputs = TABLES[request.param].get("inputs", [])
     return as_latex(build_table(request.param, [reference / path for path in inputs]))
 
 

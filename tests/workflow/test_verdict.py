@@ -1,6 +1,7 @@
 """The written verdict: its numbers come from the run, and its words are held to the ledger."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -9,7 +10,7 @@ from snakemake.utils import update_config
 
 from reproduction.claims.findings import findings_page
 from reproduction.claims.ledger import quantities
-from reproduction.claims.verdict import StaleVerdict, fill_verdict
+from reproduction.claims.verdict import fill_verdict
 from reproduction.files import read_data
 from reproduction.tables import build_table
 from tests.paths import ROOT
@@ -38,7 +39,7 @@ def cited(*sections):
 
 
 def test_the_committed_verdict_follows_from_the_committed_results(ledger, measured):
-    verdict = fill_verdict(WRITTEN, ledger, measured, strict=True)
+    verdict = fill_verdict(WRITTEN, ledger, measured)
     assert verdict == json.loads((REFERENCE / "findings.json").read_text("utf-8"))
 
 
@@ -50,23 +51,27 @@ def test_no_claim_is_left_out_of_the_verdict(ledger):
 
 def test_numbers_come_from_the_run(ledger, measured):
     ledger.loc[ledger["id"] == "z_rate", ["ours", "low", "high"]] = -0.51, -0.52, -0.49
-    row = row_of(fill_verdict(WRITTEN, ledger, measured, strict=True), "Figure 5")
+    row = row_of(fill_verdict(WRITTEN, ledger, measured), "Figure 5")
     assert "\u22120.51 [\u22120.52, \u22120.49]" in row["ours"]
 
 
 @pytest.mark.parametrize("name", ["z_rate", "cost_in_k", "sharp_transition"])
-def test_a_finding_that_no_longer_matches_its_sentence_is_an_error(ledger, measured, name):
-    ledger.loc[ledger["id"] == name, "finding"] = "inconclusive"
-    with pytest.raises(StaleVerdict, match=f"{name} has the finding .inconclusive"):
-        fill_verdict(WRITTEN, ledger, measured, strict=True)
-    with pytest.raises(StaleVerdict, match=f"{name} has the finding .absent"):
-        fill_verdict(WRITTEN, ledger[ledger["id"] != name], measured, strict=True)
+def test_a_finding_that_no_longer_matches_its_sentence_is_listed(ledger, measured, name):
+    assert fill_verdict(WRITTEN, ledger, measured)["unexpected"] == []
+    ledger.loc[ledger["id"] == name, "finding"] = "misprint"
+    listed = fill_verdict(WRITTEN, ledger, measured)["unexpected"]
+    assert listed and all(f"{name} has the finding “misprint”" in text for text in listed)
 
 
-def test_under_other_settings_a_sentence_that_would_be_false_is_withheld(ledger, measured):
-    before = fill_verdict(WRITTEN, ledger, measured, strict=True)
+def test_the_conclusion_has_no_number_that_a_seed_could_change():
+    inserted = re.findall(r"{(\w+)\.", " ".join(entry["text"] for entry in WRITTEN["conclusion"]))
+    assert set(inserted) <= {"stated"}
+
+
+def test_a_sentence_that_would_be_false_is_withheld(ledger, measured):
+    before = fill_verdict(WRITTEN, ledger, measured)
     ledger.loc[ledger["id"] == "z_rate", "finding"] = "contradicts"
-    after = fill_verdict(WRITTEN, ledger, measured, strict=False)
+    after = fill_verdict(WRITTEN, ledger, measured)
     shown = {name for row in after["results"] + after["checks"] for name in row["shows"]}
     page = findings_page(after, {name: dict(title="", body="", caption="") for name in shown})
     assert row_of(before, "Figure 5")["finding"] not in page
@@ -84,12 +89,20 @@ def test_each_figure_of_a_result_stands_beside_its_finding():
             assert row["finding"] in part
 
 
-def test_table_3_has_the_intervals_of_the_ledger(ledger):
-    names = "data/predator_prey.csv", "data/predator_prey_variants.csv", "claims.csv"
-    table = build_table("table3_predator_prey", [REFERENCE / name for name in names])
+def test_table_3_has_the_papers_two_rows_beside_ours(ledger):
+    inputs = [REFERENCE / "data/predator_prey.csv", REFERENCE / "claims.csv"]
+    table, claims = build_table("table3_predator_prey", inputs), ledger.set_index("id")
+    assert table["Stage"].tolist() == ["Factorization", "Post-processing"] * 2
+    ours = claims.loc[["table3_z_error", "table3_final_z_error"], "ours"]
+    assert table["Z"].tolist() == pytest.approx([*ours, 0.173, 0.115], rel=0.005)
+
+
+def test_the_rest_of_table_3_has_the_intervals_of_the_ledger(ledger):
+    names = "data/predator_prey.csv", "data/predator_prey_variants.csv"
+    table = build_table("extra_table3_variants", [REFERENCE / name for name in names])
     rows, claims = table.set_index(["Stage", "Source"]).loc["Factorization"], ledger.set_index("id")
     for prefix, column, name in (
-        ("", "Z", "table3_z_error"),
+        ("As in Table 3, ", "Z", "table3_z_error"),
         ("No ridges, ", "Exact", "predator_prey_types_as_printed"),
     ):
         ends = rows.loc[[f"{prefix}95% from", f"{prefix}95% to"], column].tolist()
@@ -97,12 +110,15 @@ def test_table_3_has_the_intervals_of_the_ledger(ledger):
 
 
 @pytest.mark.slow
-def test_the_workflow_fails_on_a_stale_sentence_only_at_the_projects_own_settings(project):
-    """The quick run's findings differ from the written ones, and it has finished."""
-    assert "Not summarised" in (project.results / "findings.md").read_text("utf-8")
+def test_a_stale_sentence_lets_the_appendix_be_built_and_stops_it_being_accepted(project):
+    """The quick run's findings differ from the written ones. Its settings become the project's."""
     own, quick = (project.root / "config" / name for name in ("config.yaml", "quick.yaml"))
     settings = yaml.safe_load(own.read_text())
     update_config(settings, yaml.safe_load(quick.read_text()))
     own.write_text(yaml.safe_dump(settings, sort_keys=False))
-    output = project.run("results/quick/findings.md", fails=True)
+    for name in ("appendix.pdf", "findings.md"):
+        (project.results / name).unlink()
+    output = project.run("accept", fails=True)
     assert "config/verdict.yaml no longer matches the results" in output
+    assert "Not summarised" in (project.results / "findings.md").read_text("utf-8")
+    assert (project.results / "appendix.pdf").exists()

@@ -65,7 +65,7 @@ figures:
       exact types for each N and K, as the mean of {{ sample_size.repeats }} repeats. A cell in
       which some repeat never succeeded would be a cross at the top, and is left out of the line.
       The paper gives no slope, so the purple line is its Assumption 4.3 with a fitted constant.
-      (b) The same points against N. (c) All trials, pooled over cells with the same N + K.
+      (b) The same points against N. The ledger tests the coefficients of N and K apart. (c) All trials, pooled over cells with the same N + K.
   fig8_complete_graph:
     title: "Figure 8: Convergence on a known complete graph"
     inputs: [data/complete_graph.csv]
@@ -81,8 +81,9 @@ figures:
       Each point is a fit of a sparse system, given the
       true Q and z₀, at viscosities from {{ guarantees.bounds.viscosity | min }} to
       {{ guarantees.bounds.viscosity | max }}. (e) The RIP constant of one agent's operator. Lines
-      are at rank {{ isometry.n_types }} for {{ isometry.n_agents }} agents at d = 1 and L = 1, beside
-      Gaussian matrices of the same size. Single points are the experiments' own settings at their
+      are at rank {{ isometry.n_types }} for {{ isometry.n_agents }} agents at d = 1 and L = 1, on an
+      interval of length {{ "%g" % isometry.side }} unless another is named, beside Gaussian matrices of the same
+      size. The longest period of the sines is 1, and ψ(r) = r has rank 1. Single points are the experiments' own settings at their
       largest M. Markers are lower bounds, the worst case that local search finds from random starts.
       Dashed lines are upper bounds, which lift the limit on rank.
   extra_phase_transition:
@@ -125,6 +126,28 @@ figures:
       size. Lines are means, and bands run from the 10% to the 90% quantile. All points share the same
       flocks, only {{ inertia.repeats }} of them, so the shares show a trend and are no estimate of a
       rate. The grid was chosen after trial fits, to span failure and success.
+  extra_variants:
+    module: extra_comparison
+    title: "Extra 7: The variants of Sections 3.1 and 3.4"
+    inputs: [data/variants.csv]
+    caption: >-
+      All fit the same data, at N = {{ variants.n_agents | join(", ") }} and
+      L = {{ variants.n_steps }}, on {{ variants.repeats }} systems, and take their thresholds from the
+      true system. The three stages find Q by Algorithm 3, from a Z of the true rank or of twice that.
+      Known types go to Algorithm 5 alone, with a type for every pair. Three-way ALS relaxes each
+      pair's type to shares that sum to 1, and rounds them at the end. Lines are means of the final
+      errors, and bands run from the 10% to the 90% quantile. A failed search has no graph error.
+      Curves that coincide hide one another in (a).
+  extra_complete_search:
+    module: extra_sweep
+    title: "Extra 6: Algorithm 7 on a known complete graph"
+    inputs: [data/complete_search.csv]
+    caption: >-
+      Algorithm 6 is given Q. Algorithm 7 searches for it, with its two thresholds taken from the true
+      system. Both cluster the same Z, of the true rank, so their Z and trajectory errors coincide.
+      Lines are means over {{ complete_search.repeats }} systems with
+      N = {{ complete_search.n_agents | join(", ") }}, and bands run from the 10% to the 90% quantile.
+      As in the paper, a wrong Q scores a kernel error of 1000.
 
 tables:
   table1_notation:
@@ -144,14 +167,20 @@ tables:
       depend on M. The last rows are the number of sweeps to converge.
   table3_predator_prey:
     title: "Table 3: Predator-prey errors"
-    inputs: [data/predator_prey.csv, data/predator_prey_variants.csv, claims.csv]
+    inputs: [data/predator_prey.csv, claims.csv]
     caption: >-
       The paper's kernels are unpublished and ours are not the same, so only sizes can be compared.
-      Fits are given the true Q and a threshold z₀ of half the true z_min. Each seed has its own
-      graph and runs. The trajectory error is over {{ predator_prey.test_runs }} new runs. Exact is
-      the share of seeds with every edge, non-edge and type right. Our main rows have ridges in
-      Algorithms 1 and 5, and the diffusion coefficient √(2σ); the later rows undo each choice in turn.
-      Beneath each median are the ends of its 95% interval.
+      Fits are given the true Q and a threshold z₀ of half the true z_min, and have
+      {{ "our ridges" if predator_prey.shrinkage else "no ridges" }} in Algorithms 1 and 5. Each has its
+      own graph and runs. The trajectory error is over {{ predator_prey.test_runs }} new runs.
+  extra_table3_variants:
+    title: "Extra 8: Table 3 with intervals, without ridges, and at the printed σ"
+    inputs: [data/predator_prey.csv, data/predator_prey_variants.csv]
+    caption: >-
+      The same systems and runs as in Table 3, given the true Q and z₀, with one change at a time.
+      The printed σ takes the paper's viscosity as the diffusion coefficient, in place of √(2σ).
+      Beneath each median are the ends of its 95% interval. Exact is the share of fits with every
+      edge, non-edge and type right.
 
 # For each sweep that no figure above shows. NAME stands for its name.
 sweep:

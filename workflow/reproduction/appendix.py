@@ -26,9 +26,12 @@ def write_appendix(
     tables: Entries,
     config: Mapping[str, Any],
     departures: Path,
+    about: Mapping[str, Any],
 ) -> None:
+    """``about`` describes the workflow itself, and goes to the template as it is."""
     claims = pd.read_csv(results / "claims.csv", dtype=str, keep_default_na=False)
     content = {
+        **about,
         "verdict": json.loads((results / "findings.json").read_text("utf-8")),
         "claims": claims.to_dict("records"),
         "figures": [{"name": name, **entry} for name, entry in figures.items()],
@@ -46,7 +49,8 @@ def write_appendix(
         for name in figures:
             shutil.copy(results / "figures" / f"{name}.pdf", root)
         (root / "content.json").write_text(json.dumps(content), "utf-8")
-        source = str(shutil.copy(template, root))
+        shutil.copytree(template.parent, root, dirs_exist_ok=True)
+        source = str(root / template.name)
         scratch.write_bytes(typst.compile(source, root=folder, ignore_system_fonts=True))
 
 

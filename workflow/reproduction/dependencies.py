@@ -14,11 +14,12 @@ def source_files(script: Path, modules: Iterable[str], roots: Sequence[Path]) ->
     loads its names on first use counts whole, as soon as one of those names is used.
     """
     found: set[Path] = set()
+    roots = tuple(roots)
     pending = [script, *(path for name in modules for path in _loaded_by(name, roots))]
     while pending:
         if (path := pending.pop()) not in found:
             found.add(path)
-            pending += _imported_by(path, tuple(roots))
+            pending += _imported_by(path, roots)
     folders = {path.parent for path in found - {script}}
     return sorted(found.union(*map(_data_files, folders)))
 
@@ -78,21 +79,23 @@ def _absolute_name(statement: ast.ImportFrom, path: Path, roots: Sequence[Path])
     return ".".join(filter(None, [*package, statement.module]))
 
 
-def _locate(module: str, roots: Sequence[Path]) -> Path | None:
+@cache
+def _locate(module: str, roots: tuple[Path, ...]) -> Path | None:
     """The module's file, unless it is not ours or not a module."""
     stems = (root.joinpath(*module.split(".")) for root in roots)
     files = (file for stem in stems for file in (stem / "__init__.py", stem.with_suffix(".py")))
     return next(filter(Path.is_file, files), None)
 
 
-def _loaded_by(module: str, roots: Sequence[Path]) -> list[Path]:
+def _loaded_by(module: str, roots: tuple[Path, ...]) -> list[Path]:
     """Importing a module first runs each package above it."""
     parts = module.split(".")
     files = (_locate(".".join(parts[: n + 1]), roots) for n in range(len(parts)))
     return [file for file in files if file]
 
 
-def _loaded_on_use(module: str, roots: Sequence[Path]) -> list[Path]:
+@cache
+def _loaded_on_use(module: str, roots: tuple[Path, ...]) -> list[Path]:
     path = _locate(module, roots)
     if path and any(getattr(node, "name", "") == "__getattr__" for node in _parse(path).body):
         return list(path.parent.rglob("*.py"))

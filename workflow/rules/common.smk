@@ -32,7 +32,7 @@ def read_yaml(path):
 
 def checked(document, kind):
     """Unlike snakemake.utils.validate, this reports a mistake in one line."""
-    validator = jsonschema.Draft202012Validator(read_yaml(f"workflow/schemas/{kind}.yaml"))
+    validator = jsonschema.Draft202012Validator(read_yaml(f"workflow/schemas/{kind}.schema.yaml"))
     if error := jsonschema.exceptions.best_match(validator.iter_errors(document)):
         place = ".".join(map(str, [kind, *error.absolute_path]))
         raise WorkflowError(f"{place}: {error.message}. See config/README.md.")
@@ -41,7 +41,7 @@ def checked(document, kind):
 
 checked(config, "config")
 RESULTS = config["results_dir"].rstrip("/")
-SHARED = {"seed": config["seed"], "floors": config["floors"]} | config["defaults"]
+SHARED = {key: config[key] for key in ("seed", "shrinkage", "floors")} | config["defaults"]
 ENVIRONMENT = "../../environment.yml"
 SOFTWARE = installed_versions(ROOT / "requirements.txt")
 
@@ -65,12 +65,19 @@ def sweep_settings(name):
     return settings
 
 
-def has_own_settings():
-    """Whether the paper's experiments run as the project sets them, and so as its verdict says."""
-    project = read_yaml("config/config.yaml")
-    sweeps = {name: config["sweeps"].get(name) for name in project["sweeps"]}
-    ignored = {key: project[key] for key in ("results_dir", "fits")}
-    return dict(config) | {"sweeps": sweeps} | ignored == project
+def differences(settings, usual):
+    """The part of nested settings that is not as in the usual ones."""
+    nested = {key for key in settings if isinstance(usual.get(key), dict)}
+    return {
+        key: differences(value, usual[key]) if key in nested else value
+        for key, value in settings.items()
+        if value != usual.get(key)
+    }
+
+
+# What decides the paper's results, and how this run departs from the project's own settings.
+SETTINGS = {key: value for key, value in config.items() if key not in ("results_dir", "fits")}
+CHANGED = differences(SETTINGS, read_yaml("config/config.yaml"))
 
 
 @cache

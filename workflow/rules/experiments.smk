@@ -29,21 +29,21 @@ for experiment, names in EXPERIMENTS.items():
             code=code("run_experiment", f"experiments.{experiment}"),
         output:
             expand(f"{RESULTS}/data/{{name}}.csv", name=names),
-        params:
-            experiment=experiment,
-            settings=experiment_settings(experiment),
-            software=SOFTWARE,
         log:
             f"{RESULTS}/logs/{experiment}.log",
         benchmark:
             f"{RESULTS}/timings/{experiment}.tsv"
         priority: 2
+        conda:
+            ENVIRONMENT
         threads: 1
         resources:
             mem_mb=2000,
             runtime=20,
-        conda:
-            ENVIRONMENT
+        params:
+            experiment=experiment,
+            settings=experiment_settings(experiment),
+            software=SOFTWARE,
         script:
             "../scripts/run_experiment.py"
 
@@ -53,20 +53,20 @@ rule run_sweep:
         code=sweep_code,
     output:
         temp(f"{RESULTS}/shares/{{sweep}}.{{job}}of{{jobs}}.csv"),
-    params:
-        settings=lambda wildcards: sweep_settings(wildcards.sweep),
-        software=SOFTWARE,
     log:
         f"{RESULTS}/logs/{{sweep}}.{{job}}of{{jobs}}.log",
     benchmark:
         f"{RESULTS}/timings/{{sweep}}.{{job}}of{{jobs}}.tsv"
     priority: 1
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=3000,
         runtime=60,
-    conda:
-        ENVIRONMENT
+    params:
+        settings=lambda wildcards: sweep_settings(wildcards.sweep),
+        software=SOFTWARE,
     script:
         "../scripts/run_sweep.py"
 
@@ -84,12 +84,12 @@ rule gather_sweep:
     wildcard_constraints:
         sweep="|".join(config["sweeps"]),
     localrule: True
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=500,
         runtime=5,
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/gather_sweep.py"
 

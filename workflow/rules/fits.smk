@@ -10,16 +10,16 @@ rule fit_files:
             f"{RESULTS}/fits/{{name}}/",
             *("edges.csv", "kernels.csv", "summary.json", "model.npz", "report.html"),
         ),
-    params:
-        options=lambda wildcards: config["fits"][wildcards.name],
-        software=SOFTWARE,
     log:
         f"{RESULTS}/logs/fits/{{name}}.log",
+    conda:
+        ENVIRONMENT
     threads: 2
     resources:
         mem_mb=4000,
         runtime=60,
-    conda:
-        ENVIRONMENT
+    params:
+        options=lambda wildcards: config["fits"][wildcards.name],
+        software=SOFTWARE,
     script:
         "../scripts/fit_files.py"

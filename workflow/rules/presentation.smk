@@ -17,8 +17,27 @@ CLAIMS = [
     for claim in checked(read_yaml("config/claims.yaml"), "claims")["claims"]
 ]
 VERDICT = {
-    section: [{key: filled(v) if isinstance(v, str) else v for key, v in e.items()} for e in entries]
+    section: [
+        {key: filled(v) if isinstance(v, str) else v for key, v in e.items()} for e in entries
+    ]
     for section, entries in checked(read_yaml("config/verdict.yaml"), "verdict").items()
+}
+
+# For the appendix: the rule that writes each file that a figure or table reads, and the rules that
+# each rule waits for, less those that it waits for through another.
+MAKERS = (
+    {f"data/{name}.csv": f"run_{key}" for key, names in EXPERIMENTS.items() for name in names}
+    | {f"data/{name}.csv": "gather_sweep" for name in config["sweeps"]}
+    | {"claims.csv": "judge_claims"}
+)
+RULE_GRAPH = {
+    **{f"run_{name}": [] for name in (*EXPERIMENTS, "sweep")},
+    "gather_sweep": ["run_sweep"],
+    "draw_figure": sorted({MAKERS[path] for entry in FIGURES.values() for path in entry["inputs"]}),
+    "judge_claims": sorted({MAKERS[path] for path in DATA}),
+    "build_table": ["judge_claims"],
+    "write_findings": ["build_table"],
+    "write_appendix": ["draw_figure", "write_findings"],
 }
 
 
@@ -34,21 +53,21 @@ rule draw_figure:
             category="Figures",
             labels=lambda wildcards: {"Figure": FIGURES[wildcards.figure]["title"]},
         ),
-    params:
-        entry=lambda wildcards: FIGURES[wildcards.figure],
-        software=SOFTWARE,
     log:
         f"{RESULTS}/logs/{{figure}}.log",
     benchmark:
         f"{RESULTS}/timings/{{figure}}.tsv"
     wildcard_constraints:
         figure="|".join(FIGURES),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
-    conda:
-        ENVIRONMENT
+    params:
+        entry=lambda wildcards: FIGURES[wildcards.figure],
+        software=SOFTWARE,
     script:
         "../scripts/draw_figure.py"
 
@@ -66,19 +85,19 @@ rule build_table:
         ),
         md=f"{RESULTS}/tables/{{table}}.md",
         tex=f"{RESULTS}/tables/{{table}}.tex",
-    params:
-        entry=lambda wildcards: TABLES[wildcards.table],
-        software=SOFTWARE,
     log:
         f"{RESULTS}/logs/{{table}}.log",
     wildcard_constraints:
         table="|".join(TABLES),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=500,
         runtime=5,
-    conda:
-        ENVIRONMENT
+    params:
+        entry=lambda wildcards: TABLES[wildcards.table],
+        software=SOFTWARE,
     script:
         "../scripts/build_table.py"
 
@@ -89,17 +108,17 @@ rule judge_claims:
         code=code("judge_claims"),
     output:
         ledger=report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Claims"),
-    params:
-        claims=CLAIMS,
-        software=SOFTWARE,
     log:
         f"{RESULTS}/logs/claims.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,
         runtime=5,
-    conda:
-        ENVIRONMENT
+    params:
+        claims=CLAIMS,
+        software=SOFTWARE,
     script:
         "../scripts/judge_claims.py"
 
@@ -113,20 +132,19 @@ rule write_findings:
     output:
         page=f"{RESULTS}/findings.md",
         verdict=f"{RESULTS}/findings.json",
-    params:
-        verdict=VERDICT,
-        figures=FIGURES,
-        tables=TABLES,
-        strict=has_own_settings(),
-        software=SOFTWARE,
     log:
         f"{RESULTS}/logs/findings.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
-    conda:
-        ENVIRONMENT
+    params:
+        verdict=VERDICT,
+        figures=FIGURES,
+        tables=TABLES,
+        software=SOFTWARE,
     script:
         "../scripts/write_findings.py"
 
@@ -138,26 +156,29 @@ rule write_appendix:
         claims=rules.judge_claims.output,
         findings=rules.write_findings.output,
         template=own("workflow/appendix/appendix.typ"),
+        parts=[own(path) for path in sorted(ROOT.glob("workflow/appendix/[!.]*"))],
         departures=own("docs/departures.md"),
+        licence=own("LICENSE"),
         code=code("write_appendix"),
     output:
-        pdf=report(
-            f"{RESULTS}/appendix.pdf", caption="../report/appendix.rst", category="Appendix"
-        ),
+        pdf=report(f"{RESULTS}/appendix.pdf", caption="../report/appendix.rst", category="Appendix"),
         provenance=f"{RESULTS}/provenance.json",
-    params:
-        figures=FIGURES,
-        tables=TABLES,
-        root=own("."),
-        config={key: value for key, value in config.items() if key not in ("results_dir", "fits")},
-        jobs=[*EXPERIMENTS, *flatten(map(shares, config["sweeps"])), *FIGURES],
     log:
         f"{RESULTS}/logs/appendix.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
         runtime=5,
-    conda:
-        ENVIRONMENT
+    params:
+        figures=FIGURES,
+        tables=TABLES,
+        root=own("."),
+        config=SETTINGS,
+        changed=CHANGED,
+        rule_graph=RULE_GRAPH,
+        makers=MAKERS,
+        jobs=[*EXPERIMENTS, *flatten(map(shares, config["sweeps"])), *FIGURES],
     script:
         "../scripts/write_appendix.py"

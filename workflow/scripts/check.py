@@ -1,15 +1,9 @@
 import sys
-from pathlib import Path
 
-from reproduction.regression.reference import Results, check
+from reproduction.regression.reference import Results, check, conclude, stale_sentences
 
 sys.stderr = open(snakemake.log[0], "w", encoding="utf-8")
-params, folder = snakemake.params, Path(snakemake.config["results_dir"])
-reference = folder / "reference"
-if not reference.exists():  # A run in another directory is held to the project's own reference.
-    reference = params.root / reference
-results = Results(folder, reference, params.figures, params.tables, params.data)
-if complaints := check(results):
-    advice = f"Pictures are in {folder / 'check'}. If the change is meant, run `make accept`."
-    sys.exit("\n".join([*complaints, advice]))
-print(f"Numbers, drawings and findings agree with {reference}.")
+results = Results.of(snakemake.config["results_dir"], snakemake.params)
+# The verdict's words were written for the project's own settings.
+stale = [] if snakemake.params.changed else stale_sentences(results)
+conclude([*check(results, snakemake.threads), *stale], results, "Numbers, drawings and findings")

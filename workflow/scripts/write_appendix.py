@@ -19,4 +19,10 @@ write_appendix(
     tables=params.tables,
     config=params.config,
     departures=Path(snakemake.input.departures),
+    about={
+        "changed": json.dumps(params.changed) if params.changed else "",
+        "rule_graph": params.rule_graph,
+        "makers": params.makers,
+        "licence": Path(snakemake.input.licence).read_text("utf-8"),
+    },
 )

@@ -6,17 +6,12 @@ import pandas as pd
 
 from reproduction.claims.findings import findings_page
 from reproduction.claims.ledger import quantities
-from reproduction.claims.verdict import StaleVerdict, fill_verdict
+from reproduction.claims.verdict import fill_verdict
 from reproduction.files import read_data, write_text
 
 sys.stderr = open(snakemake.log[0], "w", encoding="utf-8")
 params, ledger = snakemake.params, pd.read_csv(snakemake.input.ledger)
-try:
-    values = quantities(read_data(snakemake.input.data))
-    verdict = fill_verdict(params.verdict, ledger, values, params.strict)
-except StaleVerdict as error:
-    print(error, flush=True)
-    raise
+verdict = fill_verdict(params.verdict, ledger, quantities(read_data(snakemake.input.data)))
 exhibits = {
     name: entry | {"body": f"![{entry['title']}](figures/{name}.png)"}
     for name, entry in params.figures.items()

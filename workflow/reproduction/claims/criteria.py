@@ -13,6 +13,7 @@ class Finding(StrEnum):
     CONTRADICTS = "contradicts"
     MISPRINT = "misprint"
     BETTER = "better than reported"
+    NO_WORSE = "no worse than reported"
     NOT_COMPARABLE = "not comparable"
     INCONCLUSIVE = "inconclusive"
 
@@ -54,4 +55,6 @@ class Criterion:
             return Finding(meanings.get("lower", Finding.CONTRADICTS))
         if low > self.most:
             return Finding(meanings.get("higher", Finding.CONTRADICTS))
+        if high <= self.most and meanings.get("lower") == Finding.BETTER:
+            return Finding.NO_WORSE  # It agrees or is better, and the interval cannot say which.
         return Finding.INCONCLUSIVE

@@ -52,7 +52,8 @@ def _judge(claim: Claim, ours: float, low: float, high: float) -> dict[str, Any]
     criterion = Criterion.of(claim["criterion"], claim.get("around", claim["paper"]))
     finding = criterion.finding(low, high, claim.get("findings", {}))
     # A value that meets its criterion has nothing to explain, unless it meets it by chance.
-    missed = not criterion.holds(ours) or finding not in (Finding.AGREES, Finding.INCONCLUSIVE)
+    possibly_met = Finding.AGREES, Finding.NO_WORSE, Finding.INCONCLUSIVE
+    missed = not criterion.holds(ours) or finding not in possibly_met
     cause = claim.get("cause", "No cause has been established.") if missed else ""
     notes = [cause, claim.get("note", "")]
     if "hindsight" in claim:

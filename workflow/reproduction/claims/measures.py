@@ -1,6 +1,7 @@
 """The quantities that claims can cite, as ``group.name``, each with a value for every draw."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,8 @@ Quantities = dict[str, pd.Series | float]
 _TABLE_3 = ["z", "graph", "kernel_1", "kernel_2", "kernel_3", "kernel_4", "trajectory"]
 _SWEPT = ["z", "frobenius", "trajectory", "graph", "kernel"]
 _EXPERIMENTS = ["convergence_m", "predator_prey", "sample_size"]
+# Variants of the method are judged from this M on, where the three stages nearly always succeed.
+_AMPLE_RUNS = 64
 
 
 def _stated(_: Draws) -> Quantities:
@@ -53,6 +56,7 @@ def _predator_prey(trials: pd.DataFrame) -> Quantities:
         "exact": trials.groupby("draw")["exact"].mean(),
         "n_fits": trials.groupby("draw").size(),
         "n_exact": trials.groupby("draw")["exact"].sum(),
+        "z_ratio": medians["final_z_error"] / medians["z_error"],
         "worst_ratio": _worst_ratio(medians),
         "exact_worst_ratio": _worst_ratio(of_exact),
         "all_lowered": (_worst_ratio(exact) <= 1).groupby(exact["draw"]).mean(),
@@ -64,6 +68,18 @@ def _worst_ratio(errors: pd.DataFrame) -> pd.Series:
     """The largest ratio of an error after post-processing to the same error before it."""
     ratios = [errors[f"final_{name}_error"] / errors[f"{name}_error"] for name in _TABLE_3]
     return pd.concat(ratios, axis=1).max(axis=1)
+
+
+def _post_processing(data: Draws) -> Quantities:
+    """Over the exact fits that have no ridges, at either reading of σ."""
+    trials = data("predator_prey_variants")
+    fits = trials[trials["variant"].isin(["no_ridge", "as_printed"]) & trials["exact"]]
+    ratios = _worst_ratio(fits)
+    return {
+        "best_ratio": ratios.groupby(fits["draw"]).min(),
+        "n_lowered": (ratios <= 1).groupby(fits["draw"]).sum(),
+        "n_fits": fits.groupby("draw").size(),
+    }
 
 
 def _variant(data: Draws, name: str) -> Quantities:
@@ -117,6 +133,27 @@ def _across_graphs(data: Draws) -> Quantities:
     }
 
 
+def _method(trials: pd.DataFrame, method: str, usual: str) -> Quantities:
+    """One method of a sweep, beside the ``usual`` one on the same data."""
+    own, other = (_where(trials, "method", name) for name in (method, usual))
+    ample, usual_ample = (t[t["n_runs"] >= _AMPLE_RUNS].groupby("draw") for t in (own, other))
+    errors = {name: f"final_{name}_error" for name in ("graph", "kernel")}
+    return {
+        "exact": ample["exact"].mean(),
+        "missed": 1 - ample["exact"].mean(),
+        "usual_exact": usual_ample["exact"].mean(),
+        "ample_runs": _AMPLE_RUNS,
+        "onset": recovery_onset(own),
+        "usual_onset": recovery_onset(other),
+        "purity": ample["purity"].median(),
+        **{f"{n}_ratio": ample[e].median() / usual_ample[e].median() for n, e in errors.items()},
+    }
+
+
+def _variant_of_the_method(name: str, data: Draws) -> Quantities:
+    return _method(data("variants"), name, "three_stage_search")
+
+
 def _in_n(trials: pd.DataFrame) -> Quantities:
     return {
         **{name: _rate(trials, "n_agents", f"{name}_error") for name in _SWEPT},
@@ -132,7 +169,8 @@ def _sparsity(data: Draws) -> Quantities:
     sparse, *complete = (
         _rate(t, "n_agents", "z_error") for t in (*graphs, data("averaged_weights"))
     )
-    return {"z_gap": pd.concat(complete, axis=1).max(axis=1) - sparse}
+    fastest = pd.concat(complete, axis=1).max(axis=1)
+    return {"z_gap": fastest - sparse, "complete_z": fastest}
 
 
 def _cost_in_k(data: Draws) -> Quantities:
@@ -146,6 +184,7 @@ def _sample_size(data: Draws) -> Quantities:
     cells = necessary_runs(data("sample_size"))
     together, apart = regress(cells, "total"), regress(cells, "n_agents", "n_functions")
     return {
+        "plane_r2": apart["r2"],
         "total_r2": together["r2"],
         "total_slope": together["total"],
         "agents_r2": regress(cells, "n_agents")["r2"],
@@ -179,7 +218,21 @@ def _isometry(data: Draws) -> Quantities:
     experiments = {name: at_best(name, "lower") for name in _EXPERIMENTS}
     splines = _where(data("isometry"), "operator", "splines")
     most = splines["n_runs"].max()
+    others = _where(data("isometry"), "operator", "other_sines")
+    sides = {"short": others["side"].min(), "long": others["side"].max()}
+    derived = _where(data("isometry"), "operator", "linear")["limit"].max()
     return {
+        "side": splines["side"].max(),
+        **{f"{name}_side": side for name, side in sides.items()},
+        **{
+            f"{name}_sines": curves(_where(others, "side", side), "n_runs", "lower").min(axis=1)
+            for name, side in sides.items()
+        },
+        **{f"{n}_limit": _where(others, "side", side)["limit"].max() for n, side in sides.items()},
+        "sines_limit": _where(data("isometry"), "operator", "particles")["limit"].max(),
+        "linear": (linear := at_best("linear", "lower")),
+        "linear_derived": derived,
+        "linear_gap": linear - derived,
         "sines": at_best("particles", "upper"),
         "splines": at_best("splines", "lower"),
         "splines_earlier": curves(splines[splines["n_runs"] < most], "n_runs", "lower").min(axis=1),
@@ -238,11 +291,19 @@ GROUPS: dict[str, Callable[[Draws], Quantities]] = {
     "literal_sigma": lambda data: _variant(data, "literal_sigma"),
     "as_printed": lambda data: _variant(data, "as_printed"),
     "weak_prey": lambda data: _variant(data, "weak_prey"),
+    "post_processing": _post_processing,
     "dense_m": lambda data: _in_m(data, "dense"),
     "sparse_m": lambda data: _in_m(data, "sparse"),
     "complete_m": lambda data: _in_m(data, "complete"),
     "averaged_m": lambda data: _in_m(data, "averaged"),
     "graphs_m": _across_graphs,
+    "algorithm_7": lambda data: _method(
+        data("complete_search"), "three_stage_search", "three_stage"
+    ),
+    **{
+        name: partial(_variant_of_the_method, name)
+        for name in ("high_rank", "known_kernels", "known_types", "three_way")
+    },
     "sparse_n": lambda data: _in_n(_where(data("convergence_n"), "graph", "sparse")),
     "complete_n": lambda data: _in_n(_where(data("convergence_n"), "graph", "complete")),
     "averaged_n": lambda data: _in_n(data("averaged_weights")),

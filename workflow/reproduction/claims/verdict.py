@@ -19,25 +19,14 @@ _ORIGINS = {
 _WITHHELD = "Not summarised"
 
 
-class StaleVerdict(Exception):
-    """A sentence was written for a finding that the ledger no longer has."""
-
-
-def fill_verdict(
-    written: Entry, ledger: pd.DataFrame, quantities: Mapping[str, Any], strict: bool
-) -> Verdict:
+def fill_verdict(written: Entry, ledger: pd.DataFrame, quantities: Mapping[str, Any]) -> Verdict:
     """Each section's entries as plain text, and the ``counts`` of findings by origin.
 
-    A sentence whose claims have other findings than it ``expects`` is an error if ``strict``.
-    Otherwise the bare findings take its place.
+    Where an entry's claims have other findings than it ``expects``, the bare findings replace its
+    words. All of those are listed as ``unexpected``.
     """
     claims = ledger.set_index("id")
     stale = [text for name in _SECTIONS for e in written[name] for text in _unexpected(e, claims)]
-    if strict and stale:
-        raise StaleVerdict(
-            "config/verdict.yaml no longer matches the results. "
-            f"{' '.join(dict.fromkeys(stale))} Rewrite the entries that expect these claims."
-        )
     values = dict(quantities) | {
         "ours": SimpleNamespace(**{str(name): _Measured(row) for name, row in claims.iterrows()}),
         "paper": SimpleNamespace(**{str(name): _stated(x) for name, x in claims["paper"].items()}),
@@ -49,18 +38,18 @@ def fill_verdict(
         # What is left of a conclusion would mislead.
         verdict["conclusion"] = [
             {
-                "text": "The conclusion was written for the project's own settings, and these give "
-                "other findings. The rows below say which."
+                "text": "This run has other findings than those for which the conclusion was "
+                "written. The rows below say which."
             }
         ]
-    return verdict | {"counts": " ".join(_counts(ledger))}
+    return verdict | {"counts": " ".join(_counts(ledger)), "unexpected": [*dict.fromkeys(stale)]}
 
 
 def _unexpected(entry: Entry, claims: pd.DataFrame) -> Iterator[str]:
     for findings, names in entry.get("expects", {}).items():
         for name in names:
             found = claims["finding"].get(name, "absent")
-            if found not in findings.split(" or "):
+            if found not in findings.split(" or ") and (findings != "any" or found == "absent"):
                 yield f"The claim {name} has the finding “{found}”, not “{findings}”."
 
 
@@ -70,7 +59,7 @@ def _fill(entry: Entry, claims: pd.DataFrame, values: Mapping[str, Any]) -> dict
         key: _Prose().format(text, **values) for key, text in entry.items() if isinstance(text, str)
     }
     if stale:
-        finding = "No sentence was written for what these settings give."
+        finding = "No sentence was written for what this run gives."
         filled |= {"ours": stale, "label": _WITHHELD, "finding": finding, "effect": stale}
     names = [name for names in entry.get("expects", {}).values() for name in names]
     return filled | {"claims": names, "shows": entry.get("shows", []), "withheld": bool(stale)}

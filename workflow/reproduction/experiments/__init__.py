@@ -5,7 +5,11 @@
 MEASURED_BY = {
     "three_stage": "paper_methods",
     "three_stage_search": "paper_methods",
+    "high_rank": "paper_methods",
     "least_squares": "paper_methods",
+    "known_kernels": "paper_methods",
+    "known_types": "variant_methods",
+    "three_way": "variant_methods",
     "joint": "library_methods",
     "oracle": "library_methods",
 }

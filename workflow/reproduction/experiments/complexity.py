@@ -38,7 +38,7 @@ def run(settings: Settings) -> Data:
         trial = _trial({**settings, **base, **case}, repeat)
         rng, limits = (
             rng_for(trial.seed, "fit"),
-            {key: settings[key] for key in ("tol", "max_iter")},
+            {key: settings[key] for key in ("tol", "max_iter", "shrinkage")},
         )
         fit = alternating_least_squares(sense(trial.operator), n_types, rng, **limits)
         sweeps.append(case | {"repeat": repeat, "n_sweeps": len(fit.losses)})

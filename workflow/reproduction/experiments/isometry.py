@@ -1,18 +1,22 @@
 """Assumption 4.3 by computation: the RIP constant on a line, and in the paper's experiments."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from hetips.core.bases import Basis, BSplineBasis, FourierBasis
+from hetips.core.bases import Basis, BSplineBasis, FourierBasis, FunctionBasis
 from hetips.core.sensing.measure import exploration_measure, whiten
 from hetips.core.support.arrays import Floats
 from hetips.core.theory.isometry import isometry_bracket
 from reproduction.experiments import predator_prey, sample_size
 from reproduction.experiments.trials import Row, Settings, draw_starts, rng_for, seed_for
 from reproduction.files import Data
+
+_NODES = 400
+_LINEAR = FunctionBasis([lambda r: r])
 
 
 def run(settings: Settings) -> Data:
@@ -33,19 +37,42 @@ def sensing_matrices(basis: Basis, frames: Floats) -> Floats:
     return vectors.reshape(-1, *vectors.shape[2:]) @ to_basis
 
 
+@cache
+def limit(basis: Basis, side: float, n_agents: int) -> float:
+    """What δ tends to as M grows, for starts that are uniform on an interval, by quadrature.
+
+    All of an agent's pairs share its position x. Let C be the second moment of the whitened
+    features' mean given x. Two pairs' features then have the cross moment C, and each pair's own
+    is I. With λ the largest eigenvalue of C, the operator's extreme eigenvalues are 1 − λ and
+    1 + (N − 2)λ, and matrices of rank 1 reach both.
+
+    For ψ(r) = r, λ is 1/2 whatever the starts, which gives (N − 1)/(N + 1). For sines over whole
+    periods, the mean given x is zero, and so is λ.
+    """
+    x = side * (np.arange(_NODES) + 0.5) / _NODES
+    gaps = (x - x[:, None])[..., None]
+    means = basis.vectors(gaps)[..., 0].mean(axis=1) @ whiten(basis, gaps.reshape(-1, 1)).to_basis
+    shared = np.linalg.eigvalsh(means.T @ means / _NODES)[-1]
+    return round(float((n_agents - 1) * shared / (2 + (n_agents - 3) * shared)), 9)
+
+
 def _on_a_line(settings: Settings, n_runs: int, repeat: int) -> Iterator[Row]:
-    """d = 1 and L = 1, as the assumption is stated: sines, Gaussian matrices, and splines."""
+    """d = 1 and L = 1, as the assumption is stated: several bases, and Gaussian matrices."""
     rng, size = rng_for(settings["seed"], "isometry", n_runs, repeat), settings["n_functions"]
-    starts = rng.uniform(0, settings["side"], (n_runs, settings["n_agents"], 1))
-    sines = sensing_matrices(FourierBasis(size), starts)
-    splines = BSplineBasis(size, (0, settings["side"]), degree=min(3, size - 1))
-    operators = {
-        "particles": sines,
-        "gaussian": rng.standard_normal(sines.shape),
-        "splines": sensing_matrices(splines, starts),
-    }
-    for operator, matrices in operators.items():
-        yield _row(operator, n_runs, repeat, isometry_bracket(matrices, settings["n_types"], rng))
+    side, n_agents, rank = settings["side"], settings["n_agents"], settings["n_types"]
+    starts = rng.random((n_runs, n_agents, 1))
+    gaussian = rng.standard_normal((n_runs, n_agents - 1, size))
+    yield _row("gaussian", side, n_runs, repeat, isometry_bracket(gaussian, rank, rng))
+    cases: list[tuple[str, Basis, float]] = [
+        ("particles", FourierBasis(size), side),
+        ("splines", BSplineBasis(size, (0, side), degree=min(3, size - 1)), side),
+        ("linear", _LINEAR, side),
+        *(("other_sines", FourierBasis(size), other) for other in settings["other_sides"]),
+    ]
+    for operator, basis, length in cases:
+        bracket = isometry_bracket(sensing_matrices(basis, length * starts), rank, rng)
+        row = _row(operator, length, n_runs, repeat, bracket)
+        yield row | {"limit": limit(basis, length, n_agents)}
 
 
 def _in_experiments(experiments: Settings, repeat: int) -> Iterator[Row]:
@@ -66,9 +93,9 @@ def _in_experiments(experiments: Settings, repeat: int) -> Iterator[Row]:
         matrices, rng = sensing_matrices(basis, frames), rng_for(seed, "gaussian")
         bracket = isometry_bracket(matrices, rank, rng_for(seed, "search"))
         control = isometry_bracket(rng.standard_normal(matrices.shape), rank, rng)[0]
-        yield _row(name, n_runs, repeat, bracket) | {"gaussian_lower": control}
+        yield _row(name, own["side"], n_runs, repeat, bracket) | {"gaussian_lower": control}
 
 
-def _row(operator: str, n_runs: int, repeat: int, bracket: tuple[float, float]) -> Row:
-    case = {"operator": operator, "n_runs": n_runs, "repeat": repeat}
+def _row(operator: str, side: float, n_runs: int, repeat: int, bracket: tuple[float, float]) -> Row:
+    case = {"operator": operator, "side": side, "n_runs": n_runs, "repeat": repeat}
     return case | dict(zip(("lower", "upper"), bracket, strict=True))

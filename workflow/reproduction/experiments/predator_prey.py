@@ -19,7 +19,7 @@ _BINS = 60
 def run(settings: Settings) -> Data:
     """Errors over all repeats, and the first repeat in full."""
     trials = [make_trial(settings, repeat) for repeat in range(settings["repeats"])]
-    fits = [trial.fit(shrinkage=settings["shrinkage"]) for trial in trials]
+    fits = [trial.fit() for trial in trials]
     rows = [{"repeat": n, **score(trials[n], stages)} for n, stages in enumerate(fits)]
     example, stages = trials[0], fits[0]
     return {
@@ -59,8 +59,7 @@ def _variants(settings: Settings) -> pd.DataFrame:
     for name, changes in settings["variants"].items():
         for repeat in range(min(settings["repeats"], changes.get("repeats", np.inf))):
             trial = make_trial({**settings, **changes}, repeat)
-            stages = trial.fit(shrinkage=trial.settings["shrinkage"])
-            row = {"variant": name, "repeat": repeat, **score(trial, stages)}
+            row = {"variant": name, "repeat": repeat, **score(trial, trial.fit())}
             # Without the ridge, rounding decides a kernel wherever it has no data.
             rows.append(row | {"settled": row["settled"] and trial.settings["shrinkage"] > 0})
     return pd.DataFrame(rows)

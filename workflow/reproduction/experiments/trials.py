@@ -73,24 +73,22 @@ class Trial:
             system.graph, system.types, self.operator.whitening.from_basis @ system.coef
         )
 
-    def fit(self, *, search: bool = False, known_graph: bool = False, **options: Any) -> Stages:
+    def fit(self, *, search: bool = False, known_graph: bool = False, **changes: Any) -> Stages:
         """The paper's method, given what the paper gives it: the true Q and thresholds.
 
         With ``search``, Q only limits the rank of Z, and the clustering must find it again.
+        ``changes`` replace arguments of ``fit_three_stage``.
         """
         n_types = self.system.n_types
-        return fit_three_stage(
-            sense(self.operator),
-            rng_for(self.seed, "fit"),
-            n_types=None if search else n_types,
-            max_types=2 * n_types,
-            rank=n_types,
-            known=Known(graph=self.system.graph if known_graph else None),
-            thresholds=self.separability.thresholds(),
-            tol=self.settings["tol"],
-            max_iter=self.settings["max_iter"],
-            **options,
-        )
+        given: dict[str, Any] = {
+            "n_types": None if search else n_types,
+            "max_types": 2 * n_types,
+            "rank": n_types,
+            "known": Known(graph=self.system.graph if known_graph else None),
+            "thresholds": self.separability.thresholds(),
+            **{key: self.settings[key] for key in ("tol", "max_iter", "shrinkage")},
+        }
+        return fit_three_stage(sense(self.operator), rng_for(self.seed, "fit"), **given | changes)
 
     def outcome(self, stages: Stages) -> Row:
         """What Stages 1 and 2 achieved. ``settled`` says that every iteration converged."""

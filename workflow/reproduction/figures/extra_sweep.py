@@ -7,6 +7,10 @@ from reproduction.figures import marks, style
 from reproduction.statistics import varied
 
 _ERRORS = {"z_error": "$Z$", "trajectory_error": "Trajectory", "kernel_error": "Kernel"}
+_ON_KNOWN_GRAPHS = {
+    "three_stage": "Algorithm 6, given $Q$",
+    "three_stage_search": "Algorithm 7, given thresholds",
+}
 
 
 def draw(trials: pd.DataFrame) -> Figure:
@@ -19,6 +23,8 @@ def draw(trials: pd.DataFrame) -> Figure:
             for name, value in zip(others, case[2:], strict=True)
         )
         method = style.METHODS[str(case[1])].label
+        if case[0] in ("complete", "averaged"):
+            method = _ON_KNOWN_GRAPHS.get(str(case[1]), method)
         label = "; ".join([method, f"{case[0]} graph", *sizes])
         look = style.numbered(number + 1, label)
         marks.curve(axes[0], own, x, "exact", look)

@@ -19,8 +19,8 @@ _PAIRS = (
 
 
 def draw(pairs: pd.DataFrame, kernels: pd.DataFrame) -> Figure:
-    figure = Figure((WIDTH, 6.4))
-    rows = figure.add_gridspec(2, 1, height_ratios=[1.1, 2])
+    figure = Figure((WIDTH, 5.5))
+    rows = figure.add_gridspec(2, 1, height_ratios=[1.3, 2])
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     matrices = top.subplots(1, 4, sharey=True)
     _draw_matrices(matrices, pairs)

@@ -52,6 +52,10 @@ METHODS = {
     "least_squares": Look("Least squares, given $Q$ and $z_0$", GREEN, "D"),
     "three_stage": Look("Three stages, given $Q$ and $z_0$", VERMILION, "s"),
     "three_stage_search": Look("Three stages, given thresholds", PINK, "^"),
+    "high_rank": Look("Three stages at twice the rank", ORANGE, "v"),
+    "known_kernels": Look("Kernels known", GREEN, "P"),
+    "known_types": Look("Types known", BLUE, "X"),
+    "three_way": Look("Three-way ALS, given $Q$ and $z_0$", BLACK, "o"),
     "joint": Look("Joint, given nothing", BLUE, "o"),
     "oracle": Look("Oracle, given edges and types", BLACK, ""),
 }

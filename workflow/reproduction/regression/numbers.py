@@ -1,6 +1,7 @@
 """Whether two data files hold the same numbers, up to what another CPU or BLAS may change."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,11 +20,42 @@ def is_timing(column: str) -> bool:
 
 def compare_numbers(reference: pd.DataFrame, current: pd.DataFrame) -> list[str]:
     """One complaint for each quantity that has moved."""
-    if changed := set(reference.columns) ^ set(current.columns):
-        return [f"columns were added or lost: {', '.join(sorted(changed))}"]
+    if complaints := _compare_columns(reference, current):
+        return complaints
     if len(reference) != len(current):
         return [f"{len(reference)} rows became {len(current)}"]
-    steady, complaints = _steady_rows(reference), []
+    return _compare_rows(reference, current, _steady_rows(reference))
+
+
+def compare_slice(reference: pd.DataFrame, current: pd.DataFrame) -> list[str]:
+    """The same for some of the trials, which are found in the reference by their settings.
+
+    Only steady rows count, since a slice has too few of the others to tell whether most strayed.
+    """
+    if complaints := _compare_columns(reference, current):
+        return complaints
+    rows: Any = np.arange(len(reference))
+    if len(current) != len(reference):
+        labels = reference.select_dtypes(exclude="float").columns
+        keys = [*_settings(reference), "repeat"] if "repeat" in reference else list(labels)
+        rows = pd.MultiIndex.from_frame(reference[keys]).get_indexer_for(
+            pd.MultiIndex.from_frame(current[keys])
+        )
+        if len(rows) != len(current) or (rows < 0).any():
+            return [f"the reference has no trial, or several, with the same {', '.join(keys)}"]
+    steady = _steady_rows(reference)[rows]
+    # A slice numbers its trials afresh.
+    old = reference.iloc[rows[steady]].drop(columns="trial", errors="ignore")
+    return _compare_rows(old, current[steady].set_axis(old.index), steady[steady])
+
+
+def _compare_columns(reference: pd.DataFrame, current: pd.DataFrame) -> list[str]:
+    changed = set(reference.columns) ^ set(current.columns)
+    return [f"columns were added or lost: {', '.join(sorted(changed))}"] if changed else []
+
+
+def _compare_rows(reference: pd.DataFrame, current: pd.DataFrame, steady: Mask) -> list[str]:
+    complaints = []
     for column in (name for name in reference.columns if not is_timing(name)):
         old, new = reference[column], current[column]
         strict = steady | (column in [*_settings(reference), "trial", "repeat"])
@@ -32,10 +64,10 @@ def compare_numbers(reference: pd.DataFrame, current: pd.DataFrame) -> list[str]
         if strayed.sum() > math.ceil(_CHAOTIC_SHARE * (~strict).sum()):
             moved |= strayed
         if moved.any():
-            row = int(np.argmax(moved))
+            row = old.index[moved][0]
             complaints.append(
                 f"{column} moved in {moved.sum()} of {len(moved)} rows, first on line {row + 2} "
-                f"from {old.iloc[row]} to {new.iloc[row]}"
+                f"from {old[row]} to {new[row]}"
             )
     return complaints
 

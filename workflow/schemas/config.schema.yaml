@@ -13,7 +13,7 @@ $defs:
   positives: &positives {<<: *list, items: *positive}
   name: &name {pattern: "^[a-z][a-z0-9_]*$"}
   section: &section {type: object, additionalProperties: false}
-  solver: &solver {tol: *positive, max_iter: *count}
+  solver: &solver {tol: *positive, max_iter: *count, shrinkage: *level}
   runs: &runs {dt: *positive, side: *positive, viscosity: *level, test_runs: *count}
   kernels: &kernels {n_functions: *count, n_types: *count}
   predator_prey: &predator_prey
@@ -25,13 +25,15 @@ $defs:
     n_steps: *count
     observation_noise: *level
     kernel_scales: {type: array, items: *positive, minItems: 4, maxItems: 4}
-    shrinkage: *level
     repeats: *count
 
 <<: *section
 properties:
-  results_dir: {type: string, minLength: 1}
-  seed: {type: integer}
+  results_dir: {type: string, minLength: 1, description: Where everything is written.}
+  seed: {type: integer, description: The root of every random draw.}
+  shrinkage:
+    <<: *level
+    description: A factor on the ridges in Algorithms 1 and 5; 0 runs them as printed.
   defaults: {<<: *section, properties: {<<: [*solver, *runs, *kernels]}}
   floors: {type: object, propertyNames: *name, additionalProperties: *weight}
   assignment:
@@ -100,7 +102,7 @@ properties:
         properties: {n_agents: *plurals, n_runs: *plurals, viscosity: *positives, repeats: *count}
       isometry:
         <<: *section
-        properties: {n_agents: *plural, n_runs: *counts, repeats: *count}
+        properties: {n_agents: *plural, n_runs: *counts, other_sides: *positives, repeats: *count}
   inertia:
     <<: *section
     properties:
@@ -122,7 +124,10 @@ properties:
         graphs: {<<: *list, items: {type: string}}
         methods:
           <<: *list
-          items: {enum: [three_stage, three_stage_search, least_squares, joint, oracle]}
+          items:
+            enum:
+              [three_stage, three_stage_search, high_rank, least_squares, known_kernels,
+               known_types, three_way, joint, oracle]
         n_agents: *plurals
         n_runs: *counts
         viscosity: {<<: *list, items: *level}

@@ -1,0 +1,82 @@
+"""The three-way ALS that Section 3.4.2 describes and rejects: kernels, weights and types in turn.
+
+The paper prints no algorithm for it. We relax each pair's one-hot row of the assignment matrix to
+the simplex, which is its convex hull, and solve each of the three steps exactly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.optimize import nnls
+
+from hetips.core.equations import pair_equations, solve_kernels
+from hetips.core.kmeans import unit_rows
+from hetips.core.sensing.problem import Sensing
+from hetips.core.support.arrays import Floats
+
+# Relative to the normal equations: the penalty that holds each row's sum at one, and a ridge that
+# spreads the row evenly where the data say nothing, as on a pair of weight zero.
+_SUM_PENALTY, _EVEN_PENALTY = 1e5, 1e-8
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A graph (N, N), each pair's shares of the types (N, N, Q), and the kernels (K, Q)."""
+
+    graph: Floats
+    shares: Floats
+    coef: Floats
+    converged: bool
+
+    @property
+    def embedding(self) -> Floats:
+        return (self.graph[..., None] * self.shares) @ self.coef.T
+
+
+def three_way_als(
+    sensing: Sensing, n_types: int, rng: np.random.Generator, tol: float, max_iter: int
+) -> Relaxed:
+    """From a random start, until Z stops changing."""
+    pairs = sensing.candidates
+    graph = unit_rows(pairs * rng.random(pairs.shape))
+    shares = rng.dirichlet(np.ones(n_types), pairs.shape)
+    previous = np.zeros((*pairs.shape, sensing.size))
+    for _ in range(max_iter):
+        coef = solve_kernels(sensing, graph[..., None] * shares)
+        for block in sensing.blocks:
+            equations = pair_equations(block, coef)
+            for i, sources, gram, moments in zip(
+                block.agents, block.sources, *equations, strict=True
+            ):
+                shares[i, sources] = solve_shares(gram, moments, graph[i, sources])
+                graph[i, sources] = _solve_weights(gram, moments, shares[i, sources])
+        graph = unit_rows(graph)
+        embedding = Relaxed(graph, shares, coef, False).embedding
+        converged = bool(np.linalg.norm(embedding - previous) <= tol * np.linalg.norm(embedding))
+        if converged:
+            break
+        previous = embedding
+    return Relaxed(graph, shares, coef, converged)
+
+
+def solve_shares(gram: Floats, moments: Floats, weights: Floats) -> Floats:
+    """One agent's best (S, Q) shares, from its normal equations in every source and kernel."""
+    n_types = len(gram) // len(weights)
+    scale = weights.repeat(n_types)
+    source = np.arange(len(gram)) // n_types
+    penalty = _SUM_PENALTY * np.diag(gram).mean()
+    matrix = gram * np.outer(scale, scale) + penalty * (source[:, None] == source)
+    shares = _non_negative(matrix, scale * moments + penalty, np.diag(gram).mean())
+    shares = shares.reshape(-1, n_types)
+    return shares / shares.sum(axis=1, keepdims=True)
+
+
+def _solve_weights(gram: Floats, moments: Floats, shares: Floats) -> Floats:
+    mixing = (np.eye(len(shares))[:, None] * shares[..., None]).reshape(len(gram), -1)
+    return _non_negative(mixing.T @ gram @ mixing, moments @ mixing, np.diag(gram).mean())
+
+
+def _non_negative(gram: Floats, moments: Floats, size: float) -> Floats:
+    root = np.linalg.cholesky(gram + _EVEN_PENALTY * size * np.eye(len(gram)))
+    return nnls(root.T, solve_triangular(root, moments, lower=True), maxiter=50 * len(gram))[0]
