@@ -257,7 +257,7 @@ claims:
   - id: post_processing_helps
     origin: ours
     where: Section 5.1
-    claim: Post-processing, with our ridge, lowers every error (largest ratio of after to before)
+    claim: Post-processing, with our ridge unless shrinkage is 0, lowers every error (largest ratio of after to before)
     paper: not stated
     measure: predator_prey.worst_ratio
     criterion: {at_most: 1}
@@ -271,7 +271,7 @@ claims:
   - id: post_processing_lowers_z
     origin: ours
     where: Section 5.1
-    claim: Post-processing, with our ridge, lowers the Z error (ratio of the medians after and before)
+    claim: Post-processing, with our ridge unless shrinkage is 0, lowers the Z error (ratio of the medians after and before)
     paper: not stated
     measure: predator_prey.z_ratio
     criterion: {at_most: 1}
@@ -604,12 +604,15 @@ claims:
     paper: often
     measure: three_way.missed
     criterion: {at_least: 0.1}
-    note: The three stages are exact in {three_way.usual_exact:.0%} of the same fits.
+    note: >-
+      It converged in {three_way.converged:.0%} of the fits. The three stages are exact in
+      {three_way.usual_exact:.0%}, on the same data.
     tested:
-      - *variants
       - &three_way >-
-        The paper prints no algorithm. Ours relaxes each pair's types to shares that sum to 1, from
-        one random start, for at most {{ variants.max_iter }} sweeps. Each pair then takes its largest share.
+        {{ three_way.repeats }} sparse systems of ours at each M from {{ three_way.n_runs | min }} to
+        {{ three_way.n_runs | max }}, given the true Q and z₀. The paper prints no algorithm. Ours relaxes each
+        pair's types to shares that sum to 1, from one random start, for at most {{ three_way.max_iter }}
+        sweeps. Each pair then takes its largest share.
     hindsight: &trial_fits the criterion, after trial fits at another seed.
   - id: three_way_is_suboptimal
     where: Section 3.4.2
@@ -618,7 +621,7 @@ claims:
     measure: three_way.kernel_ratio
     criterion: {at_least: 2}
     note: An edge's largest share is typically {three_way.purity:.2f}, where the model has 1.
-    tested: [*variants, *three_way]
+    tested: [*three_way]
     hindsight: *trial_fits
 
   # Convergence in N
@@ -786,32 +789,34 @@ claims:
   # Necessary sample size
   - id: necessary_m_linear
     where: Figure 7
-    claim: The necessary M is roughly linear in N and in K (R² of a plane)
+    claim: The necessary M is roughly linear in N + K (R² of the line)
     paper: roughly linear
-    measure: sample_size.plane_r2
+    measure: sample_size.total_r2
     criterion: {at_least: 0.5}
     note: >-
-      N alone gives R² = {sample_size.agents_r2:.2f}, and N + K {sample_size.total_r2:.2f}. So this
-      would pass with no effect of K, and the next claims test each coefficient.
+      The slope is {sample_size.total_slope:.2f}. N alone gives R² = {sample_size.agents_r2:.2f}, so this
+      would pass with no effect of K. The next claims test each coefficient.
     tested: [*necessary]
   - id: necessary_m_grows_with_n
     where: Figure 7
-    claim: The necessary M grows with N (its coefficient in that plane)
+    claim: The necessary M grows with N (its coefficient in a regression on N and K)
     paper: positive
     measure: sample_size.agents_slope
     criterion: {at_least: 0}
     tested: [*necessary]
   - id: necessary_m_grows_with_k
     where: Figure 7
-    claim: The necessary M grows with K (its coefficient in that plane)
+    claim: The necessary M grows with K (its coefficient in a regression on N and K)
     paper: positive
     measure: sample_size.functions_slope
     criterion: {at_least: 0}
+    hindsight: the test of each coefficient, once we saw that N alone passes necessary_m_linear.
     tested: [*necessary]
   - id: necessary_m_counts_k
+    origin: ours
     where: Figure 7
     claim: K counts about as much as N, as in a function of N + K (ratio of their coefficients)
-    paper: implied
+    paper: not stated
     around: 1
     measure: sample_size.slope_ratio
     criterion: *sample
@@ -820,7 +825,7 @@ claims:
       its unknowns predicts {sample_size.counted_ratio:.2f}.
     tested:
       - *necessary
-      - The paper says that M depends on N + K, and gives no coefficients.
+      - The paper plots against N + K; that the coefficients are equal is our reading of that.
   - id: necessary_m_less_with_k
     origin: ours
     where: Figure 7

@@ -1,7 +1,7 @@
 # The paper's sizes. config/README.md explains every key.
 results_dir: results
 seed: 0
-# A factor on our ridges in Algorithms 1 and 5. At 0, every experiment runs them as printed.
+# A factor on our ridges in Algorithms 1 and 5. At 0, they run as printed in every experiment.
 shrinkage: 1.0
 
 # What every experiment uses unless its own section says otherwise.
@@ -144,14 +144,24 @@ sweeps:
     n_runs: [16, 23, 32, 64, 128, 256]
     n_steps: 1
     repeats: 8
-  # The variants that Sections 3.1 and 3.4 describe, and that the paper does not show.
+  # The variants that Sections 3.1 and 3.4.1 describe, and that the paper does not show.
   variants:
     graphs: [sparse]
-    methods: [three_stage_search, high_rank, known_kernels, known_types, three_way]
+    methods: [three_stage_search, high_rank, known_kernels, known_types]
     n_agents: [12]
     n_runs: [8, 16, 32, 64, 128]
     n_steps: 1
     repeats: 8
+  # Section 3.4.2. It converges slowly, and a fit that was cut off would show no local minimum.
+  three_way:
+    graphs: [sparse]
+    methods: [three_stage, three_way]
+    n_agents: [12]
+    n_runs: [64, 128, 256]
+    n_steps: 1
+    max_iter: 3000
+    repeats: 6
+    jobs: 2
   # The paper's method beside the joint method, plain least squares and an oracle.
   comparison_m:
     graphs: [sparse, dense]

@@ -7,8 +7,8 @@
 conclusion:
   - text: >-
       The paper's main results reproduce: its method recovers the graph, the types and the kernels. On
-      unknown graphs its errors fall with the runs M at the reported rate, and change with the agents
-      N in the reported ways.
+      unknown graphs the Z error falls with the runs M at the reported rate, and the errors change with
+      the agents N in the reported ways.
     expects:
       agrees:
         - predator_prey_types
@@ -19,13 +19,12 @@ conclusion:
         - kernel_falls_with_n
       agrees or inconclusive: [z_in_n]
   - text: >-
-      Three lesser statements are not borne out. The Z error grows slowly with N even without the
-      sparsity that the paper credits, the runs needed grow less with K than with N, and a direct update
-      of the kernels costs nearer K² than Table 2's K.
+      Two lesser statements are not borne out: the Z error grows slowly with N even without the sparsity
+      that the paper credits, and a direct update of the kernels costs nearer K² than Table 2's K.
     expects:
-      agrees: [complete_z_grows_slowly, necessary_m_less_with_k]
+      agrees: [complete_z_grows_slowly]
       contradicts: [cost_in_k]
-      contradicts or inconclusive: [sparsity_slows_z, necessary_m_counts_k]
+      contradicts or inconclusive: [sparsity_slows_z]
   - text: >-
       The theory's bounds hold in our fits, but it has misprints, and we give a counterexample to the
       isometry that it assumes.
@@ -50,15 +49,16 @@ results:
       One predator-prey fit has a Z error of {paper.table3_z_error} and a graph error of
       {paper.table3_graph_error}. In it, post-processing lowers every error.
     ours: >-
-      The medians are {ours.table3_z_error:.2g} (Z) and {ours.table3_graph_error:.2g} (graph). As
-      printed, post-processing lowers every error in {post_processing.n_lowered:.0f} of
-      {post_processing.n_fits:.0f} exact fits.
+      The medians are {ours.table3_z_error:.2g} (Z) and {ours.table3_graph_error:.2g} (graph).
+      Without ridges, post-processing lowers every error in {post_processing.n_lowered:.0f} of
+      {post_processing.n_fits:.0f} exact fits, over both readings of σ.
     label: Reproduces
     finding: >-
-      Errors are of the reported size or smaller, and post-processing can lower them all. Trajectory
-      errors cannot be compared.
+      With our ridges, errors are of the reported size or smaller. Even without, post-processing can lower
+      them all, though typically it does not. Trajectory errors cannot be compared.
     expects:
       agrees: [post_processing_in_one_fit]
+      contradicts: [post_processing_as_printed]
       &no_worse agrees or no worse than reported or better than reported:
         - table3_z_error
         - table3_graph_error
@@ -79,8 +79,8 @@ results:
     paper: >-
       That fit has exact types, though its Z error is above ε₀.
     ours: >-
-      Exact in {predator_prey.n_exact:.0f} of {predator_prey.n_fits:.0f} fits, and in
-      {no_ridge.n_exact:.0f} without ridges. The Z error is typically
+      Exact in {predator_prey.n_exact:.0f} of {predator_prey.n_fits:.0f} fits; without
+      ridges, in {no_ridge.n_exact:.0f}. The Z error is typically
       {ours.epsilon_0_not_necessary:.1f} times ε₀.
     label: Reproduces
     finding: Most predator-prey fits recover every edge and type.
@@ -142,11 +142,10 @@ results:
       An agent costs {ours.necessary_m_grows_with_n} runs, and a basis function
       {ours.necessary_m_grows_with_k}.
     label: Reproduces in part
-    finding: The necessary M grows about linearly with N. It grows less with K than with N.
+    finding: A line in N + K fits, but mostly through N, since K has the smaller coefficient.
     expects:
       agrees: [necessary_m_linear, necessary_m_grows_with_n, necessary_m_less_with_k]
       agrees or inconclusive: [necessary_m_grows_with_k]
-      contradicts or inconclusive: [necessary_m_counts_k]
   - where: Figure 8
     shows: [fig8_complete_graph]
     paper: >-
@@ -174,13 +173,13 @@ results:
     expects:
       agrees: [algorithm_7_recovers]
   - where: Sections 3.1 and 3.4
-    shows: [extra_variants]
+    shows: [extra_variants, extra_three_way]
     paper: >-
       Too high a rank, known types and known kernels all work. Three-way ALS ends in poor minima. No
       result is shown.
     ours: >-
       Those three are exact from M = {high_rank.onset:.0f}, {known_types.onset:.0f} and
-      {known_kernels.onset:.0f}. From M = {three_way.ample_runs:.0f}, three-way ALS has wrong types in
+      {known_kernels.onset:.0f}. With ample runs, three-way ALS has wrong types in
       {ours.three_way_misses_types:.0%} of fits.
     label: Holds in our fits
     finding: >-
@@ -398,6 +397,7 @@ checks:
       predicts {sample_size.counted_ratio:.2f}.
     expects:
       agrees: [necessary_m_less_with_k]
+      contradicts or inconclusive: [necessary_m_counts_k]
   - label: Isometry on a line
     finding: >-
       Assumption 4.3 fails in its own setting, since all of an agent's pairs share its position. For

@@ -75,14 +75,14 @@ def fresh(tmp_path):
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """A quick run on two cores, accepted as its own reference. Tests must not change it."""
+    """A quick run on two cores. Tests must not change it."""
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     project = Project(shared / "finished")
     with open(shared / "finished.lock", "w") as lock:  # The first worker runs it for all.
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not project.root.exists():
-            copy_sources(project.root).run("accept", "--cores", "2")
+            copy_sources(project.root).run("--cores", "2")
     return project
 
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import matplotlib.image
 import numpy as np
@@ -19,7 +20,7 @@ from reproduction.files import write_csv
 from reproduction.regression.drawings import compare_outlines, outline
 from reproduction.regression.numbers import compare_numbers, compare_slice
 from reproduction.regression.quick import check_quick, sliced
-from reproduction.regression.reference import Results, accept, check, update_summary
+from reproduction.regression.reference import Results, accept, check, conclude, update_summary
 from tests.paths import ROOT
 
 FIGURE, TABLE = "fig4_predator_prey", "table3_predator_prey"
@@ -117,22 +118,17 @@ def test_a_moved_number_fails_the_whole_check_under_its_table(results):
     assert complaint.startswith(f"{TABLE}: data/predator_prey.csv: z_error moved in 1 of")
 
 
-@pytest.mark.slow
-def test_reversed_tick_labels_fail_the_quick_command_and_leave_a_picture(project, tmp_path):
-    """Nothing else is named, so every other drawing passes, and every slice.
-
-    It runs in another directory, which has no results and must use the project's reference.
-    """
-    fault = "ax.set_xticklabels(shares.columns[::-1])\n    return figure"
-    project.edit(f"workflow/reproduction/figures/{HEAT_MAP}.py", "return figure", fault)
-    output = project.run("check_quick", "--directory", tmp_path / "other", fails=True)
-    assert f"{HEAT_MAP}: panel 1 x tick labels changed" in output
-    results = tmp_path / "other/results/quick"
-    assert [path.stem for path in (results / "check-quick/check").iterdir()] == [HEAT_MAP]
-    assert len((results / "logs/check_quick.log").read_text().splitlines()) == 2
+def test_a_run_in_another_directory_is_held_to_the_projects_reference(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    params = SimpleNamespace(root=str(ROOT), figures={}, tables={}, data=[])
+    assert Results.of("results", params).reference == ROOT / "results/reference"
+    (tmp_path / "results/reference").mkdir(parents=True)
+    assert Results.of("results", params).reference.resolve() == tmp_path / "results/reference"
 
 
-@pytest.mark.parametrize("part", ["panel 1 y tick", "legend", "colour bar 1 y tick"])
+@pytest.mark.parametrize(
+    "part", ["panel 1 x tick", "panel 1 y tick", "legend", "colour bar 1 y tick"]
+)
 def test_both_checks_name_a_mistake_in_the_heat_map(reference, tmp_path, part, monkeypatch):
     shutil.copytree(reference, tmp_path, dirs_exist_ok=True)
     results, draw = only(tmp_path, reference, HEAT_MAP), extra_phase_transition.draw
@@ -142,13 +138,17 @@ def test_both_checks_name_a_mistake_in_the_heat_map(reference, tmp_path, part, m
         if part == "legend":
             figure.legends[0].texts[0].set_text("Something else")
         else:
-            reverse(figure.axes["bar" in part].yaxis)
+            ax = figure.axes["bar" in part]
+            reverse(ax.xaxis if "x tick" in part else ax.yaxis)
         return figure
 
     monkeypatch.setattr(extra_phase_transition, "draw", draw_wrongly)
     for complaints in (check(results), check_quick(results, {}, {})):
         (complaint,) = (text for text in complaints if text.startswith(HEAT_MAP))
         assert part in complaint
+        (tmp_path / "check" / f"{HEAT_MAP}.png").unlink()  # Each leaves a picture.
+        with pytest.raises(SystemExit, match=part):
+            conclude(complaints, results, "All")
 
 
 def swap_words(legend):

@@ -82,12 +82,12 @@ def test_a_new_module_counts_as_soon_as_it_is_imported(project):
 @pytest.mark.parametrize("option", ["--directory", "--snakefile"])
 def test_the_workflow_runs_in_another_directory(fresh, tmp_path, option):
     (elsewhere := tmp_path / "some where").mkdir()
-    figure = "results/quick/figures/fig1_assignment.png"
+    table = "results/quick/tables/table1_notation.md"
     if option == "--directory":
-        fresh.run(figure, option, elsewhere)
+        fresh.run(table, option, elsewhere)
     else:
-        fresh.run(figure, option, fresh.root / "Snakefile", cwd=elsewhere)
-    assert (elsewhere / figure).exists() and not fresh.results.exists()
+        fresh.run(table, option, fresh.root / "Snakefile", cwd=elsewhere)
+    assert (elsewhere / table).exists() and not fresh.results.exists()
 
 
 def test_the_appendix_is_built_in_another_directory(project, tmp_path):

@@ -39,7 +39,7 @@ def test_the_relaxed_types_are_the_optimum_over_the_simplex():
         constraints={"type": "eq", "fun": lambda shares: shares.reshape(4, 3).sum(axis=1) - 1},
         tol=1e-12,
     )
-    found = solve_shares(features.T @ features, target @ features, weights)
+    found = solve_shares((features.T @ features)[None], (target @ features)[None], weights[None])
     np.testing.assert_allclose(found.ravel(), best.x, atol=1e-4)
 
 

@@ -97,7 +97,7 @@ snakemake --cores all
   `--configfile changes.json` to the command. #raw(content.changed, block: true)
 ]
 
-Every number is computed by the run, unless it is called the paper's. Beneath each figure and table are
+Every result is computed by this run, unless it is called the paper's or is told as hindsight. Beneath each figure and table are
 the rules and the code that make it; `snakemake results/figures/NAME.pdf` makes one alone. `make check`
 compares a new run with the committed one. Each box below is a rule, and waits for those to its left.
 

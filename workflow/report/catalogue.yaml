@@ -128,14 +128,14 @@ figures:
       rate. The grid was chosen after trial fits, to span failure and success.
   extra_variants:
     module: extra_comparison
-    title: "Extra 7: The variants of Sections 3.1 and 3.4"
+    title: "Extra 7: The variants of Sections 3.1 and 3.4.1"
     inputs: [data/variants.csv]
     caption: >-
       All fit the same data, at N = {{ variants.n_agents | join(", ") }} and
       L = {{ variants.n_steps }}, on {{ variants.repeats }} systems, and take their thresholds from the
       true system. The three stages find Q by Algorithm 3, from a Z of the true rank or of twice that.
-      Known types go to Algorithm 5 alone, with a type for every pair. Three-way ALS relaxes each
-      pair's type to shares that sum to 1, and rounds them at the end. Lines are means of the final
+      Known types go to Algorithm 5 alone, with a type for every pair.
+      Lines are means of the final
       errors, and bands run from the 10% to the 90% quantile. A failed search has no graph error.
       Curves that coincide hide one another in (a).
   extra_complete_search:
@@ -148,6 +148,15 @@ figures:
       Lines are means over {{ complete_search.repeats }} systems with
       N = {{ complete_search.n_agents | join(", ") }}, and bands run from the 10% to the 90% quantile.
       As in the paper, a wrong Q scores a kernel error of 1000.
+  extra_three_way:
+    module: extra_sweep
+    title: "Extra 8: The three-way ALS of Section 3.4.2"
+    inputs: [data/three_way.csv]
+    caption: >-
+      Both methods fit the same {{ three_way.repeats }} systems with N = {{ three_way.n_agents | join(", ") }},
+      given the true Q and z₀. Three-way ALS relaxes each pair's type to shares that sum to 1, and rounds
+      them at the end, after at most {{ three_way.max_iter }} sweeps. The three stages' errors are before
+      post-processing. Lines are means, and bands run from the 10% to the 90% quantile.
 
 tables:
   table1_notation:
@@ -174,7 +183,7 @@ tables:
       {{ "our ridges" if predator_prey.shrinkage else "no ridges" }} in Algorithms 1 and 5. Each has its
       own graph and runs. The trajectory error is over {{ predator_prey.test_runs }} new runs.
   extra_table3_variants:
-    title: "Extra 8: Table 3 with intervals, without ridges, and at the printed σ"
+    title: "Extra 9: Table 3 with intervals, without ridges, and at the printed σ"
     inputs: [data/predator_prey.csv, data/predator_prey_variants.csv]
     caption: >-
       The same systems and runs as in Table 3, given the true Q and z₀, with one change at a time.

@@ -142,7 +142,7 @@ def _method(trials: pd.DataFrame, method: str, usual: str) -> Quantities:
         "exact": ample["exact"].mean(),
         "missed": 1 - ample["exact"].mean(),
         "usual_exact": usual_ample["exact"].mean(),
-        "ample_runs": _AMPLE_RUNS,
+        "converged": ample["converged"].mean(),
         "onset": recovery_onset(own),
         "usual_onset": recovery_onset(other),
         "purity": ample["purity"].median(),
@@ -184,7 +184,6 @@ def _sample_size(data: Draws) -> Quantities:
     cells = necessary_runs(data("sample_size"))
     together, apart = regress(cells, "total"), regress(cells, "n_agents", "n_functions")
     return {
-        "plane_r2": apart["r2"],
         "total_r2": together["r2"],
         "total_slope": together["total"],
         "agents_r2": regress(cells, "n_agents")["r2"],
@@ -302,8 +301,9 @@ GROUPS: dict[str, Callable[[Draws], Quantities]] = {
     ),
     **{
         name: partial(_variant_of_the_method, name)
-        for name in ("high_rank", "known_kernels", "known_types", "three_way")
+        for name in ("high_rank", "known_kernels", "known_types")
     },
+    "three_way": lambda data: _method(data("three_way"), "three_way", "three_stage"),
     "sparse_n": lambda data: _in_n(_where(data("convergence_n"), "graph", "sparse")),
     "complete_n": lambda data: _in_n(_where(data("convergence_n"), "graph", "complete")),
     "averaged_n": lambda data: _in_n(data("averaged_weights")),

@@ -13,7 +13,7 @@ Verdict = dict[str, Any]
 
 _SECTIONS = "conclusion", "results", "errata", "questions", "checks"
 _ORIGINS = {
-    "paper": "statements of the paper, most with our noise and ridges",
+    "paper": "statements of the paper, on our systems",
     "ours": "checks of our own",
 }
 _WITHHELD = "Not summarised"

@@ -25,7 +25,7 @@ _COLUMNS = [
     *("trial", *_AXES, "repeat", "z_min", "theta_min", "epsilon_0"),
     *("settled", "exact", "type_error", *_ERRORS),
     *(f"final_{name}" for name in _ERRORS),
-    *("purity", "operations", "cpu_seconds"),
+    *("converged", "purity", "operations", "cpu_seconds"),
 ]
 # Powers of the weight 1/√(N − 1): the paper gives the complete graph both.
 _KNOWN_GRAPHS = {"complete": 1, "averaged": 2}

@@ -7,7 +7,6 @@ the simplex, which is its convex hull, and solve each of the three steps exactly
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
 from hetips.core.equations import pair_equations, solve_kernels
@@ -45,12 +44,9 @@ def three_way_als(
     for _ in range(max_iter):
         coef = solve_kernels(sensing, graph[..., None] * shares)
         for block in sensing.blocks:
-            equations = pair_equations(block, coef)
-            for i, sources, gram, moments in zip(
-                block.agents, block.sources, *equations, strict=True
-            ):
-                shares[i, sources] = solve_shares(gram, moments, graph[i, sources])
-                graph[i, sources] = _solve_weights(gram, moments, shares[i, sources])
+            gram, moments = pair_equations(block, coef)
+            shares[block.pairs] = solve_shares(gram, moments, graph[block.pairs])
+            graph[block.pairs] = _solve_weights(gram, moments, shares[block.pairs])
         graph = unit_rows(graph)
         embedding = Relaxed(graph, shares, coef, False).embedding
         converged = bool(np.linalg.norm(embedding - previous) <= tol * np.linalg.norm(embedding))
@@ -61,22 +57,27 @@ def three_way_als(
 
 
 def solve_shares(gram: Floats, moments: Floats, weights: Floats) -> Floats:
-    """One agent's best (S, Q) shares, from its normal equations in every source and kernel."""
-    n_types = len(gram) // len(weights)
-    scale = weights.repeat(n_types)
-    source = np.arange(len(gram)) // n_types
-    penalty = _SUM_PENALTY * np.diag(gram).mean()
-    matrix = gram * np.outer(scale, scale) + penalty * (source[:, None] == source)
-    shares = _non_negative(matrix, scale * moments + penalty, np.diag(gram).mean())
-    shares = shares.reshape(-1, n_types)
-    return shares / shares.sum(axis=1, keepdims=True)
+    """The best shares (A, S, Q) of A agents with S sources each, given the ``weights`` (A, S).
+
+    ``gram`` and ``moments`` are their normal equations in every source and kernel.
+    """
+    n_types, size = moments.shape[1] // weights.shape[1], np.einsum("aii->ai", gram).mean()
+    scale, source = weights.repeat(n_types, axis=1), np.arange(moments.shape[1]) // n_types
+    penalty = _SUM_PENALTY * size
+    matrix = gram * scale[:, None] * scale[..., None] + penalty * (source[:, None] == source)
+    shares = _non_negative(matrix, scale * moments + penalty, size).reshape(*weights.shape, -1)
+    return shares / shares.sum(axis=-1, keepdims=True)
 
 
 def _solve_weights(gram: Floats, moments: Floats, shares: Floats) -> Floats:
-    mixing = (np.eye(len(shares))[:, None] * shares[..., None]).reshape(len(gram), -1)
-    return _non_negative(mixing.T @ gram @ mixing, moments @ mixing, np.diag(gram).mean())
+    mixing = (np.eye(shares.shape[1])[:, None] * shares[..., None]).reshape(*moments.shape, -1)
+    matrix, size = mixing.swapaxes(1, 2) @ gram @ mixing, np.einsum("aii->ai", gram).mean()
+    return _non_negative(matrix, (moments[:, None] @ mixing)[:, 0], size)
 
 
 def _non_negative(gram: Floats, moments: Floats, size: float) -> Floats:
-    root = np.linalg.cholesky(gram + _EVEN_PENALTY * size * np.eye(len(gram)))
-    return nnls(root.T, solve_triangular(root, moments, lower=True), maxiter=50 * len(gram))[0]
+    """Non-negative least squares for each agent, from its normal equations."""
+    roots = np.linalg.cholesky(gram + _EVEN_PENALTY * size * np.eye(gram.shape[1]))
+    targets = np.linalg.solve(roots, moments[..., None])[..., 0]
+    problems = zip(roots, targets, strict=True)
+    return np.array([nnls(root.T, target, maxiter=50 * len(root))[0] for root, target in problems])

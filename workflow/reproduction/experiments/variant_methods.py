@@ -51,4 +51,6 @@ def _three_way(trial: Trial) -> tuple[Structure, Floats, Row]:
     fit = three_way_als(sense(trial.operator), trial.system.n_types, rng, *limits)
     rounded = Structure(fit.graph, fit.shares.argmax(axis=-1) + 1, fit.coef)
     purity = fit.shares[trial.truth.types > 0].max(axis=-1).mean()
-    return rounded, fit.embedding, {"settled": fit.converged, "purity": purity}
+    # Many mixtures of the kernels fit equally well, and rounding decides among them.
+    row = {"settled": False, "converged": float(fit.converged), "purity": purity}
+    return rounded, fit.embedding, row
