@@ -123,7 +123,7 @@ def _coulomb(r, a, b):
     return 8 * core(r) + np.where(a == b, -0.8, 0.8) * r / (r**2 + 0.25) ** 1.5
 
 
-PLASMA = Crowd(_coulomb, (0.5, 0.5), n_agents=120, reach=1e3, substeps=2)
+PLASMA = Crowd(_coulomb, (0.5, 0.5), n_agents=120, reach=1e3, substeps=2, sigma=0.12)
 
 
 def vicsek(seed: int, n_agents: int = 150, side: float = 9.0) -> tuple[Trajectories, np.ndarray]:
