@@ -157,7 +157,7 @@ sweeps:
     graphs: [sparse]
     methods: [three_stage, three_way]
     n_agents: [12]
-    n_runs: [64, 128, 256]
+    n_runs: [64, 128]
     n_steps: 1
     max_iter: 3000
     repeats: 6

@@ -26,7 +26,7 @@ sweeps:
   complete_graph: {n_runs: [16, 32, 64, 128], repeats: 2}
   complete_search: {n_runs: [16, 64], repeats: 1}
   variants: {n_runs: [16, 64], repeats: 1}
-  three_way: {n_runs: [64, 128], max_iter: 60, repeats: 1, jobs: 1}
+  three_way: {max_iter: 60, repeats: 1, jobs: 1}
   averaged_weights: {n_agents: [4, 8], n_runs: [40], repeats: 1, jobs: 1}
   averaged_weights_by_runs: {n_runs: [16, 64, 256], repeats: 1}
   strong_noise: {n_agents: [4, 8], n_runs: [40], repeats: 1}
