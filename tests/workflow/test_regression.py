@@ -143,7 +143,8 @@ def test_both_checks_name_a_mistake_in_the_heat_map(reference, tmp_path, part, m
         return figure
 
     monkeypatch.setattr(extra_phase_transition, "draw", draw_wrongly)
-    for complaints in (check(results), check_quick(results, {}, {})):
+    for run_check in (lambda: check(results), lambda: check_quick(results, {}, {})):
+        complaints = run_check()
         (complaint,) = (text for text in complaints if text.startswith(HEAT_MAP))
         assert part in complaint
         (tmp_path / "check" / f"{HEAT_MAP}.png").unlink()  # Each leaves a picture.
