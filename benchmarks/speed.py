@@ -20,7 +20,7 @@ from hetips import simulate
 from hetips.core.examples import fourier_system
 from hetips.core.metrics import match_types
 from hetips.core.sensing import problem
-from hetips.posing import screening
+from hetips.search.graph import screening
 
 Row = dict[str, str]
 

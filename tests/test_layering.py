@@ -83,7 +83,7 @@ def test_compiled_code_runs_where_no_cache_can_be_written():
     # Numba is left only a way to place its cache that never applies to a plain file.
     settings = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "ZipCacheLocator"}
     program = (
-        "import numpy as np; from hetips.posing import smoothing as s;"
+        "import numpy as np; from hetips.regression import smoothing as s;"
         "assert s.filter_rows.stats.cache_path is None;"
         "print(s.Smoothing(1.5).apply(np.ones(1), np.zeros(1, bool)))"
     )

@@ -8,10 +8,10 @@ from benchmarks import particles
 from benchmarks.scenarios import SCENARIOS
 from benchmarks.troubles import with_lines
 from hetips import Trajectories
-from hetips.data.copies import doubt_copies
-from hetips.data.doubts import Doubt, ranked, some, verdict
+from hetips.data.copies import check_copies
 from hetips.data.idle import mark_idle
 from hetips.data.observations import Observations
+from hetips.data.verdict import Diagnostic, ranked, some, verdict
 
 
 def steps(n_frames=600, n_agents=6, dimension=2, seed=0):
@@ -28,7 +28,7 @@ def tracks(*runs):
 
 def causes(*runs):
     data = tracks(*runs)
-    doubts = mark_idle(data, True)[1] + doubt_copies(Observations.of(data))
+    doubts = mark_idle(data, True)[1] + check_copies(Observations.of(data))
     return [doubt.cause for doubt in doubts]
 
 
@@ -73,7 +73,7 @@ def test_a_copied_track_is_named(offset, noise):
     run = walks(steps())
     copy = run[:, [3]] + offset + noise / 0.05 * steps(n_agents=1, seed=2)
     copy[:200] = np.nan
-    [doubt] = doubt_copies(Observations.of(tracks(np.hstack([run, copy]))))
+    [doubt] = check_copies(Observations.of(tracks(np.hstack([run, copy]))))
     assert "'a3' and 'a6'" in doubt.text
 
 
@@ -119,8 +119,8 @@ def test_sound_tracks_are_left_alone(name):
 
 
 def test_the_verdict_follows_the_most_serious_doubt_that_was_not_mended():
-    close, weak, copy = (Doubt(cause, cause) for cause in ("close-call", "weak", "duplicate"))
-    rest = Doubt("resting", "rest", mended=True)
+    close, weak, copy = (Diagnostic(cause, cause) for cause in ("close-call", "weak", "duplicate"))
+    rest = Diagnostic("resting", "rest", mended=True)
     assert ranked([close, weak, rest, copy, close]) == [copy, rest, weak, close]
     assert verdict([], "it") == "No check speaks against it."
     assert verdict([close, rest], "it").startswith("No check speaks against it once")

@@ -3,22 +3,22 @@
 import numpy as np
 
 from hetips.core.support.arrays import Floats, wrap
-from hetips.data.copies import doubt_copies
-from hetips.data.doubts import Doubt
+from hetips.data.copies import check_copies
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
+from hetips.data.verdict import Diagnostic
 
 # A formation or a rounding shows in any part of the data, so a part is enough.
 _MOST_RUNS, _MOST_FRAMES, _MOST_AGENTS, _MOST_STEPS = 20, 300, 30, 300_000
 
 
-def check_tracks(data: Trajectories | Observations) -> list[Doubt]:
+def check_tracks(data: Trajectories | Observations) -> list[Diagnostic]:
     """A sentence for each reason to doubt any fit of these tracks."""
     tracks = Observations.of(data)
-    return [*(check_formation(tracks) or doubt_copies(tracks)), *check_rounding(tracks)]
+    return [*(check_formation(tracks) or check_copies(tracks)), *check_rounding(tracks)]
 
 
-def check_formation(tracks: Observations) -> list[Doubt]:
+def check_formation(tracks: Observations) -> list[Diagnostic]:
     """Warn of a group that travels while the distances within it stay as they are."""
     runs = np.flatnonzero(tracks.n_frames > 2)[:_MOST_RUNS]
     if not runs.size or not all(_is_rigid(_sample(tracks, run), tracks.box) for run in runs):
@@ -27,10 +27,10 @@ def check_formation(tracks: Observations) -> list[Doubt]:
         "The group holds one formation: the distances between its agents never change, so the "
         "tracks cannot tell who acts on whom, or how. Add runs in which the formation is disturbed."
     )
-    return [Doubt("formation", text)]
+    return [Diagnostic("formation", text)]
 
 
-def check_rounding(tracks: Observations) -> list[Doubt]:
+def check_rounding(tracks: Observations) -> list[Diagnostic]:
     """Warn of coordinates that move by whole units of their rounding, and stall in between."""
     followed = np.diff(tracks.steps[:_MOST_STEPS]) == 1
     units = [_rounding(np.abs(moves), followed) for moves in tracks.moves_at(slice(_MOST_STEPS)).T]
@@ -46,7 +46,7 @@ def check_rounding(tracks: Observations) -> list[Doubt]:
         "step, so their velocities are mostly rounding error. Export the positions with more "
         "digits, or keep fewer frames, further apart."
     )
-    return [Doubt("rounded", text)]
+    return [Diagnostic("rounded", text)]
 
 
 def _sample(tracks: Observations, run: int) -> Floats:

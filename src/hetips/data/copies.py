@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hetips.core.support.arrays import Floats, Ints, wrap
-from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
+from hetips.data.verdict import Diagnostic
 
 _FRAMES_TRIED = 24
 # Copies are within this share of the usual distance to a third agent.
@@ -13,7 +13,7 @@ _CLOSE = 0.45
 _FEWEST_FRAMES, _MOST_PAIRS = 30, 50
 
 
-def doubt_copies(tracks: Observations) -> list[Doubt]:
+def check_copies(tracks: Observations) -> list[Diagnostic]:
     pairs = [pair for pair, room in _close_pairs(tracks) if _are_one(tracks, pair, room)]
     if not pairs:
         return []
@@ -24,7 +24,7 @@ def doubt_copies(tracks: Observations) -> list[Doubt]:
         f"and differ only by noise.{more} Its influence is split between the two at random. "
         "Remove one track of each such pair."
     )
-    return [Doubt("duplicate", text)]
+    return [Diagnostic("duplicate", text)]
 
 
 def _close_pairs(tracks: Observations) -> list[tuple[Ints, float]]:

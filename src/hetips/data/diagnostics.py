@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from hetips.data.doubts import Doubt, ranked
+from hetips.data.verdict import Diagnostic, ranked
 
 
 class ReliabilityWarning(UserWarning):
@@ -79,12 +79,12 @@ class Diagnostics:
             object.__setattr__(self, "causes", ("unknown",) * len(self.warnings))
 
 
-def list_doubts(diagnostics: Diagnostics) -> list[Doubt]:
-    return list(map(Doubt, diagnostics.causes, diagnostics.warnings))
+def list_warnings(diagnostics: Diagnostics) -> list[Diagnostic]:
+    return list(map(Diagnostic, diagnostics.causes, diagnostics.warnings))
 
 
-def with_doubts(diagnostics: Diagnostics, doubts: Iterable[Doubt]) -> Diagnostics:
-    """The same, with these doubts ranked among its own."""
-    whole = ranked([*list_doubts(diagnostics), *doubts])
+def with_warnings(diagnostics: Diagnostics, added: Iterable[Diagnostic]) -> Diagnostics:
+    """The same, with these warnings ranked among its own."""
+    whole = ranked([*list_warnings(diagnostics), *added])
     causes, warnings = tuple(each.cause for each in whole), tuple(each.text for each in whole)
     return replace(diagnostics, causes=causes, warnings=warnings)

@@ -10,9 +10,9 @@ import pandas as pd
 from scipy.ndimage import binary_dilation, maximum_filter1d
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.data.doubts import Doubt, some
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
+from hetips.data.verdict import Diagnostic, some
 
 Tracks = Trajectories | Observations
 
@@ -26,7 +26,7 @@ _ABRUPT = 1.7
 _FEW, _LEAST_LEFT = 0.01, 0.1
 
 
-def mark_idle(data: Tracks, may_thin: bool, span: int = 2) -> tuple[Tracks, list[Doubt]]:
+def mark_idle(data: Tracks, may_thin: bool, span: int = 2) -> tuple[Tracks, list[Diagnostic]]:
     """The tracks with their idle frames marked, and a warning for each kind.
 
     If only every so many frames were measured, and ``may_thin``, only those are returned.
@@ -45,8 +45,8 @@ def mark_idle(data: Tracks, may_thin: bool, span: int = 2) -> tuple[Tracks, list
     elif filled.any() and may_thin and (mended := _measured_frames(tracks, filled)):
         resting, every = resting & False, round(mended.dt / tracks.dt)
         remedy = f"Only one frame in {every} was measured, and only those were fitted."
-    doubts = [
-        Doubt(cause, f"{finding} in {_where(tracks, rows)}. {remedy}", mended is not None)
+    warnings = [
+        Diagnostic(cause, f"{finding} in {_where(tracks, rows)}. {remedy}", mended is not None)
         for cause, finding, rows in (
             ("resting", "Agents stand still", resting),
             ("smoothed", "Straight lines seem to fill", filled),
@@ -54,8 +54,8 @@ def mark_idle(data: Tracks, may_thin: bool, span: int = 2) -> tuple[Tracks, list
         if rows.any()
     ]
     if mended is None:
-        return data, doubts
-    return mended if data is tracks else mended.to_trajectories(), doubts
+        return data, warnings
+    return mended if data is tracks else mended.to_trajectories(), warnings
 
 
 def _where(tracks: Observations, rows: Mask) -> str:

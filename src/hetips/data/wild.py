@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats, Mask
-from hetips.data.doubts import Doubt
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
+from hetips.data.verdict import Diagnostic
 
 # A group's radius holds nine positions in ten, and a wild one lies this many radii out.
 _USUAL, _FAR = 0.9, 3.0
@@ -56,7 +56,7 @@ def _centres(tracks: Observations) -> Floats:
 
 def without_wild(
     data: Trajectories | Observations,
-) -> tuple[Trajectories | Observations, list[Doubt]]:
+) -> tuple[Trajectories | Observations, list[Diagnostic]]:
     """The tracks with gaps in place of wild positions, and a warning that names those."""
     tracks = Observations.of(data)
     if not len(rows := np.flatnonzero(wild := find_wild(tracks))):
@@ -69,8 +69,8 @@ def without_wild(
     )
     kept = tracks.take(~wild)
     if isinstance(data, Observations):
-        return kept, [Doubt("wild", warning, mended=True)]
-    return kept.to_trajectories(), [Doubt("wild", warning, mended=True)]
+        return kept, [Diagnostic("wild", warning, mended=True)]
+    return kept.to_trajectories(), [Diagnostic("wild", warning, mended=True)]
 
 
 def _name(tracks: Observations, row: int) -> str:

@@ -17,18 +17,18 @@ from hetips.core.support.arrays import Floats, Mask
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers
 from hetips.data.checks import check_tracks
-from hetips.data.diagnostics import Diagnostics, ReliabilityWarning, list_doubts, with_doubts
-from hetips.data.doubts import Doubt, verdict
+from hetips.data.diagnostics import Diagnostics, ReliabilityWarning, list_warnings, with_warnings
 from hetips.data.idle import Tracks, mark_idle
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories, numbered
+from hetips.data.verdict import Diagnostic, verdict
 from hetips.data.wild import without_wild
-from hetips.graph.result import FitResult
 from hetips.learners.arguments import check_jobs, check_motion, check_seed
 from hetips.learners.positions import check_velocities, like_fitted
 from hetips.learners.storage import write_model
-from hetips.posing.dynamics import simulate_inertial
-from hetips.species.result import CrowdResult
+from hetips.model.crowd_result import CrowdResult
+from hetips.model.dynamics import simulate_inertial
+from hetips.model.graph_result import FitResult
 
 Result = TypeVar("Result", bound=FitResult | CrowdResult)
 # The rates at positions, given the velocities at order 2.
@@ -90,7 +90,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         check_jobs(self.n_jobs)
         check_seed(self.random_state)
 
-    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Doubt]]:
+    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Diagnostic]]:
         return mark_idle(data, may_thin=True, span=self.order + 1)
 
     def _saved_parameters(self) -> dict[str, Any]:
@@ -115,8 +115,8 @@ class Learner(BaseEstimator, Generic[Result], ABC):
             error.args = (" ".join([str(error), *(doubt.text for doubt in wild)]),)
             raise
         doubts = [*wild, *check_tracks(data), *idle]
-        judged = verdict([*doubts, *list_doubts(result.diagnostics)], self._subject)
-        diagnostics = replace(with_doubts(result.diagnostics, doubts), verdict=judged)
+        judged = verdict([*doubts, *list_warnings(result.diagnostics)], self._subject)
+        diagnostics = replace(with_warnings(result.diagnostics, doubts), verdict=judged)
         self.result_ = replace(_in_frames(result, data.dt), diagnostics=diagnostics)
         self._was_given_names = isinstance(X, Trajectories | Observations)
         for text in diagnostics.warnings:

@@ -18,19 +18,14 @@ from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers, thread_count
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
-from hetips.data.doubts import Doubt
 from hetips.data.idle import Tracks, mark_idle
 from hetips.data.timeline import Epoch
 from hetips.data.trajectories import Trajectories
-from hetips.graph.assess import joint, three_stage
-from hetips.graph.assess.crowding import CROWD, CROWD_REMEDY
-from hetips.graph.assess.extrapolation import fade_kernels
-from hetips.graph.assess.summary import summarize
-from hetips.graph.epochs.layout import seat_agents
-from hetips.graph.epochs.method import fit_tied
-from hetips.graph.fit.loop import GraphFit, canonical_order
-from hetips.graph.result import FitResult
-from hetips.graph.search.method import Search
+from hetips.data.verdict import Diagnostic
+from hetips.diagnostics.crowding import CROWD, CROWD_REMEDY
+from hetips.diagnostics.extrapolation import fade_kernels
+from hetips.diagnostics.summary import summarize
+from hetips.diagnostics import joint, three_stage
 from hetips.learners.arguments import (
     check_choice,
     check_count,
@@ -50,9 +45,14 @@ from hetips.learners.positions import (
     in_fitted_order,
     like_fitted,
 )
-from hetips.posing.knots import place_basis
-from hetips.posing.sensor import Sensor
-from hetips.posing.steps import MIDPOINT, Steps, finite_differences
+from hetips.model.graph_result import FitResult
+from hetips.regression.design import Design
+from hetips.regression.knots import place_basis
+from hetips.regression.steps import MIDPOINT, Steps, finite_differences
+from hetips.search.epochs.layout import seat_agents
+from hetips.search.epochs.method import fit_tied
+from hetips.search.graph.method import GraphFit, canonical_order
+from hetips.search.selection.method import Search
 
 _DEFAULT_FUNCTIONS = 13
 
@@ -205,7 +205,7 @@ class InteractionLearner(Learner[FitResult]):
         self._check_size(data if self.epochs is None else seat_agents(data)[0])
         return check_positions(data, gaps_allowed=isinstance(X, Trajectories) or bool(self.epochs))
 
-    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Doubt]]:
+    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Diagnostic]]:
         # Epochs and windows count the frames as they were given.
         plain = self.epochs is None and self._window == 1
         return mark_idle(data, may_thin=plain, span=(self.order + 1) * self._window)
@@ -260,13 +260,15 @@ class InteractionLearner(Learner[FitResult]):
     def _fit_one_graph(self, fit: GraphFit, data: Trajectories) -> FitResult:
         ranking = canonical_order(_differences(data, 1, keep_lost=True))
         fit = replace(fit, known=fit.known.reordered(ranking))
-        view = fit.first_view(self._steps(data, self.order, ranking), fit.known)
-        revisions = fit.revisions(view.sensor)
-        state, repriced = fit.against_chance(fit.run(view, revisions), revisions)
+        problem = fit.first_problem(self._steps(data, self.order, ranking), fit.known)
+        revisions = fit.revisions(problem.design)
+        state, dropped = fit.against_chance(fit.run(problem, revisions), revisions)
         estimate, solution = joint.conclude(state, self.n_types, self.max_types)
-        doubts = fit.doubt_order(state, lambda: self._steps(data, 1, ranking), bool(repriced))
-        doubts += repriced + solution.doubts
-        solution = replace(solution, doubts=doubts, one_run_fits=partial(fit.fits_one_run, view))
+        cautions = fit.check_order(state, lambda: self._steps(data, 1, ranking), bool(dropped))
+        cautions += dropped + solution.cautions
+        solution = replace(
+            solution, cautions=cautions, one_run_fits=partial(fit.fits_one_run, problem)
+        )
         return summarize(estimate, solution, data, ranking, fit.known)
 
     def _fit_three_stage(
@@ -274,9 +276,9 @@ class InteractionLearner(Learner[FitResult]):
     ) -> FitResult:
         steps = self._steps(data)
         # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
-        steps = steps.with_lead(MIDPOINT * (steps.window > 1))
-        sensor = Sensor.of(steps, self.basis or place_basis(steps), workers)
-        sensing, known = sense(sensor, given.support), given.whitened(sensor.whitening.from_basis)
+        steps = steps.evaluated_at(MIDPOINT * (steps.window > 1))
+        design = Design.of(steps, self.basis or place_basis(steps), workers)
+        sensing, known = sense(design, given.support), given.whitened(design.whitening.from_basis)
         stages = fit_three_stage(
             sensing,
             rng,
@@ -292,9 +294,9 @@ class InteractionLearner(Learner[FitResult]):
             if stage is not None and not stage.converged:
                 message = f"The {name} stage did not converge; raise max_iter or tol, or add data."
                 warnings.warn(message, ConvergenceWarning, stacklevel=4)
-        estimate, solution = three_stage.conclude(sensor, sensing, stages, known)
+        estimate, solution = three_stage.conclude(design, sensing, stages, known)
         result = summarize(estimate, solution, data, sensing.agents, given)
-        self.stages_, self.whitening_ = stages, sensor.whitening
+        self.stages_, self.whitening_ = stages, design.whitening
         return result
 
     def own_drift(

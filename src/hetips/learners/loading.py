@@ -13,7 +13,6 @@ from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.core.systems import EmbeddedSystem, System
 from hetips.data.diagnostics import Diagnostics
-from hetips.graph.result import FitResult
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
 from hetips.learners.storage import (
@@ -24,8 +23,9 @@ from hetips.learners.storage import (
     RECORDS,
     Content,
 )
-from hetips.species.law import Law
-from hetips.species.result import CrowdResult
+from hetips.model.crowd import Law
+from hetips.model.crowd_result import CrowdResult
+from hetips.model.graph_result import FitResult
 
 
 def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:

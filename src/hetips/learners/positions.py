@@ -11,9 +11,9 @@ from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories, numbered
-from hetips.graph.result import FitResult
 from hetips.learners.arguments import as_floats, check_positive
-from hetips.species.result import CrowdResult
+from hetips.model.crowd_result import CrowdResult
+from hetips.model.graph_result import FitResult
 
 _SHAPES = "(runs, frames, N, d), (frames, N, d), or a list of (frames, N, d) runs"
 

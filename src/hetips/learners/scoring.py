@@ -6,7 +6,7 @@ import numpy as np
 
 from hetips.core.support.exceptions import InputError
 from hetips.learners.base import Learner
-from hetips.posing.smoothing import Smoothing, choose_smoothing, misfit
+from hetips.regression.smoothing import Smoothing, choose_smoothing, misfit
 
 
 def forecast_score(model: Learner, X: Any, y: None = None) -> float:

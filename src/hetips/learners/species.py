@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers
+from hetips.data.labels import Given, for_each, plain_labels, species_numbers
 from hetips.data.observations import Observations
 from hetips.data.trajectories import numbered
+from hetips.diagnostics.crowd import conclude
 from hetips.learners.arguments import as_floats, check_count, check_epoch, check_positive
 from hetips.learners.base import Drift, Exam, Learner
 from hetips.learners.positions import as_observations, check_state, find_places
-from hetips.species.conclusion import conclude
-from hetips.species.film import Film, make_film
-from hetips.species.given import Given, for_each, plain_labels, species_numbers
-from hetips.species.neighbours import find_neighbours
-from hetips.species.reach import Reaches
-from hetips.species.result import CrowdResult
-from hetips.species.search import CrowdFit
+from hetips.model.crowd_result import CrowdResult
+from hetips.model.neighbours import find_neighbours
+from hetips.regression.long_table import LongTable, make_table
+from hetips.search.species.method import CrowdFit
+from hetips.search.species.reach import Reaches
 
 # The table of kernels grows with the square of this, and the work with its fourth power.
 _MOST_GIVEN = 16
@@ -88,10 +88,10 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _fit(self, data: Observations, rng: np.random.Generator, workers: Workers) -> CrowdResult:
         given = Given.of(data.labels if self.species is None else self.species, data.agents)
         self._check_counts(given)
-        film = _film(data, self.order)
-        reaches = Reaches.of(film, self._check_reach(data.box))
+        table = _film(data, self.order)
+        reaches = Reaches.of(table, self._check_reach(data.box))
         fit = CrowdFit(given.codes, self.n_species, reaches, bool(self.own_motion), rng, workers)
-        return conclude(fit.run(film), fit, data, given)
+        return conclude(fit.run(table), fit, data, given)
 
     def _check_counts(self, given: Given) -> None:
         n_given, n_unknown = len(given.labels), int(np.sum(given.codes < 0))
@@ -130,11 +130,11 @@ class SpeciesLearner(Learner[CrowdResult]):
 
     def _exam(self, data: Observations, named: bool, species: Any) -> Exam:
         kinds = self._kinds(species, len(data.agents), data.agents if named else None)
-        film, law = _film(data, self._result.order), self._result.law
-        near = find_neighbours(film.positions, film.moment, law.reach, film.box)
-        predict = partial(law.drift_among, near, film.positions, kinds=kinds[film.agent])
-        rates = np.where(film.used, film.rates, np.nan)
-        return Exam(rates, film.velocities, film.durations, predict, np.asarray, film.follows)
+        table, law = _film(data, self._result.order), self._result.law
+        near = find_neighbours(table.positions, table.moment, law.reach, table.box)
+        predict = partial(law.drift_among, near, table.positions, kinds=kinds[table.agent])
+        rates = np.where(table.used, table.rates, np.nan)
+        return Exam(rates, table.velocities, table.durations, predict, np.asarray, table.follows)
 
     def _saved_parameters(self) -> dict[str, Any]:
         return super()._saved_parameters() | {"species": plain_labels(self.species, self.agents_)}
@@ -176,7 +176,7 @@ class SpeciesLearner(Learner[CrowdResult]):
         return self._result.law.reach * self._result.has_forces
 
 
-def _film(data: Observations, order: int) -> Film:
+def _film(data: Observations, order: int) -> LongTable:
     if data.positions.shape[1] > 3:
         raise InputError(f"A crowd has 1 to 3 coordinates, got {data.positions.shape[1]}.")
     if not (len(data.steps) if order == 1 else np.any(np.diff(data.steps) == 1)):
@@ -184,4 +184,4 @@ def _film(data: Observations, order: int) -> Film:
             f"No step is usable: no agent is seen in {order + 1} consecutive frames. Check that "
             "the agents are linked tracks, not single detections."
         )
-    return make_film(data, order)
+    return make_table(data, order)

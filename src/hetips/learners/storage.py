@@ -13,10 +13,10 @@ from hetips import __version__
 from hetips.core.bases import Basis, BSplineBasis, FourierBasis, PlacedSplineBasis
 from hetips.core.support.arrays import Floats
 from hetips.data.timeline import Timeline
-from hetips.graph.result import FitResult, Stimulus
-from hetips.posing.own import Arena, OwnMotion, Terms
-from hetips.posing.powers import PowerSplineBasis
-from hetips.species.result import CrowdResult
+from hetips.model.crowd_result import CrowdResult
+from hetips.model.graph_result import FitResult, Stimulus
+from hetips.model.own import Arena, OwnMotion, Terms
+from hetips.regression.powers import PowerSplineBasis
 
 # Raise this with any change that an older release would misread, and keep reading the old ones.
 FORMAT_VERSION = 4

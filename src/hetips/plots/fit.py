@@ -23,8 +23,8 @@ from hetips.plots.style import (
     units,
     with_unit,
 )
-from hetips.posing.powers import PowerSplineBasis
-from hetips.posing.steps import Steps, finite_differences
+from hetips.regression.powers import PowerSplineBasis
+from hetips.regression.steps import Steps, finite_differences
 
 _MOST_POSITIONS = 50_000
 # Power laws that attract, and span more than this factor, are drawn on logarithmic axes.

@@ -9,7 +9,7 @@ from hetips.core.examples import predator_prey
 from hetips.core.simulation import simulate
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
-from hetips.posing.flock import flock, fly
+from hetips.model.flock import flock, fly
 from hetips.report.folder import staged
 
 _DT = 0.1

@@ -7,10 +7,10 @@ import numpy as np
 from hetips import plots
 from hetips.data.observations import Observations
 from hetips.learners.species import SpeciesLearner
+from hetips.model.crowd_result import SURE
 from hetips.readers.notes import count
 from hetips.report.summary import Findings, Plots, Summary, describe_own_motion, effect, finite
 from hetips.report.tables import kernel_table, species_table
-from hetips.species.result import SURE
 
 TABLES = "species.csv", "kernels.csv"
 

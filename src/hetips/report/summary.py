@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from hetips import __version__
-from hetips.data.diagnostics import list_doubts
-from hetips.data.doubts import Doubt, ranked
+from hetips.data.diagnostics import list_warnings
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
+from hetips.data.verdict import Diagnostic, ranked
 from hetips.learners.base import Learner
-from hetips.posing.own import OwnMotion
+from hetips.model.own import OwnMotion
 from hetips.readers.notes import count
 
 Summary = dict[str, Any]
@@ -51,8 +51,10 @@ def summarise(
 ) -> Summary:
     """``doubts`` are the notes of the reading that are serious."""
     diagnostics = model.diagnostics_
-    of_reading = [Doubt("reading", text) for text in doubts if text not in diagnostics.warnings]
-    whole = ranked([*of_reading, *list_doubts(diagnostics)])
+    of_reading = [
+        Diagnostic("reading", text) for text in doubts if text not in diagnostics.warnings
+    ]
+    whole = ranked([*of_reading, *list_warnings(diagnostics)])
     warnings, verdict = [doubt.text for doubt in whole], diagnostics.verdict
     if of_reading:
         verdict += " Check the warnings on how the files were read."

@@ -11,7 +11,7 @@ import pandas as pd
 from hetips.core import metrics
 from hetips.core.systems import System
 from hetips.learners.interaction import InteractionLearner
-from hetips.posing.flock import flock, fly
+from hetips.model.flock import flock, fly
 from reproduction.experiments.trials import Row, Settings, rng_for
 from reproduction.files import Data
 

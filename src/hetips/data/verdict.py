@@ -1,0 +1,84 @@
+"""Reasons to doubt a fit: their causes, their order of seriousness, and the verdict on them all."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+# Each cause with its words in a verdict, the most serious first.
+_GRAVE = {
+    "failed": "the method could not classify the pairs",
+    "formation": "the group holds one formation",
+    "motionless": "nothing moves",
+    "duplicate": "one agent seems to be tracked twice",
+    "resting": "agents stand still for long stretches",
+    "runs-differ": "the runs may not share one law",
+    "order": "the other order fits better",
+    "smoothed": "the tracks seem smoothed or filled in",
+    "hidden": "some agents seem to answer to something that was not tracked",
+    "chance": "unrelated tracks give about as many edges",
+    "rounded": "the coordinates are too coarsely rounded",
+    "too-few": "there is too little data",
+    "crowd": "the agents look like a crowd",
+}
+_SERIOUS = {
+    "reading": "the files may have been misread, or hold tracking errors",
+    "held-out": "the fit does not carry over to held-out steps",
+    "coarse": "the frames are too far apart",
+    "ambiguous": "two accounts fit about equally well",
+    "approximate": "the model only approximates the motion",
+    "outliers": "a few steps or agents fit far worse than the rest",
+    "weak": "the model explains little of the motion",
+    "habit": "some edges rest on what most agents do",
+    "count": "the number of kinds is uncertain",
+    "reach": "the forces may reach further than was tried",
+}
+_SLIGHT = {
+    "nothing": "",
+    "close-call": "a few pairs are close calls",
+    "bands": "the kernels' bands are likely too narrow",
+    "unlabelled": "some agents cannot be labelled",
+    "unseen": "some pairs were never seen together",
+    "uneven": "the noise is uneven",
+    "no-null": "there is too little data to measure chance",
+    "wild": "",
+}
+CAUSES = _GRAVE | _SERIOUS | _SLIGHT
+_MOST_NAMED = 5
+
+
+class Diagnostic(NamedTuple):
+    """A cause, and a warning with its remedy. It is ``mended`` if the fit applied that itself."""
+
+    cause: str
+    text: str
+    mended: bool = False
+
+
+def ranked(warnings: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """The most serious first, and each warning once."""
+    once = {warning.text: warning for warning in warnings}
+    return sorted(once.values(), key=lambda warning: list(CAUSES).index(warning.cause))
+
+
+def verdict(warnings: Sequence[Diagnostic], subject: str) -> str:
+    """A sentence on how far to trust the ``subject``, such as "this graph"."""
+    causes = list(
+        dict.fromkeys(warning.cause for warning in ranked(warnings) if not warning.mended)
+    )
+    if "nothing" in causes:
+        subject = "the finding of no interactions"
+    for level, advice in ((_GRAVE, "Do not rely on {}"), (_SERIOUS, "Treat {} as tentative")):
+        if reasons := [level[cause] for cause in causes if cause in level][:2]:
+            return f"{advice.format(subject)}: {', and '.join(reasons)}."
+    but = [f", but {_SLIGHT[cause]}" for cause in causes if _SLIGHT[cause]][:1]
+    after = " once some frames are left out" * any(warning.mended for warning in warnings)
+    return f"No check speaks against {subject}{after}{''.join(but)}."
+
+
+def some(kind: str, names: Iterable[object]) -> str:
+    """The first few names of a ``kind``, as in "agents 'a', 'b' and 7 more"."""
+    shown = [repr(name) if isinstance(name, str) else str(name) for name in names]
+    if len(shown) > _MOST_NAMED:
+        shown[_MOST_NAMED - 1 :] = [f"{len(shown) - _MOST_NAMED + 1:,} more"]
+    if len(shown) == 1:
+        return f"{kind} {shown[0]}"
+    return f"{kind}s {', '.join(shown[:-1])} and {shown[-1]}"

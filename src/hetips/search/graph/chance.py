@@ -1,0 +1,75 @@
+"""The price of an edge, where errors last and the null shows the noise model to be too hopeful."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.data.verdict import Diagnostic
+from hetips.regression.scores import SYSTEMATIC
+from hetips.regression.surrogates import measure_null
+from hetips.search.graph.state import Problem, State
+
+# With fewer independent rates and errors an agent than these, a search can fit any tracks together.
+_FEW_RATES, _FEW_ERRORS = 20, 150
+# It can with more of them too, if it has this many parameters for each.
+_PLIABLE = 0.5
+# A fit that leaves only this share of the motion is exact, and is judged by counting instead.
+_EXACT = 1e-5
+# By the null's count of equations, a fit must earn this share of what its structure costs.
+_EARNED = 0.5
+# The null is itself measured to within about this factor.
+_HOPEFUL = 1.5
+
+
+def penalise_by_null(state: State) -> Problem | None:
+    """The view with a higher price of an edge, if ghosts explain more than it allows for."""
+    objective, best = state.objective, state.best
+    given = objective.known.support is not None or objective.known.numbers_types
+    if given or not (objective.approximate and best.n_types):
+        return None
+    design, found, energy = state.problem.design, best.structure, objective.sensing.energy
+    null = measure_null(design, state.agents, found)
+    bare = measure_null(design, state.agents, replace(found, types=0 * found.types))
+    if null is None or bare is None or len(bare.left) != len(null.left):
+        return None
+    # In a lane, who may lead is settled by place and habit, which ghosts know nothing of.
+    variance = null.gains.mean() if objective.matching is None else 0.0
+    # What an overfitted model leaves is small and rough, so the null starts from no edges too.
+    earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
+    few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
+    pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
+    suspect = few.all() or (pliable and objective.correlation > SYSTEMATIC)
+    exact = best.residual < _EXACT * energy
+    if suspect and (_is_saturated(state) if exact else earned < _EARNED * best.cost):
+        variance = bare.gains.mean()
+    return (
+        replace(state.problem, least_variance=variance / energy)
+        if variance > _HOPEFUL * best.variance
+        else None
+    )
+
+
+def _is_saturated(state: State) -> bool:
+    """Whether as few numbers as the fit has parameters give the rates, down to its errors.
+
+    That happens when all rates are mixtures of a few shapes in time, as with splines. A shape for
+    each agent but one is no sign of it, since a pair's rates mirror each other however they vary.
+    """
+    rates = np.vstack([state.problem.design.steps.observed(agent) for agent in state.agents])
+    errors = state.typical_error * np.count_nonzero(state.residuals.used)
+    n_shapes = np.count_nonzero(np.linalg.svd(rates, compute_uv=False) ** 2 > errors)
+    shared = n_shapes < len(state.agents) - 1
+    return bool(shared and n_shapes * len(rates) <= state.best.n_parameters)
+
+
+def check_dropped(before: State, after: State) -> tuple[Diagnostic, ...]:
+    """A warning, if most of the edges could not pay the null's price."""
+    n_found, n_kept = int(before.edges.sum()), int(after.edges.sum())
+    if 2 * n_kept > n_found:
+        return ()
+    text = (
+        f"The search found {n_found} edges, but tracks from other runs or times explain about as "
+        f"much, so {n_kept or 'none'} of them could be kept. Where errors last, a recording holds "
+        "few independent steps: mend their cause, record for longer, or add runs."
+    )
+    return (Diagnostic("chance", text),)

@@ -1,0 +1,182 @@
+"""Descent at a fixed number of types: choose the edges, then take a Gauss-Newton step."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetips.core.equations import pair_equations, regularize
+from hetips.core.sensing.blocks import Block
+from hetips.core.structure import Structure
+from hetips.core.support.arrays import Floats, Ints
+from hetips.regression.priors import choose_prior
+from hetips.regression.scores import NEGLIGIBLE
+from hetips.search.selection.linearization import Linearization, linearize, pin_scales
+from hetips.search.selection.moves import assign_types, select_edges
+from hetips.search.selection.objective import Objective
+
+# Descent and the search over types stop when nothing improves; this bounds them all the same.
+MAX_STEPS = 25
+# A share of the residual so small that the steps after it, which shrink fast, cannot matter.
+_STALLED = 3e-4
+# Levenberg-Marquardt damping, as a share of the equations with the weights held.
+_DAMPING = 1e-4
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A structure whose weights are the best for its kernels.
+
+    Attributes
+    ----------
+    residual, cost : float
+        Its sum of squares, and the rest of its score.
+    unit : float
+        The sum of squares worth one unit of score, were this model right.
+    n_parameters : float
+        Edges plus the effective number of kernel coefficients.
+    penalty : (Q·K, Q·K) array
+        The kernels' prior precision.
+    surcharge : float
+        Added to the residual against other candidates, for types of no practical use.
+    fixed, free, pull, products
+        As in ``Linearization``, over all blocks.
+    """
+
+    structure: Structure
+    residual: float
+    cost: float
+    variance: float
+    n_parameters: float
+    penalty: Floats
+    fixed: Floats
+    free: Floats
+    pull: Floats
+    products: list[Floats]
+    surcharge: float = 0.0
+
+    @property
+    def n_types(self) -> int:
+        return self.structure.n_types
+
+    def score(self, variance: float) -> float:
+        return self.residual / variance + self.cost
+
+    def advantage_over(self, other: "Candidate") -> float:
+        """How much better this scores. The closer fit has the better estimate of the noise."""
+        variance = min(self.variance, other.variance)
+        misfit = other.residual + other.surcharge - self.residual - self.surcharge
+        return float(misfit / variance + other.cost - self.cost)
+
+
+def descend(
+    objective: Objective,
+    types: Ints,
+    coef: Floats,
+    variance: float,
+    rival: Candidate | None = None,
+    trust_variance: bool = True,
+) -> Candidate:
+    """The local optimum near these types and kernels, starting from a noise ``variance``.
+
+    With a ``rival``, give up as soon as the pace of descent shows that it cannot be caught.
+    The unit only falls, since poor kernels would raise it and so shed true edges; one that comes
+    from other data (not ``trust_unit``) may first rise.
+    """
+    current = evaluate(objective, types, coef, variance)
+    if not trust_variance and current.variance > 1.2 * variance:
+        variance = current.variance
+        current = evaluate(objective, current.structure.types, current.structure.coef, variance)
+    for _ in range(MAX_STEPS):
+        previous_variance, variance = variance, min(variance, current.variance)
+        coef = _step_kernels(objective, current, variance)
+        trial = evaluate(objective, current.structure.types, coef, variance)
+        gain = current.score(variance) - trial.score(variance)
+        # While the noise estimate is still falling, the kernels' cost rises with no fault.
+        if gain > -NEGLIGIBLE or variance < previous_variance / 2:
+            current = trial
+        if (
+            gain < max(NEGLIGIBLE, _STALLED * current.residual / variance)
+            and current.variance > 0.95 * variance
+        ):
+            break
+        if (
+            rival
+            and rival.advantage_over(replace(current, surcharge=rival.surcharge))
+            > 4 * max(gain, 0) + 20
+        ):
+            break
+    return current
+
+
+def evaluate(objective: Objective, start: Ints, coef: Floats, variance: float) -> Candidate:
+    """Choose edges and weights for these kernels, from the types ``start``, and score them."""
+    sensing, known = objective.sensing, objective.known
+    graph, types = np.zeros(start.shape), np.zeros(start.shape, dtype=np.int64)
+    n_types = coef.shape[1]
+    edge_cost = objective.next_edge_cost(start) * variance
+
+    def choose(block: Block) -> Linearization:
+        gram, moments = pair_equations(block, coef)
+        costs = objective.column_costs(block, n_types, edge_cost)
+        costs = np.where(objective.echoes(block, coef), np.inf, costs)
+        own = start[block.pairs].astype(np.int64)
+        if known.graph is None:
+            weights = select_edges(gram, moments, costs, own)
+        else:
+            weights = known.graph[block.pairs]
+            assign_types(gram, moments, costs, own, weights)
+        graph[block.pairs], types[block.pairs] = weights, own
+        return linearize(block, gram, weights, own, coef)
+
+    if n_types == 0:
+        empty, total = np.zeros((0, 0)), sensing.energy
+        products = [block.moments for block in sensing.blocks]
+        structure, own_variance = Structure(graph, types, coef), objective.variance(total, 0)
+        return Candidate(
+            structure, total, 0, own_variance, 0, empty, empty, empty, np.zeros(0), products
+        )
+
+    parts = sensing.map(choose)
+    count = np.bincount(types.ravel(), minlength=n_types + 1)[1:]
+    if not (count.all() or known.numbers_types):
+        renamed = np.concatenate([[0], np.cumsum(count > 0)])
+        return evaluate(objective, renamed[types], coef[:, count > 0], variance)
+    residual = max(sensing.energy - sum(part.explained for part in parts), 0)
+    fixed = np.sum([part.fixed for part in parts], axis=0)
+    pull = np.sum([part.pull for part in parts], axis=0)
+    free, n_parameters = fixed, 0.0
+    if known.graph is None:
+        free = pin_scales(np.sum([part.free for part in parts], axis=0), fixed, coef)
+        n_parameters = float(count.sum())
+    cost, penalty = objective.structure_cost(types), np.zeros_like(fixed)
+    if known.coef is None:
+        prior = choose_prior(free / variance, pull / variance, coef, objective.roughness)
+        cost, penalty = cost + prior.cost, prior.precision
+        n_parameters += prior.freedom
+    return Candidate(
+        Structure(graph, types, coef),
+        residual,
+        cost,
+        objective.variance(residual, n_parameters),
+        n_parameters,
+        penalty,
+        fixed,
+        free,
+        pull,
+        [part.products for part in parts],
+        objective.surcharge(residual, n_types),
+    )
+
+
+def _step_kernels(objective: Objective, at: Candidate, variance: float) -> Floats:
+    coef = at.structure.coef
+    if objective.known.coef is not None or not at.n_types:
+        return coef
+    flat, penalty = coef.T.ravel(), variance * at.penalty
+    # It fades with the residual, or a nearly exact fit would creep where weights can follow.
+    damping = min(_DAMPING, at.residual / (objective.sensing.energy or 1))
+    matrix = regularize(at.free + damping * at.fixed + penalty)
+    moved = (flat + np.linalg.solve(matrix, at.pull - penalty @ flat)).reshape(-1, len(coef)).T
+    if objective.known.graph is None:
+        moved /= np.linalg.norm(moved, axis=0) + 1e-100
+    return moved

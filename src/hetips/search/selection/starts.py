@@ -1,0 +1,59 @@
+"""Starts that need no sampling: from known types, close calls, or a guess at two species."""
+
+import numpy as np
+
+from hetips.core.equations import loadings_of, solve_kernels
+from hetips.core.kmeans import kmeans
+from hetips.core.support.arrays import Ints
+from hetips.core.systems import order_by_first_appearance
+from hetips.search.selection.close_calls import find_runners_up
+from hetips.search.selection.descent import Candidate, descend
+from hetips.search.selection.objective import Objective
+
+# The species start solves for a kernel per agent, so its cost grows with the cube of this.
+_MOST_UNKNOWNS = 1500
+
+
+def start_from_types(objective: Objective, types: Ints) -> Candidate:
+    """Kernels fitted with equal (or the known) weights, and descent from there."""
+    sensing, graph, n_types = objective.sensing, objective.known.graph, int(types.max())
+    types = types * sensing.candidates
+    loadings = loadings_of(1.0 * (types > 0) if graph is None else graph, types, n_types)
+    coef = solve_kernels(sensing, loadings, ridge=1e-6 * sensing.n_steps)
+    first = descend(
+        objective.holding(types), types, coef, objective.variance(1e-3 * sensing.energy, 0)
+    )
+    return descend(objective, first.structure.types, first.structure.coef, first.variance)
+
+
+def overturn_close_calls(objective: Objective, best: Candidate) -> Candidate:
+    """The local optimum reached by deciding the close calls the other way.
+
+    A kernel bends towards its edges, right or wrong, which no single move can undo. So the new
+    types are held until the kernels have followed.
+    """
+    types = find_runners_up(objective, best)
+    bent = descend(objective.holding(types), types, best.structure.coef, best.variance).structure
+    return descend(objective, bent.types, bent.coef, best.variance)
+
+
+def start_from_species(objective: Objective, rng: np.random.Generator) -> Candidate | None:
+    """Two species, from a linear model: a pair's kernel is its source's plus its target's.
+
+    In a dense flock that moves smoothly, many assignments of types fit almost equally well and
+    single moves cannot get from one to another. This start is convex, and exact for a swarm with
+    a predator. None if the candidates are sparse or too many.
+    """
+    sensing = objective.sensing
+    n_agents, agents = len(sensing.candidates), sensing.agents
+    width = n_agents + len(agents)
+    if width * sensing.size > _MOST_UNKNOWNS or sensing.candidates[agents].mean() < 0.5:
+        return None
+    loadings = np.zeros((n_agents, n_agents, width))
+    loadings[:, :, :n_agents] = np.eye(n_agents)
+    loadings[agents, :, n_agents + np.arange(len(agents))] = 1
+    loadings *= sensing.candidates[..., None]
+    coef = solve_kernels(sensing, loadings, ridge=1e-4 * sensing.n_steps)
+    species = kmeans(coef.T[:n_agents], 2, rng, spherical=False)[0]
+    types = (1 + 2 * species[:, None] + species) * sensing.candidates
+    return start_from_types(objective, order_by_first_appearance(types)[0])

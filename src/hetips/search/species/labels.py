@@ -1,0 +1,161 @@
+"""Moves of the labels: every agent's in turn with the kernels, or two species into one."""
+
+from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations, product
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import entr
+
+from hetips.core.support.arrays import Floats, Ints
+from hetips.model.neighbours import Pairs
+from hetips.regression.crowd_kernels import regress
+from hetips.regression.scores import DECISIVE
+from hetips.search.species.state import State
+from hetips.search.species.sums import try_label
+
+_MOST_SWEEPS = 40
+# A sweep that gains less than this share of the gain so far counts as idle.
+_IDLE, _PATIENCE = 0.003, 2
+# A trial is given up when this many more sweeps like its last would still not clear the bar.
+_HOPE = 5
+# Round an agent whose errors persist by so many standard deviations, so many are labelled afresh.
+_LASTING, _PATCH = 2.5, 40
+
+
+class _Turns:
+    """Labels that change one agent at a time, with the unfiltered errors kept up to date."""
+
+    def __init__(self, state: State) -> None:
+        self.state, self.labels = state, state.labels.copy()
+        self.weights = state.equations.weights**2
+        starts = np.searchsorted(state.equations.table.agent, np.arange(len(self.labels) + 1))
+        self.before = state.kinds, np.ascontiguousarray(state.motion.raw.T)
+        self.now = self.before[0].copy(), self.before[1].copy()
+
+        # A cached method would keep this object, and its arrays, alive in a cycle.
+        @lru_cache(_PATCH)
+        def pairs(agent: int) -> Pairs:
+            return state.equations.geometry.pairs_of(slice(*starts[agent : agent + 2]))
+
+        self.starts, self.pairs = starts, pairs
+        self.offsets = np.where(np.eye(state.n_species)[state.labels], 0, np.nan)
+
+    def move(self, agent: int, label: int, bar: float = np.inf) -> float:
+        """Take the label if that costs less than the ``bar``, and return what was paid.
+
+        The cost is the fit's own, corrected for the moves that were made since.
+        """
+        if label == self.labels[agent]:
+            return 0.0
+        state, offsets = self.state, self.offsets[agent]
+        fixed = self.pairs(agent), self.starts[agent], label, state.law.cubics, self.weights
+        if np.isnan(offsets[label]):
+            offsets[label] = state.changes[agent, label] - try_label(*fixed, *self.before, -np.inf)
+        offset = offsets[label] - offsets[self.labels[agent]]
+        if (cost := offset + try_label(*fixed, *self.now, bar - offset)) >= bar:
+            return 0.0
+        self.labels[agent] = label
+        return float(cost)
+
+    def patch(self, agent: int) -> Ints:
+        """The agent and those that keep closest to it."""
+        equations, pairs = self.state.equations, self.pairs(agent)
+        others, places = np.unique(equations.table.agent[pairs.sources], return_inverse=True)
+        closeness = np.bincount(places, self.state.law.reach - equations.geometry.distances(pairs))
+        patch = np.r_[agent, others[np.argsort(-closeness)]][:_PATCH]
+        return patch[~self.state.known[patch]]
+
+    def put(self, patch: Ints, labels: Ints) -> float:
+        return sum(self.move(agent, label) for agent, label in zip(patch, labels, strict=True))
+
+    def relax(self, patch: Ints) -> float:
+        """Give each agent its best label, until none changes."""
+        paid, moves = 0.0, list(product(patch, range(self.state.n_species)))
+        while gain := sum(self.move(agent, label, -self.state.variance) for agent, label in moves):
+            paid += gain
+        return paid
+
+    def restart(self, patch: Ints) -> None:
+        """Label a patch afresh, from each species alone, and keep what is decisively better."""
+        best, paid = self.labels[patch], self.relax(patch)
+        bar = paid - DECISIVE * self.state.variance
+        for label in range(self.state.n_species):
+            paid += self.put(patch, np.full(len(patch), label)) + self.relax(patch)
+            if paid < bar:
+                best, bar = self.labels[patch], paid
+        self.put(patch, best)
+
+
+def draw_labels(state: State, rng: np.random.Generator) -> Ints:
+    """Labels drawn afresh. Taking the likeliest would bend the kernels to the noise.
+
+    Neighbours often claim the same gain, and would undo each other, so agents move in turn, the
+    keenest first.
+    """
+    odds, turns = state.log_odds(1.0) + rng.gumbel(size=state.changes.shape), _Turns(state)
+    drawn, present = odds.argmax(axis=1), (np.arange(len(odds)), state.labels)
+    margins = 2 * state.variance * (odds.max(axis=1) - odds[present])
+    for agent in np.argsort(-margins)[: np.count_nonzero(margins)]:
+        turns.move(agent, drawn[agent], state.changes[agent, drawn[agent]] + margins[agent])
+    return turns.labels
+
+
+def mend_patches(state: State, rng: np.random.Generator) -> Ints:
+    """Wrong labels of agents that keep close hold each other in place, and leave lasting errors."""
+    turns, lasting = _Turns(state), _lasting_errors(state) * ~state.known
+    for _ in range((len(lasting) // 100 + 2) * (state.n_species > 1)):
+        if lasting.max() <= _LASTING:
+            break
+        turns.restart(patch := rng.permutation(turns.patch(int(lasting.argmax()))))
+        lasting[patch] = 0
+    return turns.labels
+
+
+def _lasting_errors(state: State) -> Floats:
+    """How far each agent's errors persist from step to step, in standard deviations of chance."""
+    table, errors = state.equations.table, state.motion.smoothed * state.equations.weights
+    products = np.sum(errors * np.roll(errors, 1, axis=1), axis=0) * table.links
+    sums, squares = (np.bincount(table.agent, p, table.n_agents) for p in (products, products**2))
+    return sums / np.sqrt(squares + 1e-200)
+
+
+def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State:
+    """Alternate labels and kernels while the score falls, and may yet fall below the ``bar``."""
+    best, scores, idle = state, [state.score()], 0
+    for sweep in range(_MOST_SWEEPS):
+        state.equations.workers.report(
+            f"labelling {state.n_species} species, sweep", sweep, _MOST_SWEEPS
+        )
+        labels = state.labels if idle else draw_labels(state, rng)
+        labels = mend_patches(state, rng) if np.array_equal(labels, state.labels) else labels
+        if np.array_equal(labels, state.labels):
+            break
+        state, lowest = replace(state, labels=labels), min(scores)
+        scores.append(score := state.score())
+        best = state if score < lowest else best
+        idle = idle + 1 if lowest - score < 1 + _IDLE * (scores[0] - lowest) else 0
+        if idle == _PATIENCE or min(scores) - _HOPE * max(lowest - score, 0) > bar:
+            break
+    return best
+
+
+def merge_closest(state: State) -> State | None:
+    """The fit with the two species that are most alike as one; None if all were given apart."""
+    count, equations = state.n_species, state.equations
+    products, size = state.regression.products, state.law.coef[0, 0].size
+    given, options = set(state.labels[state.known]), []
+    for a, b in combinations(range(count), 2):
+        if {a, b} <= given:
+            continue
+        renamed = np.r_[:b, a, b : count - 1]
+        joins = np.eye(count - 1)[renamed]
+        columns = block_diag(np.kron(joins, np.eye(size)), np.eye(products.shape[1] - count * size))
+        fit = regress(equations, np.tensordot(joins.T, columns.T @ products @ columns, axes=1))
+        penalty = 2 * entr(state.counts @ joins).sum()
+        options.append((fit.residual / state.variance / state.correlation + penalty, renamed))
+    if not options:
+        return None
+    renamed = min(options, key=lambda option: option[0])[1]
+    return state.regrouped(renamed[state.labels], count - 1)

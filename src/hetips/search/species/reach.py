@@ -1,0 +1,194 @@
+"""How far the forces reach, and the knots of the splines up to there."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from hetips.core.bases import PlacedSplineBasis
+from hetips.core.support.arrays import Floats
+from hetips.core.support.exceptions import InputError
+from hetips.core.support.workers import Workers
+from hetips.model.neighbours import find_neighbours, neighbour_radii
+from hetips.regression.crowd_design import Equations, Geometry
+from hetips.regression.crowd_kernels import kernel_blocks
+from hetips.regression.knots import MAX_FUNCTIONS, PARTS, cuts_for_misfit
+from hetips.regression.long_table import LongTable
+from hetips.search.species.state import State
+
+# The search starts with about two shells of neighbours, in 1, 2 and 3 dimensions.
+_FIRST_NEIGHBOURS = 8, 20, 40
+_MOST_NEIGHBOURS, _MOST_PAIRS = 400, 2 * 10**8
+_INTERVALS, _EQUATIONS_PER_INTERVAL = (3, 12), 200
+# A look beyond the reach goes this many times as far, in this many intervals, on this many pairs.
+_WIDER, _FURTHER_INTERVALS, _PROBED_PAIRS = 1.4, 4, 6 * 10**6
+# Noise gains one unit of score a coefficient. At these prices it seldom buys a force.
+_COEFFICIENT_COST, _OPENING_COST = 2.0, 12.0
+# In exact data everything is significant. A spline must also carry this share of the forces.
+_WORTH_REACH = 1e-5
+# A force that fades is lost in the noise a little before it ends.
+_MARGIN = 1.15
+
+
+@dataclass(frozen=True)
+class Reaches:
+    """The reach that a fit starts from, and the largest that it may grow to."""
+
+    radii: Floats
+    first: float
+    limit: float
+    given: bool = False
+    # No two agents are further apart than this.
+    widest: float = np.inf
+
+    @classmethod
+    def of(cls, table: LongTable, given: float | None) -> "Reaches":
+        most = int(np.clip(_MOST_PAIRS // len(table), _FIRST_NEIGHBOURS[-1], _MOST_NEIGHBOURS))
+        radii = neighbour_radii(table.positions, table.moment, table.box, most)
+        if not len(radii):
+            raise InputError("No two agents are ever seen in the same frame, at different places.")
+        if given is not None:
+            return cls(radii, given, given, given=True)
+        # Beyond half of a box, an agent would meet another twice.
+        limit = float(radii[-1] if table.box is None else min(radii[-1], table.box.min() / 2))
+        first = min(float(radii[: _FIRST_NEIGHBOURS[table.dimension - 1]][-1]), limit)
+        return cls(radii, first, limit, widest=np.inf if len(radii) == most else limit)
+
+    def n_neighbours(self, reach: float) -> int:
+        return int(np.searchsorted(self.radii, reach)) + 1
+
+    def wider(self, reach: float) -> float:
+        """Far enough to hold more neighbours, even across the void between two clusters."""
+        count = self.n_neighbours(reach)
+        return float(min(max(_WIDER * reach, self.radii[: count + count // 2][-1]), self.limit))
+
+
+def first_geometry(table: LongTable, reach: float, workers: Workers) -> Geometry:
+    neighbours = find_neighbours(table.positions, table.moment, reach, table.box, workers)
+    plain = Geometry(table, neighbours, PlacedSplineBasis((0.0, reach)), table.velocities)
+    closest = min(plain.pairs(rows).offsets.min(initial=reach / 2) for rows in plain.chunks)
+    return replace(plain, basis=_spread(table, float(closest), reach))
+
+
+def _spread(table: LongTable, closest: float, reach: float) -> PlacedSplineBasis:
+    """Knots even in the root of the distance, since forces change fastest near contact."""
+    count = np.clip(table.dimension * table.used.sum() // _EQUATIONS_PER_INTERVAL, *_INTERVALS)
+    inner = np.linspace(closest**0.5, reach**0.5, count, endpoint=False) ** 2
+    return PlacedSplineBasis((*inner.tolist(), float(reach)))
+
+
+def with_breaks(equations: Equations, breaks: Floats) -> Equations:
+    """The equations on other knots, with the neighbours found again if the last one moved."""
+    table, neighbours, reach = equations.table, equations.geometry.neighbours, float(breaks[-1])
+    if reach != neighbours.reach:
+        neighbours = find_neighbours(
+            table.positions, table.moment, reach, table.box, equations.workers
+        )
+    return equations.placed(neighbours=neighbours, basis=PlacedSplineBasis(tuple(breaks.tolist())))
+
+
+def needed_breaks(state: State, correlation: float) -> Floats:
+    """The breaks up to where the last spline that the data ask for ends. One, if none is."""
+    products, breaks = state.regression.products, state.equations.geometry.breaks
+    n_kernels, size = state.n_species * state.equations.table.order, len(breaks) + 2
+    n_pair = n_kernels * size
+    # With own terms first and then the splines from the inside out, one factor tests every cut.
+    by_distance = np.arange(n_pair).reshape(n_kernels, size).T.ravel()
+    order = np.r_[np.arange(n_pair, products.shape[1] - 1), by_distance]
+    gains = np.zeros(size)
+    for matrix in products:
+        gram = matrix[np.ix_(order, order)]
+        root = np.linalg.cholesky(gram + np.diag(1e-9 * np.diag(gram) + 1e-200))
+        steps = solve_triangular(root, matrix[order, -1], lower=True)[-n_pair:]
+        gains += np.sum(steps.reshape(size, n_kernels) ** 2, axis=1)
+    variance = state.variance * correlation
+    penalty = (
+        _COEFFICIENT_COST * variance * n_kernels * state.n_species + _WORTH_REACH * gains.sum()
+    )
+    profits = np.r_[_OPENING_COST * variance, np.cumsum(gains - penalty)]
+    return breaks[: profits.argmax() + 1]
+
+
+def extend_reach(state: State, reaches: Reaches) -> State:
+    """Reach further for as long as the neighbours further out explain some of the motion."""
+    while (reach := state.equations.geometry.neighbours.reach) < reaches.limit:
+        equations, wider = state.equations, reaches.wider(reach)
+        further = np.linspace(reach, wider, _FURTHER_INTERVALS + 1)[1:]
+        sample = equations.take(
+            equations.table.opening(_PROBED_PAIRS // reaches.n_neighbours(wider))
+        )
+        probe = state.posed(with_breaks(sample, np.r_[equations.geometry.breaks, further]))
+        breaks = needed_breaks(probe, state.correlation)
+        # The splines that stand in for the present last ones run on past the reach.
+        if breaks[-1] <= further[0] or len(breaks) > 2 * MAX_FUNCTIONS:
+            break
+        if (end := _fading_point(probe, state.correlation)) <= further[0]:
+            break
+        state = state.posed(with_breaks(equations, _cut(breaks, min(end, breaks[-1]))))
+        if end < wider:
+            break
+    return state
+
+
+def trim_reach(state: State) -> State:
+    """End the kernels where the forces do.
+
+    This is left to the last, since forces between species may cancel while those are mixed up.
+    """
+    equations, breaks = state.equations, state.equations.geometry.breaks
+    if not breaks[0] < (reach := _fading_point(state, state.correlation)) < breaks[-1]:
+        return state
+    kept, spread = _cut(breaks, reach), np.array(_spread(equations.table, breaks[0], reach).breaks)
+    return state.posed(with_breaks(equations, kept if len(kept) > len(spread) else spread))
+
+
+def _cut(breaks: Floats, reach: float) -> Floats:
+    """The breaks up to ``reach``, without a sliver at the end."""
+    inner = breaks[1:-1][(breaks[1:-1] + breaks[2:]) / 2 < reach]
+    return np.r_[breaks[0], inner, reach]
+
+
+def _fading_point(state: State, correlation: float) -> float:
+    """The distance beyond which the fitted kernels are no more than noise would make them."""
+    equations, law, (edges, counts) = state.equations, state.law, state.distance_counts
+    rows = law.basis(edges[1:])
+    # What the kernels contribute from each distance outward, and what noise alone would give them.
+    scales = (2 * equations.own.arena.speed**2) ** np.arange(equations.table.order)
+    blocks = kernel_blocks(state.regression.covariance, law) * correlation
+    squares = np.einsum("rk,abqk->abqr", rows, law.coef) ** 2
+    variances = np.einsum("rk,abqkl,rl->abqr", rows, blocks, rows, optimize=True)
+    found, chance = (
+        np.cumsum(np.einsum("abqr,abr,q->r", values, counts, scales)[::-1])[::-1]
+        for values in (squares, variances)
+    )
+    variance = state.variance * correlation
+    beyond = found > _COEFFICIENT_COST * chance + _OPENING_COST * variance + _WORTH_REACH * found[0]
+    return _MARGIN * float(edges[1:][beyond].max(initial=0))
+
+
+def refine_knots(state: State) -> State:
+    """Refit on finer knots, where the residuals ask for them and the score agrees."""
+    equations, kinds, count = state.equations, state.kinds, state.n_species
+    geometry, weights, residuals = equations.geometry, equations.weights, state.motion.smoothed
+    breaks, widths = geometry.breaks, np.diff(geometry.breaks)
+    shape = count * count, len(widths), PARTS
+
+    def tally(rows: slice) -> Floats:
+        pairs = geometry.pairs(rows)
+        part = np.minimum((pairs.offsets * (PARTS / widths)[pairs.pieces]).astype(int), PARTS - 1)
+        kernel = pairs.spread(kinds[rows] * count) + kinds[pairs.sources]
+        cell = (kernel * len(widths) + pairs.pieces) * PARTS + part
+        pull, mass = pairs.project(residuals[:, rows], weights[rows])
+        sums = [np.bincount(cell, v, np.prod(shape)) for v in (*pull, *mass, *(mass > 0))]
+        return np.reshape(sums, (3, -1, *shape[1:]))
+
+    # A basis that is too coarse is itself a cause of correlation, so allow for only part of it.
+    correlation = np.sqrt(state.correlation)
+    pull, mass, n_pairs = np.sum(equations.map(tally), axis=0)
+    cuts = cuts_for_misfit(breaks, pull, mass, n_pairs, state.variance * correlation)
+    if not (cuts := cuts[: max(MAX_FUNCTIONS - geometry.basis.n_functions, 0)]):
+        return state
+    finer = state.posed(with_breaks(equations, np.union1d(breaks, cuts)))
+    saved = np.log(state.regression.residual / finer.regression.residual)
+    penalty = max(finer.regression.cost - state.regression.cost, _COEFFICIENT_COST * len(cuts))
+    return finer if saved * equations.n_equations / correlation > penalty else state

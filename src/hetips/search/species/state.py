@@ -1,0 +1,164 @@
+"""A crowd's fit in progress: labels, the kernels that follow from them, and what is left over."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.model.crowd import Law, as_labelled
+from hetips.model.dynamics import unit_vectors
+from hetips.regression.crowd_design import Equations
+from hetips.regression.crowd_kernels import KernelFit, regress
+from hetips.regression.residuals import correlation_steps
+from hetips.search.species.sums import costs_to_others, forces
+
+# Neighbours that would each gain by another label may all be claiming the same gain, so a score
+# credits no more than this log ratio for a label that an agent does not have.
+_MOST_CREDIT = 5.0
+_BINS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """``raw`` residuals (d, n), the same ``smoothed``, and each agent's sums of squares (N, S)."""
+
+    raw: Floats
+    smoothed: Floats
+    squares: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Every agent has one of ``n_species`` labels. Those that are ``known`` never change.
+
+    ``adrift`` (N,) is the chance that an agent's region has the species' names in another order
+    than the rest of the crowd.
+    """
+
+    equations: Equations
+    labels: Ints
+    n_species: int
+    known: Mask
+    adrift: Floats | None = None
+
+    def posed(self, equations: Equations) -> "State":
+        return replace(self, equations=equations)
+
+    def regrouped(self, labels: Ints, n_species: int) -> "State":
+        return State(self.equations, labels, n_species, self.known)
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """The label of each row."""
+        return self.labels[self.equations.table.agent]
+
+    @cached_property
+    def regression(self) -> KernelFit:
+        return regress(self.equations, self.equations.products(self.labels, self.n_species))
+
+    @property
+    def law(self) -> Law:
+        return self.regression.law
+
+    @property
+    def variance(self) -> float:
+        return self.regression.residual / self.equations.n_equations
+
+    @cached_property
+    def motion(self) -> Motion:
+        equations, law, kinds = self.equations, self.law, self.kinds
+        target, weights = equations.target, equations.weights
+        raw, smoothed = np.empty(target.shape), np.empty(target.shape)
+
+        def measure(rows: slice) -> Floats:
+            own = np.tensordot(
+                law.own.private_coef, equations.own_columns(law.own.private, rows), 1
+            )
+            errors = (
+                target[:, rows] - own - forces(equations.geometry.pairs(rows), kinds, law.cubics)
+            )
+            raw[:, rows] = as_labelled(errors, kinds[rows])
+            smoothed[:, rows] = as_labelled(equations.smooth(errors, rows), kinds[rows])
+            return np.einsum("adn,adn,n->na", errors, errors, weights[rows] ** 2)
+
+        squares = self._by_agent(equations.map(measure))
+        return Motion(raw * equations.table.used, smoothed * equations.table.used, squares)
+
+    @cached_property
+    def changes(self) -> Floats:
+        """(N, S): how the whole sum of squares changes if one agent alone takes another label."""
+        if self.n_species == 1 or self.known.all():
+            return np.zeros((len(self.labels), self.n_species))
+        equations, motion = self.equations, self.motion
+        errors = np.c_[equations.weights**2, equations.factor, motion.smoothed.T]
+        fixed = self.kinds, self.law.cubics, np.ascontiguousarray(errors)
+        others = equations.map(
+            lambda rows: costs_to_others(equations.geometry.pairs(rows), rows.start, *fixed)
+        )
+        present = np.take_along_axis(motion.squares, self.labels[:, None], axis=1)
+        return motion.squares - present + self._by_agent(others)
+
+    @cached_property
+    def correlation(self) -> float:
+        """How many consecutive steps count as one."""
+        return self._correlation(self.motion.smoothed * self.equations.weights)
+
+    @cached_property
+    def persistence(self) -> float:
+        """The same for the errors' directions alone, if that is more.
+
+        Where a crowd comes to rest its errors are small, but repeat in every frame.
+        """
+        return max(self._correlation(unit_vectors(self.motion.smoothed, axis=0)), self.correlation)
+
+    def _correlation(self, errors: Floats) -> float:
+        table = self.equations.table
+        return correlation_steps(errors.compress(table.used, axis=1), table.tracks)
+
+    @cached_property
+    def seen(self) -> Mask:
+        """The agents that have a position in this film."""
+        return np.bincount(self.equations.table.agent, minlength=len(self.labels)) > 0
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.bincount(self.labels[self.seen], minlength=self.n_species)
+
+    @cached_property
+    def distance_counts(self) -> tuple[Floats, Ints]:
+        """The edges of fine bins of distance, and how many pairs (S, S, bins) lie in each."""
+        geometry, kinds, count = self.equations.geometry, self.kinds, self.n_species
+        edges = np.linspace(geometry.breaks[0], geometry.breaks[-1], _BINS + 1)
+
+        def tally(rows: slice) -> Ints:
+            pairs = geometry.pairs(rows)
+            place = (geometry.distances(pairs) - edges[0]) / (edges[1] - edges[0])
+            kernel = pairs.spread(kinds[rows] * count) + kinds[pairs.sources]
+            cell = kernel * _BINS + np.minimum(place.astype(int), _BINS - 1)
+            return np.bincount(cell, minlength=count * count * _BINS).astype(np.int32)
+
+        return edges, np.sum(self.equations.map(tally), axis=0).reshape(count, count, _BINS)
+
+    def log_odds(self, correlation: float) -> Floats:
+        """(N, S): each label's abundance times its likelihood, against the present label's."""
+        shares = (self.counts + 0.5) / np.sum(self.counts + 0.5)
+        odds = np.log(shares) - self.changes / (2 * self.variance * correlation)
+        odds[self.known] = np.where(np.eye(self.n_species)[self.labels[self.known]], 0, -np.inf)
+        return odds
+
+    def probabilities(self, correlation: float) -> Floats:
+        return softmax(self.log_odds(correlation), axis=1)
+
+    def score(self, correlation: float = 1.0) -> float:
+        """Minus twice the log evidence, with each agent's label summed over. Lower is better."""
+        fit, n_independent = self.regression, self.equations.n_equations / correlation
+        odds = self.log_odds(correlation)
+        present = np.take_along_axis(odds, self.labels[:, None], axis=1)[:, 0]
+        labels = -2 * np.minimum(logsumexp(odds, axis=1), present + _MOST_CREDIT).sum()
+        return float(n_independent * np.log(fit.residual) + fit.cost + labels)
+
+    def _by_agent(self, chunks: list[Floats]) -> Floats:
+        agent, values = self.equations.table.agent, np.concatenate(chunks)
+        return np.array([np.bincount(agent, column, len(self.labels)) for column in values.T]).T

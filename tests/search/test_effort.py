@@ -1,0 +1,54 @@
+"""What keeps a fit's time in bounds must not change what it finds."""
+
+from collections import Counter
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from benchmarks.scenarios import attraction, network, random_walks, repulsion
+from hetips.core.metrics import is_exact
+from hetips.core.support.workers import SERIAL
+from hetips.search.graph import method as loop
+from hetips.search.graph.state import State
+
+pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+
+
+def test_a_revision_that_never_rests_is_left_out_and_the_others_go_on():
+    problem = SimpleNamespace(design=SimpleNamespace(workers=SERIAL))
+    state, spent, turns = State(problem, None, None, {0: 0}), Counter(), []
+
+    def restless(state):
+        turns.append(state)
+        return replace(state)
+
+    def counting(state):
+        return replace(state, scores={0: state.scores[0] + 1}) if state.scores[0] < 10 else state
+
+    state = loop.revise(state, [restless, counting], spent)
+    assert (len(turns), state.scores[0]) == (2 * loop.MAX_ROUNDS, 10)
+    assert loop.revise(state, [restless, counting], spent) is state
+
+
+def test_a_start_on_a_sample_ends_as_a_fit_of_the_whole(monkeypatch):
+    case = network(0, [attraction, repulsion], n_runs=150)
+    whole = case.fit()
+    monkeypatch.setattr(loop, "_SAMPLED_STEPS", 300)
+    sampled, positions = case.fit(), case.runs[:, 5]
+    assert is_exact(case.system.types, sampled.types_)
+    assert sampled.diagnostics_.n_steps == whole.diagnostics_.n_steps
+    errors = [np.std(m.predict(positions) - case.system.drift(positions)) for m in (sampled, whole)]
+    assert errors[0] != errors[1]
+    assert errors[0] < 1.2 * errors[1]
+    assert not random_walks(0, n_runs=100).fit().n_types_
+
+
+def test_edges_too_weak_for_the_sample_are_found_in_the_whole(monkeypatch):
+    case = network(1, [attraction, repulsion], n_runs=300, sigma=0.5)
+    assert not is_exact(case.system.types, replace(case, runs=case.runs[:15]).fit().types_)
+    monkeypatch.setattr(loop, "_SAMPLED_STEPS", 300)
+    found = case.fit().types_
+    monkeypatch.undo()
+    assert np.sum((found > 0) != (case.fit().types_ > 0)) <= 1
