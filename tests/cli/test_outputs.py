@@ -85,7 +85,7 @@ def test_the_verdict_comes_first_and_then_the_doubts(
 ):
     table = pd.read_csv(tracks)
     pd.concat([table, table.query("agent == 'b'").assign(agent="g")]).to_csv(tracks, index=False)
-    monkeypatch.setattr("hetips.data.copies._FEWEST_FRAMES", 10)
+    monkeypatch.setattr("hetips.data.checks.copies._FEWEST_FRAMES", 10)
     for stream in (sys.stdout, sys.stderr):
         monkeypatch.setattr(stream, "isatty", lambda: on_screen)
     assert run(f"{command} tracks.csv --out out") == 0

@@ -8,10 +8,11 @@ from benchmarks import particles
 from benchmarks.scenarios import SCENARIOS
 from benchmarks.troubles import with_lines
 from hetips import Trajectories
-from hetips.data.copies import check_copies
-from hetips.data.idle import mark_idle
+from hetips.data.checks.copies import check_copies
+from hetips.data.checks.idle import mark_idle
 from hetips.data.observations import Observations
-from hetips.data.verdict import Diagnostic, ranked, some, verdict
+from hetips.data.phrases import some
+from hetips.data.verdict import Diagnostic, ranked, verdict
 
 
 def steps(n_frames=600, n_agents=6, dimension=2, seed=0):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hetips import Trajectories
-from hetips.data.wild import without_wild
+from hetips.data.checks.wild import without_wild
 
 
 def walkers(n_agents=8, n_frames=60):

@@ -8,7 +8,7 @@ from benchmarks.scenarios import fourier, observe, random_walks
 from hetips import ReliabilityWarning
 from hetips.core.examples import fourier_system
 from hetips.core.metrics import is_exact
-from hetips.diagnostics.roles import find_roles
+from hetips.diagnostics.graph.roles import find_roles
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 

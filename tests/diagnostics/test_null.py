@@ -14,9 +14,9 @@ from benchmarks.scenarios import attraction, network, observe, random_walks, swa
 from benchmarks.troubles import noisy_springs, without_one
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories
 from hetips.core.structure import Structure
-from hetips.diagnostics.chance import assess_chance
+from hetips.diagnostics.graph.chance import assess_chance
 from hetips.regression.design import Design
-from hetips.regression.steps import finite_differences
+from hetips.regression.differences import finite_differences
 from hetips.search.graph.rates import _centred
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")

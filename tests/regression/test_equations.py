@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hetips.model.own import OwnMotion, Terms, survey
+from hetips.regression.edges import EdgeFeatures
 
 from hetips import BSplineBasis, FunctionBasis, System, Trajectories
 from hetips.core.bases import PlacedSplineBasis
@@ -11,15 +13,13 @@ from hetips.core.sensing.problem import sense
 from hetips.core.sensing.samples import Samples
 from hetips.core.structure import Structure
 from hetips.model.dynamics import Dynamics, unit_vectors
-from hetips.model.own import OwnMotion, Terms, survey
 from hetips.regression.coordinates import whiten_on
 from hetips.regression.design import Design
-from hetips.regression.edges import EdgeFeatures
+from hetips.regression.differences import finite_differences
 from hetips.regression.features import InertialFeatures
 from hetips.regression.powers import PowerSplineBasis
 from hetips.regression.residuals import correlation_steps
 from hetips.regression.smoothing import Smoothing
-from hetips.regression.steps import finite_differences
 
 
 def steps_of(runs, dt=0.1, window=1, lead=0.0, **fields):

@@ -9,7 +9,7 @@ from hetips import BSplineBasis, Trajectories
 from hetips.core.equations import loadings_of
 from hetips.core.structure import NOTHING_KNOWN
 from hetips.regression.design import Design
-from hetips.regression.steps import finite_differences
+from hetips.regression.differences import finite_differences
 from hetips.search.epochs import ties
 from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import Slots, build_rows

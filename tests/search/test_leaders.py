@@ -9,8 +9,8 @@ from benchmarks.motion import flock
 from benchmarks.platoons import RULES, platoon
 from hetips import InteractionLearner, Trajectories
 from hetips.core.metrics import is_exact
+from hetips.regression.differences import finite_differences
 from hetips.regression.lane import _bridged
-from hetips.regression.steps import finite_differences
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 

@@ -14,9 +14,9 @@ from hetips import InteractionLearner, Trajectories, plots
 from hetips.core.metrics import is_exact
 from hetips.core.sensing.features import PairFeatures
 from hetips.core.sensing.samples import Samples
+from hetips.regression.differences import finite_differences
 from hetips.regression.lane import find_lanes
 from hetips.regression.powers import PowerSplineBasis
-from hetips.regression.steps import finite_differences
 from hetips.search.graph.method import GraphFit
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")

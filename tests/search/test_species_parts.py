@@ -13,7 +13,7 @@ from hetips.core.support.workers import SERIAL
 from hetips.data.labels import Given
 from hetips.data.observations import Observations
 from hetips.model.neighbours import find_neighbours
-from hetips.regression.long_table import make_table
+from hetips.regression.crowd.table import make_table
 from hetips.regression.smoothing import Smoothing
 from hetips.search.species.domains import _compositions, _inner_costs, align_domains
 from hetips.search.species.evidence import gain
@@ -61,15 +61,17 @@ def test_no_step_spans_a_gap_a_run_or_two_agents():
 def test_the_cost_of_another_label_is_what_a_recount_gives(order, smoothing):
     # No pair leaves this reach, where the filter's memory of it would be cut short.
     state = labelled(PAIR.but(order=order, periodic=False), reach=50.0)
-    state = state.posed(replace(state.equations, smoothing=smoothing))
-    equations, table = state.equations, state.equations.table
+    state = state.refit(replace(state.design, smoothing=smoothing))
+    design, table = state.design, state.design.table
 
     def squares(labels):
-        near = equations.geometry.neighbours
-        drift = state.law.drift_among(near, table.positions, table.velocities, labels[table.agent])
-        return np.sum((smoothing.apply(table.rates - drift, table.links) * equations.weights) ** 2)
+        near = design.geometry.neighbours
+        drift = state.dynamics.drift_among(
+            near, table.positions, table.velocities, labels[table.agent]
+        )
+        return np.sum((smoothing.apply(table.rates - drift, table.links) * design.weights) ** 2)
 
-    assert squares(state.labels) == pytest.approx(state.regression.residual, rel=1e-3)
+    assert squares(state.labels) == pytest.approx(state.kernel_fit.residual, rel=1e-3)
     for agent, label in enumerate(state.labels):
         change = squares(state.labels ^ (np.arange(12) == agent)) - squares(state.labels)
         assert state.changes[agent, 1 - label] == pytest.approx(change, rel=1e-3)
@@ -78,11 +80,11 @@ def test_the_cost_of_another_label_is_what_a_recount_gives(order, smoothing):
 @pytest.mark.parametrize("order", [1, 2])
 def test_moves_in_turn_leave_the_errors_that_a_recount_gives(order):
     state = labelled(PAIR.but(order=order), reach=1.6)
-    table, near, turns = state.equations.table, state.equations.geometry.neighbours, _Turns(state)
+    table, near, turns = state.design.table, state.design.geometry.neighbours, _Turns(state)
 
     def pair_forces(labels):
         where = table.positions, table.velocities, labels[table.agent]
-        return state.law.drift_among(near, *where) - state.law.own_drift(*where)
+        return state.dynamics.drift_among(near, *where) - state.dynamics.own_drift(*where)
 
     for agent in range(8):
         turns.move(agent, 1 - state.labels[agent])
@@ -94,7 +96,7 @@ def test_moves_in_turn_leave_the_errors_that_a_recount_gives(order):
 def test_twins_are_joined_on_the_first_frames_and_true_species_are_not():
     state = labelled(PAIR.but(n_agents=40, n_frames=120), reach=1.6)
     cut = np.where((state.labels == 0) & (np.arange(40) % 2 == 0), 2, state.labels)
-    table, rng = state.equations.table, np.random.default_rng(0)
+    table, rng = state.design.table, np.random.default_rng(0)
     fit = CrowdFit(np.full(40, -1), None, Reaches.of(table, 1.6), True, rng, SERIAL)
     joined = fit.merge_twins(state.regrouped(cut, 3), table.opening(len(table) // 2))
     assert_array_equal(joined.labels, state.labels)
@@ -104,7 +106,7 @@ def test_one_agents_wild_steps_lose_their_weight():
     state = labelled(PAIR.but(n_agents=200, n_frames=100), reach=1.6)
     raw = state.motion.raw.copy()
     raw[0, 50:53] = 20 * raw.std()
-    factors = even_out(state.equations, raw).factors
+    factors = even_out(state.design, raw).factors
     assert factors[50:53].max() < 0.3 < 0.9 < np.quantile(factors, 0.02)
 
 
@@ -126,7 +128,7 @@ def test_a_region_with_rotated_names_is_mended_only_by_aligning():
         labelled(Crowd(n_agents=150, n_frames=60, density=2), 1.6),
         np.random.default_rng(0),
     )
-    x, truth = state.equations.table.positions[0, ::60], state.labels
+    x, truth = state.design.table.positions[0, ::60], state.labels
     stuck = settle(replace(state, labels=(truth + (x > np.median(x))) % 3), rng)
     assert match(stuck.labels, truth)[0] < 0.9
     for _ in range(2):
@@ -177,13 +179,13 @@ def test_an_exact_mirror_does_not_though_the_kernels_were_fitted_to_those_names(
 @pytest.mark.parametrize("order", [1, 2])
 def test_the_cost_of_renaming_all_is_what_a_recount_gives(order):
     state = labelled(Crowd(n_agents=15, n_frames=30, order=order), reach=1.6)
-    equations, table = state.equations, state.equations.table
+    design, table = state.design, state.design.table
     renamings = np.array([[0, 1, 2], [1, 2, 0], [1, 0, 2]])
 
     def squares(names):
         where = table.positions, table.velocities, names[state.kinds]
-        errors = table.rates - state.law.drift_among(equations.geometry.neighbours, *where)
-        errors = equations.smoothing.apply(errors, table.links) * equations.weights
+        errors = table.rates - state.dynamics.drift_among(design.geometry.neighbours, *where)
+        errors = design.smoothing.apply(errors, table.links) * design.weights
         return np.bincount(table.agent, np.sum(errors**2, axis=0))
 
     recount = np.array([squares(names) for names in renamings])

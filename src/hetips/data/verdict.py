@@ -1,4 +1,4 @@
-"""Reasons to doubt a fit: their causes, their order of seriousness, and the verdict on them all."""
+"""The causes of warnings, their order of seriousness, and the verdict on them all."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -8,6 +8,7 @@ _GRAVE = {
     "failed": "the method could not classify the pairs",
     "formation": "the group holds one formation",
     "motionless": "nothing moves",
+    "box": "the positions seem to wrap round a periodic box",
     "duplicate": "one agent seems to be tracked twice",
     "resting": "agents stand still for long stretches",
     "runs-differ": "the runs may not share one law",
@@ -20,7 +21,7 @@ _GRAVE = {
     "crowd": "the agents look like a crowd",
 }
 _SERIOUS = {
-    "reading": "the files may have been misread, or hold tracking errors",
+    "reading": "the tracks may have been misread, or hold tracking errors",
     "held-out": "the fit does not carry over to held-out steps",
     "coarse": "the frames are too far apart",
     "ambiguous": "two accounts fit about equally well",
@@ -35,6 +36,7 @@ _SLIGHT = {
     "nothing": "",
     "close-call": "a few pairs are close calls",
     "bands": "the kernels' bands are likely too narrow",
+    "tracking": "the tracks seem to hold errors of tracking",
     "unlabelled": "some agents cannot be labelled",
     "unseen": "some pairs were never seen together",
     "uneven": "the noise is uneven",
@@ -42,7 +44,6 @@ _SLIGHT = {
     "wild": "",
 }
 CAUSES = _GRAVE | _SERIOUS | _SLIGHT
-_MOST_NAMED = 5
 
 
 class Diagnostic(NamedTuple):
@@ -72,13 +73,3 @@ def verdict(warnings: Sequence[Diagnostic], subject: str) -> str:
     but = [f", but {_SLIGHT[cause]}" for cause in causes if _SLIGHT[cause]][:1]
     after = " once some frames are left out" * any(warning.mended for warning in warnings)
     return f"No check speaks against {subject}{after}{''.join(but)}."
-
-
-def some(kind: str, names: Iterable[object]) -> str:
-    """The first few names of a ``kind``, as in "agents 'a', 'b' and 7 more"."""
-    shown = [repr(name) if isinstance(name, str) else str(name) for name in names]
-    if len(shown) > _MOST_NAMED:
-        shown[_MOST_NAMED - 1 :] = [f"{len(shown) - _MOST_NAMED + 1:,} more"]
-    if len(shown) == 1:
-        return f"{kind} {shown[0]}"
-    return f"{kind}s {', '.join(shown[:-1])} and {shown[-1]}"

@@ -1,4 +1,6 @@
-"""From either method's answer to a result: errors, held-out fit, roles and doubts.
+"""How far a fit can be trusted: the held-out fit, the null, the residuals' patterns, the errors.
 
-It may import ``search``, ``fit`` and what lies below ``graph``.
+Every search is summed up as an ``assessment.Assessment``, on which the one list of ``checks`` runs.
+``graph`` and ``crowd`` do that summing up, and make the results. It may import ``search`` and what
+lies below that.
 """

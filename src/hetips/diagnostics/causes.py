@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from hetips.data.verdict import Diagnostic, some
+from hetips.data.phrases import some
+from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.error_table import ErrorTable
-from hetips.diagnostics.order import NOTHING_LEFT
-from hetips.regression.scores import SYSTEMATIC
+from hetips.regression.scores import NOTHING_LEFT, SYSTEMATIC
 
 # Errors last if their directions agree this much over the next frames, by so many standard errors.
 _LASTING, _CLEAR = 0.03, 5.0

@@ -1,17 +1,18 @@
-"""One table of what a fit leaves unexplained, from which every engine reads the causes."""
+"""One table of what a fit leaves unexplained, from which every search reads the causes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.model.dynamics import unit_vectors
+from hetips.diagnostics.assessment import Assessment
+from hetips.model.terms.state import unit_vectors
+from hetips.regression.scores import SAMPLED_ROWS
 
-MOST_ROWS = 2**16
 _LAGS, _LONG_RUN = 8, 100
 _SEGMENTS = 128, 64, 32, 16
 
@@ -71,6 +72,25 @@ class ErrorTable:
     links: Mask
     order: int
     towards: Callable[[], Floats] | None = None
+
+    @classmethod
+    def of(cls, fit: Assessment) -> "ErrorTable":
+        """Of a sample of the agents, at least 64 or so; if need be, in stretches of 256 moments."""
+        residuals, rows, sampled = fit.residuals, fit.residuals.rows, fit.squares > 0
+        stride = 1 + min(sampled.sum() // 2 // SAMPLED_ROWS, (rows.n_agents - 1) // 64)
+        sampled &= rows.agent % stride == 0
+        sampled &= rows.moment // 256 % (1 + sampled.sum() // 2 // SAMPLED_ROWS) == 0
+        kept = np.flatnonzero(sampled)
+        return cls(
+            raw=residuals.raw[:, kept],
+            errors=residuals.values[:, kept],
+            motion=residuals.motion[kept],
+            agent=rows.agent[kept],
+            run=rows.run[rows.moment[kept]],
+            links=rows.links[kept] & (np.diff(kept, prepend=-2) == 1),
+            order=rows.order,
+            towards=fit.towards and partial(fit.towards, kept),
+        )
 
     @cached_property
     def age(self) -> Ints:

@@ -1,15 +1,16 @@
-"""How well a refit predicts steps that it was not shown."""
+"""Cross-validation: how well a refit predicts moments that it was not shown."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats
+from hetips.regression.residuals import Residuals
 
 _FOLDS = 5
-# Further folds are refitted only until this many steps have been held out.
-_ENOUGH_STEPS = 60
+# Further folds are refitted only until this many moments have been held out.
+_ENOUGH = 60
 
 
 @dataclass(frozen=True)
@@ -21,47 +22,32 @@ class HeldOut:
     variance: float = np.nan
 
 
-def _folds(run: Ints, stay: float) -> Ints:
-    """A fold for each step: whole runs if there are enough, else ten stretches of time.
-
-    Where agents ``stay`` for few steps, the stretches are shorter, so that each is seen to train.
-    """
-    runs = np.unique(run, return_inverse=True)[1]
-    count = _FOLDS * max(2, int(len(run) / stay))
-    blocks = runs if runs.max() + 1 >= _FOLDS else count * np.arange(len(run)) // len(run)
-    # The first fold is from the middle, since a recording's start is seldom typical.
-    return (blocks + _FOLDS // 2) % _FOLDS
-
-
-def cross_validate(
-    run: Ints,
-    step: Ints,
-    observed: Floats,
-    weights: Floats,
-    n_equations: Ints,
-    errors_without: Callable[[Mask], Floats],
-    stay: float = np.inf,
-) -> HeldOut:
-    """Hold out steps, whose ``run`` is given in order, and score a refit to the rest.
-
-    The next four arrays have one shape, with an entry for each agent in each step: which step, its
-    squared rate, its weight in the fit, and its number of equations. ``errors_without`` refits
-    without the steps that it is given, and returns the squared errors in that shape.
-    """
-    if len(run) < _FOLDS:
+def cross_validate(fitted: Residuals, refit: Callable[[Floats], Residuals]) -> HeldOut:
+    """``refit`` gives the residuals of the same rows, after a fit with other factors on them."""
+    rows, counted = fitted.rows, fitted.rows.used & (fitted.factors > 0)
+    if len(moments := np.unique(rows.moment[counted])) < _FOLDS:
         return HeldOut()
-    fold, held, errors = _folds(run, stay), np.zeros(len(run), dtype=bool), np.zeros(observed.shape)
-    for number in np.unique(fold):
-        test = fold == number
-        errors += errors_without(test) * test[step]
+    # The folds are whole runs if there are enough, and else ten stretches of time. Where agents
+    # stay for few steps, the stretches are shorter, so that the refit sees each agent.
+    blocks = np.unique(rows.run[moments], return_inverse=True)[1]
+    if blocks.max() + 1 < _FOLDS:
+        stay = max(np.median(rows.n_steps[rows.n_steps > 0]), 2 * _FOLDS)
+        blocks = _FOLDS * max(2, int(len(moments) / stay)) * np.arange(len(moments)) // len(moments)
+    # The first fold is from the middle, since a recording's start is seldom typical.
+    fold = np.full(len(rows.run), _FOLDS)
+    fold[moments] = (blocks + _FOLDS // 2) % _FOLDS
+    errors, held = np.zeros(len(counted)), np.zeros(len(counted), dtype=bool)
+    for number in np.unique(fold[moments]):
+        test = (fold[rows.moment] == number) & counted
+        errors += refit(fitted.factors * ~test).squares * test
         held |= test
-        if held.sum() >= _ENOUGH_STEPS:
+        if np.sum(fold <= number) >= _ENOUGH:
             break
-    observed = observed * held[step]
+    observed, weights = fitted.motion * held, fitted.factors**2
     if not observed.any():
         return HeldOut()
     return HeldOut(
         float(1 - errors.sum() / observed.sum()),
-        float(1 - np.vdot(weights, errors) / np.vdot(weights, observed)),
-        float(np.vdot(weights, errors) / np.sum(n_equations * held[step])),
+        float(1 - weights @ errors / (weights @ observed)),
+        float(weights @ errors / (len(fitted.raw) * held.sum())),
     )

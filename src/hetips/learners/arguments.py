@@ -10,6 +10,7 @@ from hetips.core.examples import complete_graph
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
+from hetips.model.terms import pair_terms
 
 
 def check_positive(name: str, value: Any) -> float:
@@ -73,7 +74,7 @@ def check_known(
         if basis is None:
             raise InputError("Known coef needs the basis that it refers to: pass basis too.")
         coef = as_floats("coef", coef)
-        size = basis.n_functions * (order if basis.radial else 1)
+        size = basis.n_functions * len(pair_terms(order, basis.radial))
         if (
             coef.ndim != 2
             or len(coef) not in (basis.n_functions, size)

@@ -17,18 +17,18 @@ from hetips.core.support.arrays import Floats, Mask
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers
 from hetips.data.checks import check_tracks
+from hetips.data.checks.idle import Tracks, mark_idle
+from hetips.data.checks.wild import without_wild
 from hetips.data.diagnostics import Diagnostics, ReliabilityWarning, list_warnings, with_warnings
-from hetips.data.idle import Tracks, mark_idle
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories, numbered
 from hetips.data.verdict import Diagnostic, verdict
-from hetips.data.wild import without_wild
 from hetips.learners.arguments import check_jobs, check_motion, check_seed
 from hetips.learners.positions import check_velocities, like_fitted
 from hetips.learners.storage import write_model
 from hetips.model.crowd_result import CrowdResult
-from hetips.model.dynamics import simulate_inertial
 from hetips.model.graph_result import FitResult
+from hetips.model.inertia import simulate_inertial
 
 Result = TypeVar("Result", bound=FitResult | CrowdResult)
 # The rates at positions, given the velocities at order 2.
@@ -137,11 +137,11 @@ class Learner(BaseEstimator, Generic[Result], ABC):
 
     def alignment(self, r: ArrayLike) -> Floats:
         """Rates of matching the source's velocity, laid out like ``kernels``; zero at order 1."""
-        return self._result.kernels(r, part=1)
+        return self._result.kernels(r, "alignment")
 
     def alignment_se(self, r: ArrayLike) -> Floats:
         """Standard errors of ``alignment(r)``."""
-        return self._result.standard_errors(r, part=1)
+        return self._result.standard_errors(r, "alignment")
 
     def predict(
         self,
@@ -234,7 +234,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
 def _in_frames(result: Result, dt: float) -> Result:
     """The result as for frames ``dt`` apart, of which only every so many may have been fitted."""
     changes: dict[str, Any] = {"dt": dt}
-    if isinstance(result, FitResult) and (stimulus := result.stimulus):
+    if stimulus := result.stimulus:
         changes["stimulus"] = replace(stimulus, frame=stimulus.frame * round(result.dt / dt))
     return replace(result, **changes)
 

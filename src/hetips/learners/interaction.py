@@ -18,14 +18,13 @@ from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Progress, Workers, start_workers, thread_count
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
-from hetips.data.idle import Tracks, mark_idle
-from hetips.data.timeline import Epoch
+from hetips.data.checks.idle import Tracks, mark_idle
 from hetips.data.trajectories import Trajectories
 from hetips.data.verdict import Diagnostic
-from hetips.diagnostics.crowding import CROWD, CROWD_REMEDY
-from hetips.diagnostics.extrapolation import fade_kernels
-from hetips.diagnostics.summary import summarize
-from hetips.diagnostics import joint, three_stage
+from hetips.diagnostics.graph import epochs, joint, three_stage
+from hetips.diagnostics.graph.crowding import CROWD, CROWD_REMEDY
+from hetips.diagnostics.graph.extrapolation import fade_kernels
+from hetips.diagnostics.graph.summary import summarize
 from hetips.learners.arguments import (
     check_choice,
     check_count,
@@ -46,15 +45,17 @@ from hetips.learners.positions import (
     like_fitted,
 )
 from hetips.model.graph_result import FitResult
+from hetips.model.timeline import Epoch
+from hetips.regression.coordinates import WORKING_SIZE
 from hetips.regression.design import Design
+from hetips.regression.differences import finite_differences
 from hetips.regression.knots import place_basis
-from hetips.regression.steps import MIDPOINT, Steps, finite_differences
+from hetips.regression.noise import NoiseModel
+from hetips.regression.steps import MIDPOINT, Steps
 from hetips.search.epochs.layout import seat_agents
 from hetips.search.epochs.method import fit_tied
 from hetips.search.graph.method import GraphFit, canonical_order
 from hetips.search.selection.method import Search
-
-_DEFAULT_FUNCTIONS = 13
 
 
 class InteractionLearner(Learner[FitResult]):
@@ -215,7 +216,7 @@ class InteractionLearner(Learner[FitResult]):
         return 1 if self.window == "auto" else int(self.window)
 
     def _check_size(self, data: Trajectories) -> None:
-        size = _DEFAULT_FUNCTIONS if self.basis is None else self.basis.n_functions
+        size = WORKING_SIZE if self.basis is None else self.basis.n_functions
         width = size if self.solver == "least_squares" else self.n_types or self.max_types
         shape = sum(map(len, data.runs)), len(data.agents), data.runs[0].shape[2]
         check_memory(shape, size, width * (self.method != "joint"), thread_count(self.n_jobs))
@@ -235,7 +236,7 @@ class InteractionLearner(Learner[FitResult]):
         if self.epochs is None and not self.symmetric:
             result = self._fit_one_graph(fit, data)
         else:
-            result = fit_tied(fit, data, self._steps, self.order, self.epochs, bool(self.symmetric))
+            result = self._fit_tied(fit, data)
         self.stages_ = self.whitening_ = None
         result = fade_kernels(result) if self.basis is None else result
         return result if labels is None else result.renumbered(labels)
@@ -246,9 +247,12 @@ class InteractionLearner(Learner[FitResult]):
 
     def _joint(self, known: Known, rng: np.random.Generator, workers: Workers) -> GraphFit:
         # Second differences are correlated even where positions are exact.
-        smooth = self.window != 1 or self.order == 2
+        noise, more = (
+            NoiseModel(filtered=self.window != 1 or self.order == 2),
+            bool(self.own_motion),
+        )
         search = Search(self.n_types, self.max_types, rng)
-        return GraphFit(self.basis, known, bool(self.own_motion), smooth, search, workers)
+        return GraphFit(self.basis, known, more, more, noise, search, workers)
 
     def _steps(self, data: Trajectories, order: int = 1, ranking: Ints | None = None) -> Steps:
         return _differences(data, self._window, ranking, order, self._keeps_lost)
@@ -261,15 +265,16 @@ class InteractionLearner(Learner[FitResult]):
         ranking = canonical_order(_differences(data, 1, keep_lost=True))
         fit = replace(fit, known=fit.known.reordered(ranking))
         problem = fit.first_problem(self._steps(data, self.order, ranking), fit.known)
-        revisions = fit.revisions(problem.design)
-        state, dropped = fit.against_chance(fit.run(problem, revisions), revisions)
-        estimate, solution = joint.conclude(state, self.n_types, self.max_types)
-        cautions = fit.check_order(state, lambda: self._steps(data, 1, ranking), bool(dropped))
-        cautions += dropped + solution.cautions
-        solution = replace(
-            solution, cautions=cautions, one_run_fits=partial(fit.fits_one_run, problem)
-        )
+        slopes = partial(self._steps, data, 1, ranking)
+        estimate, solution = joint.conclude(fit, problem, fit.run(problem), slopes)
         return summarize(estimate, solution, data, ranking, fit.known)
+
+    def _fit_tied(self, fit: GraphFit, data: Trajectories) -> FitResult:
+        seated, members = (data, np.zeros(0, int)) if self.epochs is None else seat_agents(data)
+        steps, n_frames = self._steps(seated, self.order), np.array(list(map(len, data.runs)))
+        solved = fit_tied(fit, steps, n_frames, members, self.epochs, bool(self.symmetric))
+        result = epochs.conclude(fit, *solved, data, seated.agents, partial(self._steps, seated))
+        return replace(result, timeline=None) if self.epochs is None else result
 
     def _fit_three_stage(
         self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
@@ -277,7 +282,7 @@ class InteractionLearner(Learner[FitResult]):
         steps = self._steps(data)
         # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
         steps = steps.evaluated_at(MIDPOINT * (steps.window > 1))
-        design = Design.of(steps, self.basis or place_basis(steps), workers)
+        design = Design.of(steps, self.basis or place_basis(steps.distances), workers)
         sensing, known = sense(design, given.support), given.whitened(design.whitening.from_basis)
         stages = fit_three_stage(
             sensing,
@@ -305,12 +310,12 @@ class InteractionLearner(Learner[FitResult]):
         """The part of ``predict`` that no other agent causes."""
         positions = self._drift(positions, epoch, None)[1]
         moving = check_velocities(velocities, positions, self._result.order)
-        return self._result.during(epoch).dynamics.own_drift(positions, moving)
+        return self._result.during(epoch).own_drift(positions, moving)
 
     def _drift(self, positions: ArrayLike, epoch: int, species: Any) -> tuple[Drift, Floats]:
         _refuse_species(species)
-        result = self._result.during(check_epoch(epoch, len(self.epochs_) or 1))
-        return result.dynamics.drift, check_state(positions, len(self.agents_), result.dimension)
+        dynamics = self._result.during(check_epoch(epoch, len(self.epochs_) or 1))
+        return dynamics.drift, check_state(positions, len(self.agents_), self._result.dimension)
 
     def _exam(self, data: Trajectories, named: bool, species: Any) -> Exam:
         _refuse_species(species)
@@ -338,18 +343,19 @@ class InteractionLearner(Learner[FitResult]):
 
     def _find_graphs(self, data: Trajectories) -> FitResult:
         """The model with the graphs of these tracks, and all else held."""
-        result, held = self._result, self._result.own
-        coef = np.vstack([part for part in (self.coef_, result.alignment) if part is not None])
+        result, held = self._result, self._result.dynamics.own
+        coef = np.vstack(list(result.dynamics.coef))
         # A model with no types has, in effect, a kernel of zero.
         known = replace(self._known(data), coef=coef if coef.size else np.zeros((len(coef), 1)))
         with start_workers(self.n_jobs, self.progress) as workers:
             fit = self._joint(known, np.random.default_rng(self.random_state), workers)
             fit = replace(fit, basis=self.basis_, own_motion=False, own=held)
-            found = fit_tied(fit, data, self._steps, self.order, self.epochs, bool(self.symmetric))
+            fit = replace(fit, shared_motion=result.stimulus is not None)
+            found = self._fit_tied(fit, data)
         assert result.timeline is not None and found.timeline is not None
         usual = result.timeline.usual_private(self.agents_, self._as_fitted(data.agents))
         timeline = replace(found.timeline, private_coef=usual[found.timeline.members])
-        return replace(found, own=held, timeline=timeline)
+        return replace(found, dynamics=replace(found.dynamics, own=held), timeline=timeline)
 
     @property
     def graph_(self) -> Floats:

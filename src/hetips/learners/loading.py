@@ -11,7 +11,7 @@ from hetips import __version__
 from hetips.core.bases import Basis, PlacedSplineBasis
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
-from hetips.core.systems import EmbeddedSystem, System
+from hetips.core.systems import System
 from hetips.data.diagnostics import Diagnostics
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
@@ -23,9 +23,12 @@ from hetips.learners.storage import (
     RECORDS,
     Content,
 )
-from hetips.model.crowd import Law
+from hetips.model.crowd import CrowdDynamics
 from hetips.model.crowd_result import CrowdResult
+from hetips.model.dynamics import Dynamics
+from hetips.model.followers import Followers
 from hetips.model.graph_result import FitResult
+from hetips.model.terms import term_named
 
 
 def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:
@@ -49,51 +52,78 @@ def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:
 
 def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | SpeciesLearner:
     description = json.loads(str(arrays["description"]))
+    if arrays["format_version"] < FORMAT_VERSION:
+        _upgrade(description, int(arrays["format_version"]))
     basis, parameters = _rebuild_basis(description["basis"], given), description["parameters"]
-    parts = {name: _unpack(part, arrays) for name, part in description.get("parts", {}).items()}
+    parts = {name: _unpack(part, arrays) for name, part in description["parts"].items()}
     common = {name: description[name] for name in ("agents", "dt")}
-    common["diagnostics"] = _diagnostics(description["diagnostics"])
+    common |= {
+        "diagnostics": _diagnostics(description["diagnostics"]),
+        "stimulus": parts["stimulus"],
+    }
     model: InteractionLearner | SpeciesLearner
-    if description.get("kind") == "species":
-        assert isinstance(basis, PlacedSplineBasis)
+    if description["kind"] == "species":
         model = SpeciesLearner(**parameters)
-        law = Law(basis, arrays["coef"], parts["own"], arrays.get("box"))
-        model.result_ = _crowd(law, arrays, common | {"names": description["names"]})
+        model.result_ = _crowd(basis, arrays, parts, common | {"names": description["names"]})
     else:
-        parameters["basis"] = basis if parameters["basis"] else None
-        if arrays["format_version"] == 1:
-            parameters["own_motion"] = False
-        parts.setdefault("ahead_only", common["diagnostics"].following)
-        model = InteractionLearner(**parameters)
-        common["dimension"] = description["dimension"]
-        model.result_ = _graph(basis, arrays, common | parts)
+        model = InteractionLearner(**parameters | {"basis": basis if parameters["basis"] else None})
+        model.result_ = _graph(
+            basis, arrays, parts, common | {"dimension": description["dimension"]}
+        )
         model.stages_ = model.whitening_ = None
     model._was_given_names = description.get("named", False)
     return model
 
 
-def _graph(basis: Basis, arrays: Content, rest: Content) -> FitResult:
-    box, pairs, (size, n_types) = (
-        arrays.get("box"),
-        (len(rest["agents"]),) * 2,
-        arrays["coef"].shape,
-    )
-    expected = [pairs, pairs, pairs, (n_types, size, size), (n_types, 101)]
-    _check_shapes(arrays, ("graph", *GRAPH_ARRAYS), expected)
-    return FitResult(
-        system=System(arrays["graph"], arrays["types"], arrays["coef"], basis, box),
-        fallback=EmbeddedSystem(arrays["embedding"], basis, box) if "embedding" in arrays else None,
-        roles=arrays.get("roles"),
-        **{name: arrays[name] for name in GRAPH_ARRAYS} | rest,
-    )
+def _upgrade(description: Content, version: int) -> None:
+    """Fill in what files before version 5 leave unsaid: above all, the names of their terms."""
+    if version == 1:
+        description["kind"], description["parameters"]["own_motion"] = "graph", False
+    absent = {"order": description["parameters"].get("order", 1)}
+    absent |= dict.fromkeys(["own", "timeline", "stimulus"])
+    parts = description["parts"] = absent | description.get("parts", {})
+    aligns = parts["order"] == 2 if description["kind"] == "species" else parts.get("alignment")
+    terms = ["Pull", "Alignment"][: 1 + bool(aligns)]
+    own, turning = ((parts.get(name) or {}).get("arena", {}) for name in ("own", "turning"))
+    for arena in (own, turning):
+        arena.pop("lane", None)
+    turning["field_term"] = {"term": "Curvature"}
+    if description["diagnostics"].get("following") and parts.get("ahead_only", True):
+        terms, own["field_term"] = ["PullAhead", "MatchingAhead"], {"term": "FieldAlong"}
+    elif description["diagnostics"].get("following"):
+        terms = ["GapKeeping", "SpeedMatching"]
+        own |= {"speed_term": {"term": "Cruising"}, "field_term": {"term": "Slope"}}
+    parts["terms"] = [{"term": name} for name in terms]
 
 
-def _crowd(law: Law, arrays: Content, rest: Content) -> CrowdResult:
-    n, count, size = len(rest["agents"]), len(rest["names"]), law.basis.n_functions
-    table = count, count, law.coef.shape[2], size
+def _graph(basis: Basis, arrays: Content, parts: Content, rest: Content) -> FitResult:
+    pairs, (size, n_types) = (len(rest["agents"]),) * 2, arrays["coef"].shape
+    expected = [pairs, (n_types, size, size), pairs, pairs, (n_types, 101)]
+    _check_shapes(arrays, ("graph", "coef_cov", *GRAPH_ARRAYS), expected)
+    coef, coef_cov = (
+        np.array([arrays[f"coef{end}"], *(parts[term.curve + end] for term in parts["terms"][1:])])
+        for end in ("", "_cov")
+    )
+    # A system checks that its arrays fit together.
+    system = System(arrays["graph"], arrays["types"], coef[0], basis, arrays.get("box"))
+    fitted = system.graph, system.types, coef, basis, system.box, parts["terms"], parts["own"]
+    dynamics = Dynamics(*fitted, embedding=arrays.get("embedding"))
+    if rest["diagnostics"].following:
+        dynamics = Followers(*fitted, turning=parts["turning"])
+    rest |= {name: arrays[name] for name in GRAPH_ARRAYS} | {
+        n: parts[n] for n in ("order", "timeline")
+    }
+    return FitResult(dynamics, coef_cov=coef_cov, roles=arrays.get("roles"), **rest)
+
+
+def _crowd(basis: Basis, arrays: Content, parts: Content, rest: Content) -> CrowdResult:
+    assert isinstance(basis, PlacedSplineBasis)
+    n, count, size = len(rest["agents"]), len(rest["names"]), basis.n_functions
+    table = count, count, len(parts["terms"]), size
     expected = [table, (*table, size), (n,), (n, count), (n,), (count,), (count, count, 101)]
     _check_shapes(arrays, ("coef", *CROWD_ARRAYS), expected)
-    return CrowdResult(law, **{name: arrays[name] for name in CROWD_ARRAYS} | rest)
+    dynamics = CrowdDynamics(basis, arrays["coef"], parts["terms"], parts["own"], arrays.get("box"))
+    return CrowdResult(dynamics, **{name: arrays[name] for name in CROWD_ARRAYS} | rest)
 
 
 def _check_shapes(arrays: Content, names: Sequence[str], expected: Sequence[object]) -> None:
@@ -124,6 +154,10 @@ def _check_version(version: int) -> None:
 def _unpack(value: Any, arrays: dict[str, Any]) -> Any:
     if isinstance(value, dict) and "array" in value:
         return arrays[value["array"]]
+    if isinstance(value, dict) and "term" in value:
+        return term_named(value["term"])
+    if isinstance(value, list):
+        return tuple(_unpack(each, arrays) for each in value)
     if isinstance(value, dict) and "record" in value:
         content = {n: _unpack(entry, arrays) for n, entry in value.items() if n != "record"}
         return RECORDS[value["record"]](**content)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hetips.core.sensing.problem import GRAM_BUDGET
 from hetips.core.support.exceptions import InputError
-from hetips.diagnostics.crowding import CROWD, CROWD_REMEDY
+from hetips.diagnostics.graph.crowding import CROWD, CROWD_REMEDY
 from hetips.search.graph.screening import HELD_FEATURES
 
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"

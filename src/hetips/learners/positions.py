@@ -44,6 +44,7 @@ def as_trajectories(X: Any, dt: float | None, ragged: bool = False) -> Trajector
     ):
         raise InputError("times must hold one increasing time for each frame of each run.")
     box = None if data.box is None else np.asarray(data.box, dtype=float)
+    box = box if box is None or box.ndim else np.full(runs[0].shape[2], box)
     if box is not None and (
         box.shape != runs[0].shape[2:] or not np.all(np.isfinite(box) & (box > 0))
     ):
@@ -143,7 +144,7 @@ def like_fitted(
     if isinstance(X, Trajectories | Observations):
         return data
     same = len(data.agents) == len(result.agents)
-    return replace(data, box=result.box, agents=result.agents if same else data.agents)
+    return replace(data, box=result.dynamics.box, agents=result.agents if same else data.agents)
 
 
 def find_places(agents: list[str], fitted: list[str], remedy: str) -> Ints:

@@ -12,13 +12,14 @@ from hetips.core.support.workers import Progress, Workers
 from hetips.data.labels import Given, for_each, plain_labels, species_numbers
 from hetips.data.observations import Observations
 from hetips.data.trajectories import numbered
-from hetips.diagnostics.crowd import conclude
+from hetips.diagnostics.crowd.conclusion import conclude
 from hetips.learners.arguments import as_floats, check_count, check_epoch, check_positive
 from hetips.learners.base import Drift, Exam, Learner
 from hetips.learners.positions import as_observations, check_state, find_places
 from hetips.model.crowd_result import CrowdResult
 from hetips.model.neighbours import find_neighbours
-from hetips.regression.long_table import LongTable, make_table
+from hetips.model.terms.state import AgentState
+from hetips.regression.crowd.table import LongTable, make_table
 from hetips.search.species.method import CrowdFit
 from hetips.search.species.reach import Reaches
 
@@ -88,7 +89,7 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _fit(self, data: Observations, rng: np.random.Generator, workers: Workers) -> CrowdResult:
         given = Given.of(data.labels if self.species is None else self.species, data.agents)
         self._check_counts(given)
-        table = _film(data, self.order)
+        table = _table(data, self.order)
         reaches = Reaches.of(table, self._check_reach(data.box))
         fit = CrowdFit(given.codes, self.n_species, reaches, bool(self.own_motion), rng, workers)
         return conclude(fit.run(table), fit, data, given)
@@ -125,14 +126,17 @@ class SpeciesLearner(Learner[CrowdResult]):
         positions = as_floats("Positions", positions)
         count = positions.shape[-2] if positions.ndim > 1 else len(self.agents_)
         kinds = self._kinds(species, count)
-        drift = partial(self._result.law.drift, species=kinds)
+        drift = partial(self._result.dynamics.drift, species=kinds)
         return drift, check_state(positions, len(kinds), self._result.dimension)
 
     def _exam(self, data: Observations, named: bool, species: Any) -> Exam:
         kinds = self._kinds(species, len(data.agents), data.agents if named else None)
-        table, law = _film(data, self._result.order), self._result.law
-        near = find_neighbours(table.positions, table.moment, law.reach, table.box)
-        predict = partial(law.drift_among, near, table.positions, kinds=kinds[table.agent])
+        table, dynamics = _table(data, self._result.order), self._result.dynamics
+        near = find_neighbours(table.positions, table.moment, dynamics.reach, table.box)
+
+        def predict(moves: Floats | None) -> Floats:
+            return dynamics.force(near, AgentState(table.positions, moves), kinds[table.agent])
+
         rates = np.where(table.used, table.rates, np.nan)
         return Exam(rates, table.velocities, table.durations, predict, np.asarray, table.follows)
 
@@ -173,10 +177,10 @@ class SpeciesLearner(Learner[CrowdResult]):
 
     @property
     def reach_(self) -> float:
-        return self._result.law.reach * self._result.has_forces
+        return self._result.dynamics.reach * self._result.has_forces
 
 
-def _film(data: Observations, order: int) -> LongTable:
+def _table(data: Observations, order: int) -> LongTable:
     if data.positions.shape[1] > 3:
         raise InputError(f"A crowd has 1 to 3 coordinates, got {data.positions.shape[1]}.")
     if not (len(data.steps) if order == 1 else np.any(np.diff(data.steps) == 1)):

@@ -4,7 +4,6 @@ import json
 import os
 from dataclasses import asdict, fields, is_dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,18 @@ import numpy as np
 from hetips import __version__
 from hetips.core.bases import Basis, BSplineBasis, FourierBasis, PlacedSplineBasis
 from hetips.core.support.arrays import Floats
-from hetips.data.timeline import Timeline
+from hetips.drafts import draft_folder
 from hetips.model.crowd_result import CrowdResult
-from hetips.model.graph_result import FitResult, Stimulus
-from hetips.model.own import Arena, OwnMotion, Terms
-from hetips.regression.powers import PowerSplineBasis
+from hetips.model.followers import Followers
+from hetips.model.graph_result import FitResult
+from hetips.model.power_basis import PowerSplineBasis
+from hetips.model.terms.own import Arena, OwnMotion, OwnTerm, Terms
+from hetips.model.terms.pair import PairTerm
+from hetips.model.terms.shared import Stimulus
+from hetips.model.timeline import Timeline
 
 # Raise this with any change that an older release would misread, and keep reading the old ones.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 BASES: dict[str, Any] = {
     "fourier": FourierBasis,
@@ -36,20 +39,8 @@ RECORDS: dict[str, Any] = {
     "stimulus": Stimulus,
 }
 # The fields of each kind of result that are stored as arrays of the same name.
-GRAPH_ARRAYS = "graph_se", "strength", "coef_cov", "distance_quantiles"
+GRAPH_ARRAYS = "graph_se", "strength", "distance_quantiles"
 CROWD_ARRAYS = "covariance", "species", "probability", "n_steps", "speeds", "distance_quantiles"
-# The fields of a result that earlier versions lack. Their defaults are what such a file means.
-_PARTS = (
-    "order",
-    "alignment",
-    "alignment_cov",
-    "own",
-    "turning",
-    "timeline",
-    "ahead_only",
-    "stimulus",
-)
-
 
 Content = dict[str, Any]
 
@@ -61,7 +52,12 @@ def write_model(
     entries, arrays, parts = (
         _of_graph(result) if isinstance(result, FitResult) else _of_crowd(result)
     )
-    arrays = {n: array for n, array in (arrays | {"box": result.box}).items() if array is not None}
+    parts |= _fields(result.dynamics, "terms", "own") | _fields(result, "stimulus")
+    arrays = {
+        n: array
+        for n, array in (arrays | {"box": result.dynamics.box}).items()
+        if array is not None
+    }
     # The fitted basis is the given one, if one was given.
     parameters = {n: v is not None if n == "basis" else v for n, v in parameters.items()}
     parameters.pop("progress", None)
@@ -76,27 +72,34 @@ def write_model(
         "parts": {name: _pack(part, name, arrays) for name, part in parts.items()},
     }
     text = json.dumps(description, default=_plain)
-    with TemporaryDirectory(prefix=".hetips-", dir=Path(path).parent) as folder:
-        draft = Path(folder) / "model.npz"
+    with draft_folder(Path(path).parent) as folder:
+        draft = folder / "model.npz"
         np.savez_compressed(draft, **arrays, format_version=FORMAT_VERSION, description=text)
         draft.replace(path)
 
 
 def _of_graph(result: FitResult) -> tuple[Content, Content, Content]:
     """Entries of the description, arrays, and parts that may nest records and arrays."""
-    system, distances = result.system, result.distance_quantiles[:, ::10].ravel()
-    basis = _describe_basis(system.basis, distances, result.dimension)
-    embedding = None if result.fallback is None else result.fallback.embedding
-    arrays = _fields(system, "graph", "types", "coef") | _fields(result, "roles", *GRAPH_ARRAYS)
-    entries = {"kind": "graph", "basis": basis, "dimension": result.dimension}
-    return entries, arrays | {"embedding": embedding}, _fields(result, *_PARTS)
+    dynamics, distances = result.dynamics, result.distance_quantiles[:, ::10].ravel()
+    basis = _describe_basis(dynamics.basis, distances, result.dimension)
+    arrays = _fields(result.system, "graph", "types", "coef") | _fields(
+        result, "roles", *GRAPH_ARRAYS
+    )
+    arrays |= {"coef_cov": result.coef_cov[0], "embedding": dynamics.embedding}
+    parts = _fields(result, "order", "timeline")
+    # The terms after the pull are stored under the names of their curves.
+    for k, term in enumerate(dynamics.terms[1:], start=1):
+        parts |= {term.curve: dynamics.coef[k], f"{term.curve}_cov": result.coef_cov[k]}
+    if isinstance(dynamics, Followers):
+        parts["turning"] = dynamics.turning
+    return {"kind": "graph", "basis": basis, "dimension": result.dimension}, arrays, parts
 
 
 def _of_crowd(result: CrowdResult) -> tuple[Content, Content, Content]:
-    law = result.law
-    basis = _describe_basis(law.basis, law.basis.probes, result.dimension)
+    dynamics = result.dynamics
+    basis = _describe_basis(dynamics.basis, dynamics.basis.probes, result.dimension)
     entries = {"kind": "species", "basis": basis, "names": result.names}
-    return entries, {"coef": law.coef, **_fields(result, *CROWD_ARRAYS)}, {"own": law.own}
+    return entries, {"coef": dynamics.coef, **_fields(result, *CROWD_ARRAYS)}, {}
 
 
 def _fields(record: object, *names: str) -> Content:
@@ -108,6 +111,10 @@ def _pack(value: Any, name: str, arrays: dict[str, Any]) -> Any:
     if isinstance(value, np.ndarray):
         arrays[name] = value
         return {"array": name}
+    if isinstance(value, PairTerm | OwnTerm):
+        return {"term": type(value).__name__}
+    if isinstance(value, tuple):
+        return [_pack(each, name, arrays) for each in value]
     for kind, record in RECORDS.items():
         if type(value) is record:
             names = [field.name for field in fields(record)]

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.data.diagnostics import Diagnostics
-from hetips.model.crowd import Law
-from hetips.model.own import OwnMotion
+from hetips.model.crowd import CrowdDynamics
+from hetips.model.terms.pair import select_curve
+from hetips.model.terms.shared import Stimulus
 
 # An agent is labelled when one species is at least this probable.
 SURE = 0.9
@@ -20,7 +21,7 @@ class CrowdResult:
 
     Attributes
     ----------
-    covariance : (S, S, parts, K, K) array
+    covariance : (S, S, terms, K, K) array
         Of each kernel's coefficients.
     species, probability : (N,) and (N, S) arrays
     names : list of str
@@ -33,7 +34,7 @@ class CrowdResult:
         Percentiles of the distances seen within the reach; NaN for species that never meet.
     """
 
-    law: Law
+    dynamics: CrowdDynamics
     covariance: Floats
     species: Ints
     probability: Floats
@@ -44,37 +45,26 @@ class CrowdResult:
     agents: list[str]
     dt: float
     diagnostics: Diagnostics
+    stimulus: Stimulus | None = None
 
     @property
     def order(self) -> int:
-        return int(self.law.coef.shape[2])
+        return max(term.order for term in self.dynamics.terms)
 
     @property
     def dimension(self) -> int:
-        return len(self.law.own.arena.centre)
+        return len(self.dynamics.own.arena.centre)
 
     @property
     def has_forces(self) -> bool:
-        return bool(self.law.coef.any())
+        return bool(self.dynamics.coef.any())
 
-    @property
-    def box(self) -> Floats | None:
-        return self.law.box
+    def kernels(self, r: ArrayLike, curve: str = "pull") -> Floats:
+        return self.dynamics.kernels(r, curve)
 
-    @property
-    def own(self) -> OwnMotion:
-        return self.law.own
-
-    def kernels(self, r: ArrayLike, part: int = 0) -> Floats:
-        """The pulls (..., S, S) at distances, or as ``part`` 1 the alignments."""
-        return self.law.kernels(r, part) if part < self.order else np.zeros_like(self.kernels(r))
-
-    def standard_errors(self, r: ArrayLike, part: int = 0) -> Floats:
+    def standard_errors(self, r: ArrayLike, curve: str = "pull") -> Floats:
         """(..., S, S). Past the reach they keep their last value: such a force would be missed."""
-        if part >= self.order:
-            return self.kernels(r, part)
-        rows = self.law.basis(r)
-        variances = np.einsum(
-            "...k,abkl,...l->...ab", rows, self.covariance[:, :, part], rows, optimize=True
-        )
+        rows = self.dynamics.basis(r)
+        covariance = select_curve(self.dynamics.terms, curve, np.moveaxis(self.covariance, 2, 0))
+        variances = np.einsum("...k,abkl,...l->...ab", rows, covariance, rows, optimize=True)
         return np.sqrt(np.maximum(variances, 0))

@@ -5,9 +5,10 @@ import numpy as np
 from hetips.core.bases import BSplineBasis
 from hetips.core.examples import project_kernels, random_graph, random_types
 from hetips.core.support.arrays import Floats
-from hetips.core.systems import System
-from hetips.model.dynamics import Dynamics, simulate_inertial
-from hetips.model.own import Arena, OwnMotion, Terms
+from hetips.model.dynamics import Dynamics
+from hetips.model.inertia import simulate_inertial
+from hetips.model.terms import pair_terms
+from hetips.model.terms.own import Arena, OwnMotion, Terms
 
 _BASIS = BSplineBasis(24, (0, 12))
 _STEPS_PER_FRAME = 5
@@ -19,15 +20,15 @@ def flock(rng: np.random.Generator, n_agents: int = 12) -> Dynamics:
     pull = project_kernels([np.zeros_like, lambda r: r * np.exp(-r / 2)], _BASIS, _BASIS.domain)
     rate = project_kernels([lambda r: 1.5 / (1 + r**2), np.zeros_like], _BASIS, _BASIS.domain)
     motor = OwnMotion(Arena(np.zeros(2), np.ones(2)), Terms(n_speeds=2), np.array([1.0, -1.0]))
-    return Dynamics(System(graph, random_types(graph, 2, rng), pull, _BASIS), motor, rate)
+    types = random_types(graph, 2, rng)
+    return Dynamics(graph, types, np.array([pull, rate]), _BASIS, terms=pair_terms(2), own=motor)
 
 
 def fly(
     birds: Dynamics, n_runs: int, n_steps: int, dt: float, noise: float, rng: np.random.Generator
 ) -> Floats:
     """Runs integrated in finer steps than the frames, with ``noise`` on each recorded position."""
-    assert isinstance(birds.pulls, System)
-    shape, fine = (n_runs, len(birds.pulls.graph), 2), _STEPS_PER_FRAME
+    shape, fine = (n_runs, len(birds.graph), 2), _STEPS_PER_FRAME
     starts, velocities = 3 * rng.random(shape), 0.7 * rng.standard_normal(shape)
     runs = simulate_inertial(
         birds.drift, starts, velocities, fine * n_steps, dt / fine, sigma=0.1, random_state=rng

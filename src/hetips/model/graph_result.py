@@ -1,30 +1,17 @@
-"""What a fit leaves behind: plain arrays and numbers, in the user's units and agent order."""
+"""What a graph fit leaves behind: plain arrays and numbers, in the user's units and agent order."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats, Ints
-from hetips.core.systems import EmbeddedSystem, System
+from hetips.core.systems import System
 from hetips.data.diagnostics import Diagnostics
-from hetips.data.timeline import Timeline
 from hetips.model.dynamics import Dynamics
-from hetips.model.own import OwnMotion
-
-
-@dataclass(frozen=True)
-class Stimulus:
-    """The motion that all agents shared: ``vectors`` (steps, d) at these runs and frames.
-
-    Each agent felt them at its gain. They are smoothed as the fit's equations were.
-    """
-
-    run: Ints
-    frame: Ints
-    vectors: Floats
-    gains: Floats
+from hetips.model.terms.pair import select_curve
+from hetips.model.terms.shared import Stimulus
+from hetips.model.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -33,30 +20,19 @@ class FitResult:
 
     Attributes
     ----------
-    system : System
-        Graph, types, kernel coefficients, basis and periodic box.
-    fallback : EmbeddedSystem or None
-        Z, when the three-stage method could not classify the pairs. It then makes the
-        predictions, and ``system`` has no edges.
     graph_se, strength : (N, N) arrays
-        Each weight's standard error, and the root mean square speed that the edge contributes.
-    coef_cov : (Q, K, K) array
-        Covariance of each kernel's coefficients.
+        Each weight's standard error, and the root mean square rate that the edge contributes.
+    coef_cov : (terms, Q, K, K) array
+        The covariance of each curve's coefficients.
     distance_quantiles : (Q, 101) array
         Percentiles 0 to 100 of the distances seen along each type's edges.
     roles : (N,) array or None
         Groups of agents, numbered from 0, that explain the type matrix.
-    alignment, alignment_cov : (K, Q) and (Q, K, K) arrays, at order 2
-    own, turning, ahead_only
-        As in ``Dynamics``.
-    stimulus : Stimulus or None
-        It belongs to the fitted recording, so predictions leave it out.
     timeline : Timeline or None
         The epochs, if any were asked for. The graph and what goes with it are then the last one's.
     """
 
-    system: System
-    fallback: EmbeddedSystem | None
+    dynamics: Dynamics
     graph_se: Floats
     strength: Floats
     coef_cov: Floats
@@ -67,13 +43,12 @@ class FitResult:
     dt: float
     diagnostics: Diagnostics
     order: int = 1
-    alignment: Floats | None = None
-    alignment_cov: Floats | None = None
-    own: OwnMotion | None = None
-    turning: OwnMotion | None = None
     timeline: Timeline | None = None
-    ahead_only: bool = False
     stimulus: Stimulus | None = None
+
+    @property
+    def system(self) -> System:
+        return self.dynamics.system
 
     def predict_at(
         self, run: Ints, frame: Ints, positions: Floats, velocities: Floats | None
@@ -85,71 +60,47 @@ class FitResult:
         for epoch, first, count in zip(*np.unique(numbers, True, False, True), strict=True):
             own = slice(first, first + count)
             moving = None if velocities is None else velocities[own]
-            rates[own] = self.during(epoch).dynamics.drift(positions[own], moving)
+            rates[own] = self.during(epoch).drift(positions[own], moving)
         return rates
 
-    def during(self, epoch: int) -> "FitResult":
-        """This result with one epoch's graph. Without epochs, the whole fit is the only one."""
+    def during(self, epoch: int) -> Dynamics:
+        """What moves the agents in one epoch. Without epochs, the whole fit is the only one."""
         if self.timeline is None:
-            return self
-        chosen = self.timeline.epochs[epoch]
-        return replace(
-            self,
-            system=replace(self.system, graph=chosen.graph, types=chosen.types),
-            graph_se=chosen.graph_se,
-            strength=chosen.strength,
-            own=self.own and replace(self.own, private_coef=self.timeline.private_of(epoch)),
-        )
+            return self.dynamics
+        chosen, own = self.timeline.epochs[epoch], self.dynamics.own
+        own = own and replace(own, private_coef=self.timeline.private_of(epoch))
+        return replace(self.dynamics, graph=chosen.graph, types=chosen.types, own=own)
 
     def renumbered(self, labels: Ints) -> "FitResult":
         """With type q called ``labels[q]``. A number that is skipped gets a kernel of zero."""
-        placing = np.eye(labels[-1] + 1)[1:, labels[1:]]
-        system = replace(
-            self.system, types=labels[self.system.types], coef=self.system.coef @ placing.T
-        )
+        old, placing = self.dynamics, np.eye(labels[-1] + 1)[1:, labels[1:]]
         equal = tuple(int(labels[q]) for q in self.diagnostics.equal_weights)
-        by_type: dict[str, Any] = {
-            name: np.tensordot(placing, values, axes=1)
-            for name in ("coef_cov", "alignment_cov", "distance_quantiles")
-            if (values := getattr(self, name)) is not None
-        }
         return replace(
             self,
-            system=system,
-            alignment=None if self.alignment is None else self.alignment @ placing.T,
+            dynamics=replace(old, types=labels[old.types], coef=old.coef @ placing.T),
+            coef_cov=np.einsum("pq,tqkl->tpkl", placing, self.coef_cov),
+            distance_quantiles=placing @ self.distance_quantiles,
             timeline=self.timeline and replace(self.timeline, type=labels[self.timeline.type]),
             diagnostics=replace(self.diagnostics, equal_weights=equal),
-            **by_type,
         )
 
-    def kernels(self, r: ArrayLike, part: int = 0) -> Floats:
-        """The pulls (..., Q) at distances, or as ``part`` 1 the alignments."""
-        basis = self.system.basis
-        if not part:
-            return self.system.kernels(r)
-        if self.alignment is None:
-            return np.zeros((*np.shape(r)[: None if basis.radial else -1], self.system.n_types))
-        return basis(r) @ self.alignment
+    def kernels(self, r: ArrayLike, curve: str = "pull") -> Floats:
+        """One term's ``curve`` (..., Q) at distances."""
+        coef = select_curve(self.dynamics.terms, curve, self.dynamics.coef)
+        return self._in_shape(self._rows(r) @ coef, curve)
 
-    def standard_errors(self, r: ArrayLike, part: int = 0) -> Floats:
-        basis, covariance = self.system.basis, self.alignment_cov if part else self.coef_cov
-        if covariance is None:
-            return self.kernels(r, part)
-        rows = basis(r) if basis.radial else basis.vectors(np.asarray(r, float)).swapaxes(-1, -2)
+    def standard_errors(self, r: ArrayLike, curve: str = "pull") -> Floats:
+        rows, covariance = self._rows(r), select_curve(self.dynamics.terms, curve, self.coef_cov)
         variances = np.einsum("...k,qkl,...l->...q", rows, covariance, rows, optimize=True)
-        errors = np.sqrt(np.maximum(variances, 0))
-        return errors if basis.radial else errors.swapaxes(-1, -2)
+        return self._in_shape(np.sqrt(np.maximum(variances, 0)), curve)
 
-    @property
-    def box(self) -> Floats | None:
-        return self.system.box
+    def _rows(self, r: ArrayLike) -> Floats:
+        """The basis (..., K) at distances; if it is not radial, (..., d, K) at displacements."""
+        basis = self.dynamics.basis
+        return basis(r) if basis.radial else basis.vectors(np.asarray(r, float)).swapaxes(-1, -2)
 
-    @property
-    def has_field(self) -> bool:
-        """Whether any own motion depends on place, or has a fixed direction."""
-        return any(part is not None and part.terms.degree >= 0 for part in (self.own, self.turning))
-
-    @property
-    def dynamics(self) -> Dynamics:
-        pulls, following = self.fallback or self.system, self.diagnostics.following
-        return Dynamics(pulls, self.own, self.alignment, following, self.turning, self.ahead_only)
+    def _in_shape(self, values: Floats, curve: str) -> Floats:
+        """A pull that is not radial is a vector (..., Q, d). The other curves are then zero."""
+        if self.dynamics.basis.radial:
+            return values
+        return values.swapaxes(-1, -2) if curve == "pull" else values[..., 0, :]

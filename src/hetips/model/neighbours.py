@@ -10,19 +10,27 @@ from scipy.spatial import KDTree
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.compiled import compiled
 from hetips.core.support.workers import SERIAL, Workers
+from hetips.model.terms.pair import PairTerm, Pull
+from hetips.model.terms.state import AgentState
 
+# Rows that are worked on at once. Their features then stay in the processor's cache.
+CHUNK = 2000
 # Small frames share a tree, up to about this many positions.
 _TREE_SIZE = 4000
 _SAMPLED_FRAMES, _SAMPLED_AGENTS = 16, 128
 _LOOKUP_CELLS = 1024
 
 
+def chunks(n_rows: int) -> list[slice]:
+    return [slice(start, start + CHUNK) for start in range(0, n_rows, CHUNK)]
+
+
 class Pairs(NamedTuple):
     """The near pairs whose targets are some consecutive rows.
 
     Those of the k-th row are ``starts[k]:starts[k + 1]``, in order of their ``sources``. A pair's
-    distance lies ``offsets`` past the break that begins its piece. ``vectors`` (pairs, parts, d)
-    hold the direction to the source and, at order 2, the difference in velocity.
+    distance lies ``offsets`` past the break that begins its piece. ``vectors`` (pairs, terms, d)
+    are those of the pair terms.
     """
 
     starts: Ints
@@ -55,16 +63,22 @@ class Neighbours:
     box: Floats | None
 
     def pairs(
-        self, rows: slice, positions: Floats, velocities: Floats | None, breaks: Floats
+        self, rows: slice, state: AgentState, terms: tuple[PairTerm, ...], breaks: Floats
     ) -> Pairs:
-        """The geometry at positions and velocities (d, n), for a spline with these breaks."""
+        """The pairs onto some ``rows`` of a state (d, n), placed among a spline's ``breaks``."""
         starts = self.starts[rows.start : rows.stop + 1]
         sources, starts = self.sources[starts[0] : starts[-1]], starts - starts[0]
-        box = np.zeros(len(positions)) if self.box is None else self.box
-        moves = np.zeros((0, 0)) if velocities is None else velocities
-        geometry = _geometry(rows.start, starts, sources, positions, moves, tuple(box), breaks)
-        parts, axes = (tuple(range(size)) for size in geometry[2].shape[1:])
-        return Pairs(starts, sources, *geometry, parts, axes)
+        box = tuple(np.zeros(len(state.positions)) if self.box is None else self.box)
+        *places, toward = _geometry(rows.start, starts, sources, state.positions, box, breaks)
+        vectors = toward[:, None]
+        if terms != (Pull(),):
+            target = state.take(rows.start + np.repeat(np.arange(len(starts) - 1), np.diff(starts)))
+            source = state.take(sources)
+            vectors = np.empty((len(sources), len(terms), len(box)), np.float32)
+            for part, term in enumerate(terms):
+                vectors[:, part] = term.vectors(toward.T, target, source).T
+        parts, axes = (tuple(range(size)) for size in vectors.shape[1:])
+        return Pairs(starts, sources, places[0], places[1], vectors, parts, axes)
 
     def take(self, rows: Ints) -> "Neighbours":
         """Among these increasing rows, which must be whole frames."""
@@ -143,13 +157,12 @@ def _geometry(
     starts: Ints,
     sources: Ints,
     positions: Floats,
-    velocities: Floats,
     box: tuple[float, ...],
     breaks: Floats,
 ) -> tuple[Ints, Floats, Floats]:
     dimension, last = len(box), len(breaks) - 2
     pieces, offsets = np.empty(len(sources), np.uint8), np.empty(len(sources), np.float32)
-    vectors = np.empty((len(sources), 2 if len(velocities) else 1, dimension), np.float32)
+    toward = np.empty((len(sources), dimension), np.float32)
     cell = breaks[-1] / _LOOKUP_CELLS
     lookup = np.searchsorted(breaks[1:-1], np.arange(_LOOKUP_CELLS + 1) * cell)
     gap = np.empty(dimension)
@@ -164,12 +177,10 @@ def _geometry(
                 square += x * x
             r = np.sqrt(square)
             for axis in range(dimension):
-                vectors[p, 0, axis] = gap[axis] / r if r else 0.0
-            for axis in range(len(velocities)):
-                vectors[p, 1, axis] = velocities[axis, sources[p]] - velocities[axis, first + k]
+                toward[p, axis] = gap[axis] / r if r else 0.0
             r = min(max(r, breaks[0]), breaks[-1])
             piece = lookup[int(r / cell)]
             while piece < last and r > breaks[piece + 1]:
                 piece += 1
             pieces[p], offsets[p] = piece, r - breaks[piece]
-    return pieces, offsets, vectors
+    return pieces, offsets, toward

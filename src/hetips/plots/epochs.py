@@ -6,8 +6,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from hetips.core.support.arrays import Floats
-from hetips.data.timeline import Timeline
 from hetips.learners.interaction import InteractionLearner
+from hetips.model.timeline import Timeline
 from hetips.plots.style import INK, as_text, prepare, say_empty, type_colour
 
 _MOST_PAIRS, _MOST_EPOCHS = 56, 60

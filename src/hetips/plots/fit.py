@@ -10,6 +10,7 @@ from hetips.core.support.arrays import Floats
 from hetips.data.trajectories import Trajectories
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
+from hetips.model.power_basis import PowerSplineBasis
 from hetips.plots.style import (
     INK,
     draw_band,
@@ -23,8 +24,8 @@ from hetips.plots.style import (
     units,
     with_unit,
 )
-from hetips.regression.powers import PowerSplineBasis
-from hetips.regression.steps import Steps, finite_differences
+from hetips.regression.differences import finite_differences
+from hetips.regression.steps import Steps
 
 _MOST_POSITIONS = 50_000
 # Power laws that attract, and span more than this factor, are drawn on logarithmic axes.
@@ -46,7 +47,7 @@ def plot_alignment(
     model: InteractionLearner, data: Trajectories | None = None, ax: Axes | None = None
 ) -> Axes:
     """Each type's rate of matching the source's velocity, drawn as in ``plot_kernels``."""
-    if model.result_.alignment is None:
+    if all(term.curve != "alignment" for term in model.result_.dynamics.terms):
         return say_empty(prepare(ax), "This model has no alignment")
     label = matching_label(data)
     return _plot_curves(model, model.alignment, model.alignment_se, label, data, prepare(ax))

@@ -4,7 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.stats import binned_statistic_dd
 
+from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
+from hetips.learners.base import Learner
 from hetips.learners.interaction import InteractionLearner
 from hetips.plots.fit import sample_steps
 from hetips.plots.style import (
@@ -23,7 +25,7 @@ _MOST_RUNS_MARKED = 40
 
 
 def plot_shared(
-    model: InteractionLearner, data: Trajectories | None = None, ax: Axes | None = None
+    model: Learner, data: Trajectories | Observations | None = None, ax: Axes | None = None
 ) -> Axes:
     """Each coordinate of the motion that all agents shared, against time; runs are end to end."""
     ax, stimulus = prepare(ax), model.result_.stimulus
@@ -55,7 +57,7 @@ def plot_surroundings(
     at rest. A field in space is seen from above.
     """
     ax, result = prepare(ax), model.result_
-    if not result.has_field:
+    if not result.dynamics.has_field:
         return say_empty(ax, "No drift, trap or flow was found")
     steps = sample_steps(model, data)
     positions, velocities = steps.positions, steps.velocities

@@ -8,7 +8,8 @@ import numpy as np
 from hetips.core.support.arrays import Floats, Ints, wrap
 from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
-from hetips.readers.notes import Notes, count, listing, option
+from hetips.data.phrases import count, listing, option
+from hetips.readers.notes import Notes
 
 _SHORT_GAPS = (2, 5, 10, 25)
 _SPARED = (

@@ -6,7 +6,8 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, pieces
 from hetips.data.observations import Observations
-from hetips.readers.notes import Notes, column_options
+from hetips.data.phrases import column_options
+from hetips.readers.notes import Notes
 from hetips.readers.recording import DEGREES
 
 # The WGS 84 ellipsoid, which GPS uses.

@@ -11,7 +11,8 @@ import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, column_option, count, listing
+from hetips.data.phrases import column_option, count, listing
+from hetips.readers.notes import Notes
 from hetips.readers.recording import Recording
 from hetips.readers.runs import check_alike, mean_box
 from hetips.readers.tables.values import natural_order

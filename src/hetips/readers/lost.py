@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints, Mask, pieces
+from hetips.core.support.arrays import Floats, Mask, pieces
 from hetips.data.observations import Observations
-from hetips.readers.notes import Notes, count, listing, option
+from hetips.data.phrases import count, listing
+from hetips.readers.notes import Notes
 
 _CODES = (0, -1, -99, -999, -9999, -99999, 999, 9999, 99999)
 
@@ -57,56 +58,3 @@ def without_held(data: Observations, notes: Notes) -> Observations:
     kept[data.steps[still & moves_ever] + 1] = False
     notes.add(f"Made gaps of {count(np.sum(~kept), 'position')} that only repeat the one before.")
     return data.take(kept)
-
-
-def report_held(data: Observations, notes: Notes) -> Mask:
-    """Warn of repeated frames and held positions. Returns the steps that catch up after them."""
-    lengths = data.lengths
-    catching_up = np.zeros(len(lengths), dtype=bool)
-    if lengths.all() or not lengths.any():
-        return catching_up
-    remedy = f"{option('drop_held', True)} makes gaps of them"
-    if copies := _count_repeated_frames(data, lengths == 0):
-        notes.add(
-            f"In {count(copies, 'frame')} every agent is exactly where it was in the frame "
-            f"before, as when a video repeats frames. They pass for sudden stops; {remedy}.",
-            serious=True,
-        )
-    starts, stops = _held_stretches(data, lengths)
-    if starts.size:
-        notes.add(
-            f"Positions are held exactly still for {count(np.sum(stops - starts), 'frame')}, "
-            f"first for {data.describe(data.steps[starts[0]] + 1)}, as when a tracker loses an "
-            f"agent and repeats its last position. If so, {remedy}.",
-            serious=True,
-        )
-        catching_up[stops[stops < len(lengths)]] = True
-    return catching_up
-
-
-def _count_repeated_frames(data: Observations, still: Mask) -> int:
-    """Steps in which all stand still between steps in which most move, if chance cannot do it."""
-    moments, size = data.moment[data.steps] + 1, data.n_frames.sum() + 3
-    present, standing = np.bincount(moments, None, size), np.bincount(moments[still], None, size)
-    frozen, lively = (present > 1) & (standing == present), standing < present / 2
-    copies = frozen & np.roll(lively, 1) & (np.roll(lively, -1) | np.roll(lively, -2))
-    chance = standing[~frozen].sum() / max(1, present[~frozen].sum())
-    expected = np.sum(chance ** present[present > 1])
-    return int(copies.sum()) if copies.sum() > 10 * expected else 0
-
-
-def _held_stretches(data: Observations, lengths: Floats) -> tuple[Ints, Ints]:
-    """The first step, and the one past the last, of each standstill that is not a real rest.
-
-    An agent that rests slows down to the precision of the data first, and leaves at its own pace.
-    """
-    still, follows = lengths == 0, np.r_[False, np.diff(data.steps) == 1, False]
-    continued = np.r_[False, still[:-1] & still[1:], False] & follows
-    starts = np.flatnonzero(still & ~continued[:-1])
-    stops = np.flatnonzero(still & ~continued[1:]) + 1
-    before = lengths[starts - 1] * follows[starts]
-    after = lengths.take(stops, mode="clip") * follows[stops]
-    least, usual, fast = np.quantile(lengths[~still], [0, 0.5, 0.9], overwrite_input=True)
-    stops_dead = (stops - starts > 2) & (before > max(10 * least, usual / 4))
-    leaps_on = (stops - starts > 1) & (after > 2.5 * fast)
-    return starts[stops_dead | leaps_on], stops[stops_dead | leaps_on]

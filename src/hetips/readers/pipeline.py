@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
+from hetips.data.checks import check_recording
 from hetips.data.observations import Observations
+from hetips.data.phrases import column_option
 from hetips.readers import gaps, lost
 from hetips.readers.geography import project
 from hetips.readers.joining import join_agents, join_frames, join_teams
 from hetips.readers.notes import Notes
 from hetips.readers.options import Options
-from hetips.readers.plausibility import check_plausible
 from hetips.readers.recording import Recording
 from hetips.readers.runs import Run, join
 from hetips.readers.sources import is_xarray, read_source
@@ -36,7 +37,9 @@ def read(source: object, options: Options) -> tuple[Observations, Notes]:
     data = project(gaps.keep_covered(data, options.min_coverage, notes), notes)
     if options.interpolate:
         data = gaps.interpolate(data, options.interpolate, notes)
-    check_plausible(data, notes)
+    _check_coordinates(data, notes)
+    for warning in check_recording(data):
+        notes.add(warning.text, serious=True)
     # A copy is rid of the arrays that the checks left with it.
     return replace(data), notes
 
@@ -69,6 +72,19 @@ def _runs(recordings: list[Recording], options: Options, notes: Notes) -> list[R
     if len(runs) < len(recordings):
         notes.add("Runs of a single frame show no motion and were left out.", serious=True)
     return runs
+
+
+def _check_coordinates(data: Observations, notes: Notes) -> None:
+    """Columns that never change are seldom the coordinates."""
+    if len(data.steps) < len(data.run) / 10 or data.lengths.any():
+        return
+    if not np.ptp(data.positions, axis=0).any():
+        point = ", ".join(f"{value:g}" for value in data.positions[0])
+        raise InputError(
+            f"Every position is ({point}), so these are not the coordinates. Name the right "
+            f"columns with {column_option('x')}, and likewise y."
+        )
+    notes.add("Nothing moves. Check that the right columns were read.", serious=True)
 
 
 def _box_sides(box: ArrayLike, dimension: int) -> Floats:

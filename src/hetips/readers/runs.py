@@ -8,7 +8,8 @@ import pandas as pd
 from hetips.core.support.arrays import Floats, Ints, pieces
 from hetips.core.support.exceptions import InputError
 from hetips.data.observations import Observations
-from hetips.readers.notes import Notes, listing, option
+from hetips.data.phrases import listing, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import MAX_FRAMES
 from hetips.readers.recording import DEGREES, Recording
 from hetips.readers.tables.values import natural_order

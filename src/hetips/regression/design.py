@@ -1,4 +1,4 @@
-"""How steps are posed as equations: in which basis, how smoothed and weighed, less what."""
+"""The design operator of a graph: both sides of each agent's regression, filtered and weighted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -9,8 +9,11 @@ import numpy as np
 from hetips.core.sensing.features import PairFeatures
 from hetips.core.sensing.operator import Operator
 from hetips.core.support.arrays import Floats, Ints
-from hetips.model.own import OwnMotion, Terms
-from hetips.regression.features import InertialFeatures, count_parts
+from hetips.model.terms.own import OwnMotion, Terms
+from hetips.model.terms.pair import PairTerm, Pull
+from hetips.model.terms.state import AgentState
+from hetips.regression.features import TermFeatures
+from hetips.regression.residuals import Residuals
 from hetips.regression.smoothing import Smoothing, filter_rows
 from hetips.regression.steps import Steps
 
@@ -19,9 +22,9 @@ from hetips.regression.steps import Steps
 class Design(Operator):
     """The core's operator, for tracks with correlated or uneven noise, inertia or own motion.
 
-    Both sides of each equation are smoothed, and then multiplied by ``factors`` (steps, N), which
-    even out the noise. The shared terms of ``own`` are subtracted from the target. Its private
-    terms are left for each agent to fit, so they are projected out of target and features alike.
+    Both sides of each equation are filtered, and then multiplied by ``factors`` (steps, N), which
+    even out the noise. The common terms of ``own`` are subtracted from the response. Its private
+    terms are left for each agent to fit, so they are projected out of both sides.
     """
 
     steps: Steps
@@ -29,19 +32,44 @@ class Design(Operator):
     factors: Floats | None = None
     own: OwnMotion | None = None
 
+    @property
+    def terms(self) -> tuple[PairTerm, ...]:
+        return self.steps.terms(self.basis)
+
     def _features_of(self, coef: Floats) -> PairFeatures:
-        kind = PairFeatures if count_parts(self.steps, self.basis) == 1 else InertialFeatures
+        # The pull alone is the paper's model, whose regressors the core has for any basis.
+        kind = PairFeatures if self.terms == (Pull(),) else TermFeatures
         return kind(self.steps, self.basis, coef)
 
     def take(self, kept: Ints) -> "Design":
-        """The sensor of only these steps. Private terms are then fitted to them alone."""
+        """The design of only these steps. Private terms are then fitted to them alone."""
         factors = None if self.factors is None else self.factors[kept]
         return replace(self, steps=self.steps.take(kept), factors=factors)
+
+    def bare(self, agents: Ints) -> Residuals:
+        """The residuals of no model: these agents' rates."""
+        rates, rows = np.hstack([self.steps.observed(a) for a in agents]), self.steps.rows(agents)
+        factors = (
+            np.ones(len(rows.agent)) if self.factors is None else self.factors.T[agents].ravel()
+        )
+        return Residuals(rows, rates, rates, self.smoothing, factors, self.steps.shared)
+
+    def like(self, residuals: Residuals) -> "Design":
+        """With the noise model and the shared motion that these residuals are under."""
+        steps = self.steps
+        factors = np.ones(steps.weights.shape) if self.factors is None else self.factors.copy()
+        agents = residuals.rows.agent[:: len(steps)]
+        factors[:, agents] = residuals.factors.reshape(len(agents), -1).T
+        steps = (
+            steps if residuals.shared is steps.shared else replace(steps, shared=residuals.shared)
+        )
+        uneven = None if np.all(factors == 1) else factors
+        return replace(self, steps=steps, smoothing=residuals.smoothing, factors=uneven)
 
     def finish(
         self, agent: int, parts: Iterator[tuple[slice, Floats]]
     ) -> Iterator[tuple[slice, Floats]]:
-        """Smooth and weigh, in place, rows (..., components, steps) of consecutive chunks."""
+        """Filter and weigh, in place, rows (..., components, steps) of consecutive chunks."""
         factor = self.smoothing.factor(self.steps.links(agent)) if self.smoothing else None
         carry = None
         for chunk, rows in parts:
@@ -72,54 +100,53 @@ class Design(Operator):
         return (weights if self.factors is None else weights * self.factors[:, agents]).T
 
     def own_columns(self, terms: Terms, agent: int, chunk: slice = slice(None)) -> Floats:
-        """Terms of own motion as (P, components, steps), neither smoothed nor weighed."""
+        """Regressors of own motion as (P, components, steps), neither filtered nor weighted."""
         if self.own is None or not terms:
             return np.zeros((0, self.steps.n_components, len(self.steps.run[chunk])))
-        speeds = self._speeds(agent) if terms.n_speeds > 1 else None
-        state = *self.steps.own_state(agent, chunk), None if speeds is None else speeds[chunk]
-        columns = terms.columns(self.own.arena, *state)
-        return self.steps.components(agent, columns, chunk)
+        state = self._own_state(agent, terms, chunk)
+        return self.steps.components(self.own.arena.columns(terms, state), state)
 
-    def shared_drift(self, agent: int) -> Floats | float:
-        """The own motion that all agents share, (components, steps)."""
+    def common_force(self, agent: int) -> Floats | float:
+        """The own motion whose coefficients all agents have in common, (components, steps)."""
         if self.own is None or not self.own.shared:
             return 0.0
-        speeds = self._speeds(agent) if self.own.shared.n_speeds > 1 else None
-        drift = self.own.shared_drift(*self.steps.own_state(agent), speeds)
-        return self.steps.components(agent, drift)
+        state = self._own_state(agent, self.own.shared, slice(None))
+        return self.steps.components(self.own.force(state), state)
 
-    def _speeds(self, agent: int) -> Floats | None:
-        """Speeds with less noise than the frames give, since noise would inflate their powers.
+    def _own_state(self, agent: int, terms: Terms, chunk: slice) -> AgentState:
+        """The agent's state, with speeds that are less noisy than the lengths of its velocities.
 
-        They are smoothed from the past alone, and brought up to date by the forecast.
+        Noise would inflate the powers of the speed. The velocities are filtered from the past
+        alone, and brought up to date by the forecast changes since.
         """
-        steps, velocities = self.steps, self.steps.own_state(agent)[1]
-        # Equations for speed have no forecast, and a lagging speed would give their answer away.
-        if velocities is None or self.smoothing.memory == 1 or steps.headings is not None:
-            return None
+        steps, state = self.steps, self.steps.state(agent, chunk)
+        if terms.n_speeds < 2 or self.smoothing.memory == 1 or state.speeds is not None:
+            return state
+        velocities = steps.state(agent).velocity
         forecasts = np.zeros(velocities.shape)
         if steps.innovations is not None:
             forecasts = np.nan_to_num(steps.rates[:, agent] - steps.innovations[:, agent]).T
-        # Smoothing leaves a velocity behind by as much as it does the forecasts' running sum.
+        # The filter delays a velocity by as much as it does the forecasts' running sum.
         sums = np.cumsum(forecasts * steps.durations, axis=1) - forecasts * steps.durations / 2
         rows = np.vstack([velocities - sums, np.ones(len(steps))])
         rows = self.smoothing.apply(rows, steps.links(agent))
-        return np.linalg.norm(rows[:-1] / rows[-1] + sums, axis=0)
+        speeds = np.linalg.norm(rows[:-1] / rows[-1] + sums, axis=0, keepdims=True)
+        return replace(state, speeds=speeds[:, chunk])
 
-    def private_axes(self, agent: int) -> tuple[Floats, Floats]:
-        """Orthonormal rows that span the agent's private terms, and each as a sum of those."""
+    def private_axes(self, agent: int) -> tuple[Floats, Floats, Floats]:
+        """Orthonormal rows that span the agent's private terms; each as a sum of these; these."""
         columns = self.own_columns(self.own.private if self.own else Terms(), agent)
         if not len(columns):
-            return columns, np.zeros((0, 0))
+            return columns, np.zeros((0, 0)), columns
         rows = self.weigh(agent, columns)
         variances, axes = np.linalg.eigh(np.tensordot(rows, rows, axes=([1, 2], [1, 2])))
         seen = variances > 1e-10 * variances[-1]
         mixture = (axes * seen / np.sqrt(np.where(seen, variances, 1))).T
-        return np.tensordot(mixture, rows, axes=1), mixture
+        return np.tensordot(mixture, rows, axes=1), mixture, columns
 
     def targets(self, agent: int) -> tuple[Floats, Floats]:
-        """What pair forces must explain, (components, steps), and the axes projected out of it."""
-        targets = self.weigh(agent, self.steps.observed(agent) - self.shared_drift(agent))
+        """What pair terms must explain, (components, steps), and the axes projected out of it."""
+        targets = self.weigh(agent, self.steps.observed(agent) - self.common_force(agent))
         axes = self.private_axes(agent)[0]
         if len(axes):
             targets -= np.tensordot(np.tensordot(axes, targets), axes, axes=1)
@@ -127,10 +154,12 @@ class Design(Operator):
 
     @cached_property
     def n_equations(self) -> Ints:
-        """Each agent's number of scalar equations, less those that free terms take."""
-        taken = self.own.private.size(self.own.arena) if self.own else 0
-        counts = np.count_nonzero(self.weights(), axis=1) * self.steps.freedoms
-        return np.maximum(np.round(self.steps.n_components * counts).astype(int) - taken, 0)
+        """Each agent's number of scalar equations, less what private and shared terms take."""
+        taken = self.own.arena.size(self.own.private) if self.own else 0
+        counts = self.steps.n_components * np.count_nonzero(self.weights(), axis=1)
+        if self.steps.shared is not None:
+            counts = np.round(counts * (1 - self.steps.shared.leverages)).astype(int)
+        return np.maximum(counts - taken, 0)
 
     def gross_energy(self, agents: Ints) -> float:
         """The sum of squares of these agents' rates, before own motion is taken out."""

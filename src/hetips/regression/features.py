@@ -1,93 +1,99 @@
-"""Features at order 2: the acceleration that each kernel's pull and alignment would give."""
+"""Regressors of any pair terms: the rate that each kernel would give, from each source."""
 
 import numpy as np
 
 from hetips.core.bases import Basis
 from hetips.core.sensing.features import Grid, PairFeatures, evaluate_cubics, locate, separate
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.support.compiled import compiled
-from hetips.model.dynamics import along_lane, unit_vectors
+from hetips.model.terms.state import unit_vectors
 from hetips.regression.steps import Steps
 
-
-def count_parts(steps: Steps, basis: Basis) -> int:
-    """A kernel is a pull; at order 2 it is also an alignment, if the basis is one of distance."""
-    return steps.order if basis.radial else 1
+# Sources are taken a few at a time, so that about this many pairs stay in the processor's cache.
+_BLOCK = 2**14
 
 
-class InertialFeatures(PairFeatures):
-    """For kernels with coefficients (2K, Q): the pulls, and below them the alignments."""
+class TermFeatures(PairFeatures):
+    """For kernels with coefficients (terms × K, Q): the curves of one term above the next's."""
 
     samples: Steps
 
     def __init__(self, steps: Steps, basis: Basis, coef: Floats) -> None:
-        pulls, self.alignments = np.split(coef, 2)
-        super().__init__(steps, basis, pulls)
+        self.terms = steps.terms(basis)
+        self.curves = coef.reshape(len(self.terms), basis.n_functions, coef.shape[1])
+        super().__init__(steps, basis, self.curves[0])
         if basis.table:
-            self.cubics = np.stack([self.cubics, basis.table.cubics(self.alignments)], axis=1)
+            self.cubics = np.array([basis.table.cubics(each) for each in self.curves])
+        # In the whole basis each kernel has only one term, and the others are not evaluated.
+        self.present: Mask = np.asarray(self.curves.any(axis=1))
+        self.present[0] |= ~self.present.any(axis=0)
+        self.adds = self.present.cumsum(axis=0) > 1
 
     def __call__(self, agent: int, sources: Ints, chunk: slice, dtype: type = np.float64) -> Floats:
         steps = self.samples
-        weights = np.ascontiguousarray(steps.weights[chunk, agent])
-        here, velocity = steps.own_state(agent, chunk)
-        assert velocity is not None
-        matched = steps.components(agent, velocity, chunk)
-        heading = here[:0] if steps.headings is None else steps.headings[chunk, agent].T.copy()
+        weights, target = (
+            np.ascontiguousarray(steps.weights[chunk, agent]),
+            steps.state(agent, chunk),
+        )
         out: Floats = np.empty((len(sources), self.width, steps.n_components, len(weights)), dtype)
-        if self.grid:
-            others = steps.coordinates, steps.matched, np.ascontiguousarray(sources, np.int64)
-            own = int(agent), here, matched, heading, weights
-            _tabulated(others, own, chunk.start, self.grid, self.cubics, out)
-            return out
-
-        gaps = self.gaps(agent, sources, chunk)
-        if len(heading):
-            gaps = along_lane(gaps, heading.T)
-        vectors = self.basis.vectors(gaps)
-        pulls = np.tensordot(vectors, self.coef, axes=(2, 0)).transpose(0, 3, 2, 1)
-        rates = np.einsum("stkd,std->stk", vectors, unit_vectors(gaps)) @ self.alignments
-        differences = np.nan_to_num(steps.matched[sources, :, chunk] - matched)
-        aligning = rates.swapaxes(1, 2)[:, :, None] * differences[:, None]
-        out[:] = (steps.components(agent, pulls, chunk) + aligning) * weights
+        count = 1 + _BLOCK // len(weights)
+        for block in (slice(first, first + count) for first in range(0, len(sources), count)):
+            source = steps.states[sources[block], :, chunk]
+            if self.grid:
+                others = np.ascontiguousarray(source.positions)
+                toward, places = _locate(others, target.positions, weights, self.grid)
+            else:
+                gaps = self.gaps(agent, sources[block], chunk).swapaxes(1, 2)
+                toward = unit_vectors(gaps)
+                # The basis' own vectors, along the gaps, are its values where it has any.
+                values = np.einsum("stkd,sdt->stk", self.basis.vectors(gaps.swapaxes(1, 2)), toward)
+                out[block] = 0
+            for t, term in enumerate(self.terms):
+                vectors = steps.components(term.vectors(toward, target, source), target)
+                if self.grid:
+                    flags = self.present[t], self.adds[t]
+                    _evaluate(self.cubics[t], flags, places, vectors, out[block])
+                else:
+                    curves = (values @ self.curves[t]).swapaxes(1, 2)[:, :, None]
+                    out[block] += curves * np.nan_to_num(vectors)[:, None] * weights
+        out[sources == agent] = 0
         return out
 
 
-# Numba's cache watches only this file: touch it after a change to the core's compiled steps.
 @compiled("contract", "arcp")
-def _tabulated(
-    others: tuple[Floats, Floats, Ints],
-    own: tuple[int, Floats, Floats, Floats, Floats],
-    start: int,
-    grid: Grid,
+def _locate(
+    sources: Floats, target: Floats, weights: Floats, grid: Grid
+) -> tuple[Floats, tuple[Ints, Floats, Floats]]:
+    """Directions to ``sources`` (S, d, n); then (S, n) each pair's piece, offset and weight."""
+    shape = len(sources), len(weights)
+    toward, pieces = np.empty(sources.shape), np.empty(shape, np.uint32)
+    offsets, scales, used = np.empty(shape), np.empty(shape), 1.0 * (weights > 0)
+    for s in range(len(sources)):
+        separate(sources[s], 0, target, grid[0], toward[s], offsets[s])
+        locate(grid, used, toward[s], offsets[s], pieces[s], scales[s])
+        for t in range(len(weights)):
+            scales[s, t] = weights[t] if scales[s, t] > 0 else 0.0
+    return toward, (pieces, offsets, scales)
+
+
+@compiled("contract", "arcp")
+def _evaluate(
     cubics: Floats,
+    flags: tuple[Mask, Mask],
+    places: tuple[Ints, Floats, Floats],
+    vectors: Floats,
     out: Floats,
 ) -> None:
-    """Fill ``out`` from ``cubics`` (Q, 2, pieces, 4), in the core's steps."""
-    coordinates, matched, sources = others
-    agent, position, own_matched, heading, weights = own
-    length = len(weights)
-    gaps, slips = np.empty(position.shape), np.empty(own_matched.shape)
-    r, spare, piece = np.empty(length), np.empty(length), np.empty(length, np.uint32)
-    # In the whole basis, each kernel has only one of the two parts.
-    pulls, aligns = [c.any() for c in cubics[:, 0]], [c.any() for c in cubics[:, 1]]
-    for s in range(len(sources)):
-        if sources[s] == agent:
-            out[s] = 0
-            continue
-        separate(coordinates[sources[s]], start, position, grid[0], gaps, r)
-        for t in range(length if len(heading) else 0):
-            ahead = 0.0
-            for axis in range(len(heading)):
-                ahead += gaps[axis, t] * heading[axis, t]
-            gaps[0, t] = np.sign(ahead) * np.sqrt(r[t])
-        locate(grid, weights, gaps, r, piece, spare)
-        for axis in range(len(slips)):
-            theirs, slip = matched[sources[s], axis, start : start + length], slips[axis]
-            for t in range(length):
-                known = spare[t] > 0 and theirs[t] == theirs[t]
-                slip[t] = (theirs[t] - own_matched[axis, t]) * weights[t] if known else 0.0
+    """Put each present curve times the weighted ``vectors`` in ``out``, or add it there."""
+    (present, adds), (pieces, offsets, weights) = flags, places
+    weighted, spare = np.empty(vectors.shape[1:]), np.empty(vectors.shape[2])
+    for s in range(len(vectors)):
+        for axis in range(len(weighted)):
+            for t, value in enumerate(vectors[s, axis]):
+                # A source whose velocity is unknown gives NaN, which is not equal to itself.
+                weighted[axis, t] = value * weights[s, t] if value == value else 0.0
         for q in range(len(cubics)):
-            if pulls[q] or not aligns[q]:
-                evaluate_cubics(cubics[q, 0], piece, r, gaps, spare, out[s, q], False)
-            if aligns[q]:
-                evaluate_cubics(cubics[q, 1], piece, r, slips, spare, out[s, q], pulls[q])
+            if present[q]:
+                evaluate_cubics(
+                    cubics[q], pieces[s], offsets[s], weighted, spare, out[s, q], adds[q]
+                )

@@ -1,34 +1,33 @@
-"""The regression linearised about a fit whose edges are held, read straight from the steps.
+"""A Gauss-Newton step of all that agents have in common, with the set of edges held.
 
-The search cannot move what all agents share besides the kernels, and it needs a Gram matrix over
-every source and basis function. With the edges held there are far fewer columns: one for each
-edge, for each coefficient of each kernel, and for each term of own motion.
+A search needs a Gram matrix over every source and basis function, and cannot move own motion. With
+the edges held there are far fewer columns. Each agent's weights and private terms are eliminated
+(a Schur complement), which leaves equations for the kernels and the common own terms.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import accumulate, pairwise
-from typing import Any
 
 import numpy as np
 
 from hetips.core.equations import regularize
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
-from hetips.model.own import Terms
-from hetips.regression.coupling import couple, is_coupled
+from hetips.model.terms.own import Terms
+from hetips.regression.coordinates import smoothness_penalty
 from hetips.regression.design import Design
-from hetips.regression.edges import EdgeFeatures
-from hetips.search.selection.linearization import pin_scales
+from hetips.regression.jacobian import Jacobian
+from hetips.regression.own import field_ridge
+from hetips.regression.priors import choose_prior, needless_terms
 
-# Agents are summed in a fixed number of batches, so that sums do not depend on the threads.
-_BATCHES = 4
+# Beyond so many edges, or numbers in their columns, shared motion is held and not eliminated.
+_MOST_EDGES, _MOST_NUMBERS = 1500, 2**26
 
 
 @dataclass(frozen=True)
 class Elimination:
-    """How one agent's weights on ``sources`` follow the C unknowns that all agents share.
+    """How one agent's weights on ``sources`` follow the C unknowns that all agents have.
 
     ``inverse`` (S, S) is their inverse normal matrix. ``response`` (S, C + 1) is their change for
     a change in each unknown, and last for the residual.
@@ -44,33 +43,84 @@ class Elimination:
 class GaussNewton:
     """Products of the kernels' columns, the own terms' and the residual, in that order.
 
-    Weights and private terms are eliminated. The residual is that of the pair forces alone.
+    In ``products`` the weights are eliminated. ``held`` has the kernels' part with the weights
+    held, if they are free to absorb a kernel's scale. Equations of different agents add.
     """
 
-    matrix: Floats
+    products: Floats
+    held: Floats | None
+    coef: Floats
     n_kernel: int
     eliminations: list[Elimination]
 
-    def stretched(self, factors: Floats, types: Ints) -> "GaussNewton":
-        """The tangent once each type's weights are multiplied, and its kernel divided, by these."""
-        columns = np.ones(len(self.matrix))
-        columns[: self.n_kernel] = np.repeat(factors, self.n_kernel // len(factors))
-        eliminations = []
-        for each in self.eliminations:
-            rows = factors[types[each.agent, each.sources] - 1, None]
-            inverse, response = rows * each.inverse * rows.T, rows * each.response * columns
-            eliminations.append(replace(each, inverse=inverse, response=response))
-        return GaussNewton(self.matrix * np.outer(columns, columns), self.n_kernel, eliminations)
+    def __add__(self, other: "GaussNewton") -> "GaussNewton":
+        held = None if self.held is None or other.held is None else self.held + other.held
+        both = self.eliminations + other.eliminations
+        return replace(self, products=self.products + other.products, held=held, eliminations=both)
+
+    @property
+    def matrix(self) -> Floats:
+        """The products, with each kernel's scale pinned."""
+        matrix, n = (self.products + self.products.T) / 2, self.n_kernel
+        if self.held is not None:
+            matrix[:n, :n] = pin_scales(matrix[:n, :n], self.held, self.coef)
+        return matrix
 
     def without_kernels(self, penalty: Floats) -> Floats:
         """The products of own terms and residual, once the kernels have followed too."""
         n, matrix = self.n_kernel, self.matrix
-        held = regularize(matrix[:n, :n] + penalty[:n, :n])
-        return matrix[n:, n:] - matrix[n:, :n] @ np.linalg.solve(held, matrix[:n, n:])
+        kernels = regularize(matrix[:n, :n] + penalty[:n, :n])
+        return matrix[n:, n:] - matrix[n:, :n] @ np.linalg.solve(kernels, matrix[:n, n:])
+
+    def step(self, design: Design, variance: float) -> tuple[Design, Floats, Floats, Floats]:
+        """The design with its own motion moved, the kernels, their prior, and the step of both."""
+        n, matrix, coef = self.n_kernel, self.matrix / variance, self.coef
+        own_part = regularize(matrix[n:-1, n:-1].copy(), field_ridge(matrix[n:-1, n:-1]))
+        followed = np.linalg.solve(own_part, matrix[n:-1])
+        matrix = matrix - matrix[:, n:-1] @ followed
+        prior, change = np.zeros((n, n)), np.zeros(n)
+        if n:
+            information, gradient, flat = matrix[:n, :n], matrix[:n, -1], coef.T.ravel()
+            prior = choose_prior(information, gradient, coef, smoothness_penalty(design)).precision
+            needless = needless_terms(information, gradient, prior, coef, len(design.terms))
+            prior = prior + np.diag(needless * 1e12 * np.diag(information + prior).max())
+            change = np.linalg.solve(information + prior, gradient - prior @ flat)
+            coef = ((flat + change) * ~needless).reshape(coef.T.shape).T
+        common = followed[:, -1] - followed[:, :n] @ change
+        if design.own:
+            design = replace(design, own=design.own.with_shared(common))
+        return design, coef, prior, np.concatenate([change, common])
+
+    def follow(self, graph: Floats, change: Floats) -> Floats:
+        """The weights after that step. An edge keeps a little of its own, and so its sign."""
+        graph = graph.copy()
+        for each in self.eliminations:
+            weights = graph[each.agent, each.sources]
+            moved = weights + each.response @ np.append(change, -1)
+            graph[each.agent, each.sources] = np.maximum(moved, weights / 100)
+        return graph
 
 
-# The kernels' products with the weights held, all products with them free, and how they follow.
-_Sums = tuple[Floats, Floats, list[Elimination]]
+def pin_scales(free: Floats, held: Floats, coef: Floats) -> Floats:
+    """Make ``free`` invertible: weights absorb a kernel's scale, so the data say nothing of it."""
+    size, pinned = len(coef), free.copy()
+    for q, kernel in enumerate(coef.T):
+        own = slice(q * size, (q + 1) * size)
+        along = held[own, own] @ kernel
+        # Where own terms can stand in for a kernel, rounding decides the sign.
+        pinned[own, own] += np.outer(along, along) / max(abs(kernel @ along), 1e-200)
+    return pinned
+
+
+def gauss_newton(design: Design, agents: Ints, structure: Structure, known: Known) -> GaussNewton:
+    """The equations for the kernels, and for the design's common own terms."""
+    own = design.own
+    terms, private = (own.terms, own.private) if own else (Terms(), Terms())
+    [whole] = gauss_newton_for(design, agents, structure, known, terms, [private])
+    n, free = whole.n_kernel, own.free_columns if own else np.zeros(0, dtype=int)
+    kept = np.concatenate([np.arange(n), n + free, [-1]])
+    eliminations = [replace(each, response=each.response[:, kept]) for each in whole.eliminations]
+    return replace(whole, products=whole.products[np.ix_(kept, kept)], eliminations=eliminations)
 
 
 def gauss_newton_for(
@@ -81,104 +131,86 @@ def gauss_newton_for(
     terms: Terms,
     privates: Sequence[Terms],
 ) -> list[GaussNewton]:
-    """One tangent for each choice of private terms, which must lie among ``terms``."""
-    n_kernel = structure.coef.size * (known.coef is None)
-    features = EdgeFeatures(design, structure, free=n_kernel > 0)
-    arena = design.own.arena if design.own is not None else None
-    size = n_kernel + (terms.size(arena) if arena else 0) + 1
-    own_columns = [
-        n_kernel + np.array(each.within(terms, arena) if arena else (), int) for each in privates
+    """The equations with the own ``terms``, once for each set of private terms among them."""
+    jacobian, steps = Jacobian(design, structure, known.coef is None, terms), design.steps
+    n, size, free = jacobian.n_kernel, jacobian.size, known.graph is None
+    none = np.zeros(0, dtype=int)
+    chosen = [
+        none if design.own is None else n + design.own.arena.within(p, terms) for p in privates
     ]
-    private_columns = np.unique(np.concatenate(own_columns))
-    # An agent's private columns are the last of its own.
-    picks = [np.searchsorted(private_columns, own) - len(private_columns) for own in own_columns]
+    private = np.unique(np.concatenate(chosen))
+    # An agent's private columns are the last of those that only it has.
+    picks = [np.searchsorted(private, each) - len(private) for each in chosen]
 
-    def products(agent: int, sources: Ints, kept: list[Floats] | None = None) -> Floats:
-        """The Gram matrix of an agent's columns, which are added to ``kept`` chunk by chunk."""
-        weights, observed = structure.graph[agent, sources], design.steps.observed(agent)
-        first = len(sources)
-
-        def columns() -> Iterator[tuple[slice, Floats]]:
-            for chunk in design.chunks(first * features.width + size):
-                edges, summed = features(agent, sources, chunk)
-                own = np.vstack([design.own_columns(terms, agent, chunk), observed[None, :, chunk]])
-                own *= design.steps.weights[chunk, agent]
-                own[-1] -= np.tensordot(weights, edges, axes=1)
-                yield chunk, np.vstack([edges, summed[: len(summed) * (n_kernel > 0)], own])
-
-        gram: Any = 0
-        for _, rows in design.finish(agent, columns()):
-            flat = rows.reshape(len(rows), -1)
-            gram += flat @ flat.T
-            if kept is not None:
-                kept.append(features.whitened(rows, first))
-        return features.whitened(features.whitened(gram, first).T, first)
-
-    def eliminate(group: Ints) -> list[_Sums]:
-        """For each choice of private terms, the products of agents whose rows are solved as one."""
-        sources = [np.flatnonzero(structure.types[agent]) for agent in group]
-        if len(group) == 1:
-            gram, first = products(group[0], sources[0]), len(sources[0])
-            places = [np.concatenate([np.arange(first), first + private_columns])]
-        else:
-            gram, places = couple(design, group, sources, private_columns, size, products)
-        free = [each[: len(each) * (known.graph is None)] for each in sources]
-        weights = [place[: len(each)] for place, each in zip(places, free, strict=True)]
-        spans = [slice(*ends) for ends in pairwise(accumulate(map(len, free), initial=0))]
-        choices = []
+    def eliminate(group: Ints) -> list[GaussNewton]:
+        gram, places = _joint_gram(jacobian, group, private)
+        sources = [np.flatnonzero(structure.types[agent] * free) for agent in group]
+        weights = [place[: len(each)] for place, each in zip(places, sources, strict=True)]
+        ends, choices = np.cumsum([len(each) for each in sources]), []
         for picked in picks:
-            private = np.concatenate([place[picked] for place in places])
-            gone = np.concatenate([*weights, private])
-            held = _eliminated(gram, private, slice(-size, n_kernel - size))[0]
-            matrix, inverse, response = _eliminated(gram, gone, slice(-size, None))
-            followers = [
+            own = np.concatenate([place[picked] for place in places])
+            held = _schur(gram, own, slice(-size, n - size))[0] if n and free else None
+            products, inverse, response = _schur(
+                gram, np.concatenate([*weights, own]), slice(-size, None)
+            )
+            spans = (slice(end - len(each), end) for end, each in zip(ends, sources, strict=True))
+            eliminations = [
                 Elimination(agent, each, inverse[span, span], response[span])
-                for agent, each, span in zip(group, free, spans, strict=True)
+                for agent, each, span in zip(group, sources, spans, strict=True)
             ]
-            choices.append((held, matrix, followers))
+            choices.append(GaussNewton(products, held, structure.coef, n, eliminations))
         return choices
 
-    def add_up(groups: Ints) -> list[_Sums]:
-        return reduce(_add, map(eliminate, groups))
-
-    groups = agents[None] if is_coupled(design, agents, structure) else agents[:, None]
-    batches, newtons = np.array_split(groups, min(_BATCHES, len(groups))), []
-    for held, matrix, eliminations in reduce(_add, design.workers.map(add_up, batches)):
-        if n_kernel and known.graph is None:
-            kernel_part = matrix[:n_kernel, :n_kernel]
-            kernel_part[:] = pin_scales(kernel_part, held, structure.coef)
-        newtons.append(GaussNewton((matrix + matrix.T) / 2, n_kernel, eliminations))
-    return newtons
+    # Shared motion ties the agents that were recorded together into one regression.
+    n_edges = (np.count_nonzero(structure.types[agents]) + len(agents)) / steps.n_groups
+    small = n_edges <= min(_MOST_EDGES, _MOST_NUMBERS / steps.rates[:, 0].size)
+    keys = steps.group[agents] if steps.shared is not None and small else agents
+    groups = np.split(agents, np.flatnonzero(np.diff(keys)) + 1)
+    # The number of batches is fixed, so that the sums do not depend on the threads.
+    batches = [groups[k::4] for k in range(min(4, len(groups)))]
+    return reduce(add_up, design.workers.map(lambda b: reduce(add_up, map(eliminate, b)), batches))
 
 
-def _add(first: list[_Sums], second: list[_Sums]) -> list[_Sums]:
-    return [(a[0] + b[0], a[1] + b[1], a[2] + b[2]) for a, b in zip(first, second, strict=True)]
+def add_up(first: list[GaussNewton], second: list[GaussNewton]) -> list[GaussNewton]:
+    return [a + b for a, b in zip(first, second, strict=True)]
 
 
-def _eliminated(gram: Floats, gone: Ints, kept: slice) -> tuple[Floats, Floats, Floats]:
+def _joint_gram(jacobian: Jacobian, agents: Ints, private: Ints) -> tuple[Floats, list[Ints]]:
+    """The Gram matrix of some agents' columns, and the places of those that only each agent has.
+
+    Those are its edges, and a copy of the ``private`` ones among the columns that all have, which
+    come last. Among several agents the shared vectors are eliminated: they can undo whatever a
+    weight, kernel or field does to all alike, so steps that held them would creep.
+    """
+    design, size = jacobian.design, jacobian.size
+    counts = np.count_nonzero(jacobian.structure.types[agents], axis=1)
+    if len(agents) == 1:
+        return jacobian.gram(agents[0]), [np.r_[: counts[0], counts[0] + private]]
+    ends = np.cumsum(counts + len(private))
+    places, total = np.split(np.arange(ends[-1]), ends[:-1]), ends[-1] + size
+    assert design.steps.shared is not None
+    loadings = design.steps.shared.gains[agents, None] * design.weights(agents)
+    loadings /= np.sqrt(np.sum(loadings**2, axis=0)) + 1e-300
+    gram, common = np.zeros((total, total)), np.zeros((total, *design.steps.rates[:, 0].T.shape))
+    for agent, first, place, loading in zip(agents, counts, places, loadings, strict=True):
+        chunks: list[Floats] = []
+        taken, put = np.r_[:first, first + private, first : first + size], np.r_[place, -size:0]
+        gram[np.ix_(put, put)] += jacobian.gram(agent, chunks)[np.ix_(taken, taken)]
+        common[put] += np.concatenate(chunks, axis=-1)[taken] * loading
+    flat = common.reshape(total, -1)
+    # A trace is left, so that rounding cannot make the matrix indefinite.
+    return gram - (1 - 1e-9) * flat @ flat.T, places
+
+
+def _schur(gram: Floats, gone: Ints, kept: slice) -> tuple[Floats, Floats, Floats]:
     """The ``kept`` columns' products once the others follow; their inverse, and their response."""
     rows = gram[gone]
-    inverse, cross = _invert(rows[:, gone]), rows[:, kept]
+    inverse, cross = rows[:, gone], rows[:, kept]
+    if inverse.size:
+        # The columns may be in any units, and may be dependent.
+        sizes = np.sqrt(inverse.diagonal())
+        scales = 1 / np.where(sizes > 0, sizes, np.inf)
+        scales = scales[:, None] * scales
+        inverse = np.linalg.inv(regularize(inverse * scales, 1e-11)) * scales
     response = -inverse @ cross
     return gram[kept, kept] + cross.T @ response, inverse, response
-
-
-def _invert(gram: Floats) -> Floats:
-    """The inverse of products of columns in any units, which may be dependent."""
-    if not gram.size:
-        return gram
-    sizes = np.sqrt(gram.diagonal())
-    scales = 1 / np.where(sizes > 0, sizes, np.inf)
-    scales = scales[:, None] * scales
-    return np.linalg.inv(regularize(gram * scales, 1e-11)) * scales
-
-
-def gauss_newton(design: Design, agents: Ints, structure: Structure, known: Known) -> GaussNewton:
-    """The tangent with the sensor's own terms: only those that are shared and free remain."""
-    own = design.own
-    terms, private = (own.terms, own.private) if own else (Terms(), Terms())
-    [whole] = gauss_newton_for(design, agents, structure, known, terms, [private])
-    n, free = whole.n_kernel, own.free_columns if own else np.zeros(0, dtype=int)
-    kept = np.concatenate([np.arange(n), n + free, [-1]])
-    eliminations = [replace(each, response=each.response[:, kept]) for each in whole.eliminations]
-    return GaussNewton(whole.matrix[np.ix_(kept, kept)], n, eliminations)

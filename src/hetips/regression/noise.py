@@ -1,32 +1,140 @@
-"""Weights that even out the noise, where it differs between agents or has heavy tails."""
+"""The noise model: a filter against correlated errors, and weights against uneven ones.
+
+After the filter, a row's variance is its agent's level, times its roughness if the frames do not
+resolve that step. Rows far beyond that variance then get Huber's weights.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import chdtri
 
-from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.design import Design
+from hetips.core.support.arrays import Floats, Mask
+from hetips.regression.residuals import Residuals, Rows
+from hetips.regression.scores import SAMPLED_ROWS
+from hetips.regression.smoothing import choose_smoothing, student_misfit
 
-# High enough to ignore the steps in which nothing happens, low enough to ignore outliers.
+R = TypeVar("R", bound=Residuals)
+
+# A level is this quantile of the squares: high enough to ignore the steps in which nothing happens,
+# and low enough to ignore outliers.
 _QUANTILE = 0.8
-# The share of Gaussian steps that lose any weight.
+# The share of Gaussian steps that lose any weight as outliers.
 _TAIL = 0.002
-# Rates beyond this many times the usual one start with next to no weight.
-_WILD = 6.0
-# Before anything is fitted, agents weigh alike unless their rates span more than this factor.
-_ALIKE = 30.0
+# Before anything is fitted, rates beyond this many times the usual one get next to no weight, and
+# agents weigh alike unless their rates span more than the second factor.
+_WILD, _ALIKE = 6.0, 30.0
+# The roughness that noise alone gives is judged on this calmest share of the steps, and is set so
+# high that noise exceeds it with this probability.
+_CALM, _SELDOM = 0.25, 1e-7
+# The bound on agents' weights, for the searches that need one.
+MOST_UNEVEN = 5.0
 
 
-def typical_squares(squares: Floats, used: Mask) -> Floats:
-    """A robust size for each agent's squared lengths (A, steps); NaN if it has no steps."""
-    return np.array(
-        [
-            np.quantile(row[kept], _QUANTILE, method="higher") if kept.any() else np.nan
-            for row, kept in zip(squares, used, strict=True)
-        ]
-    )
+@dataclass(frozen=True)
+class NoiseModel:
+    """What may be fitted of the noise.
+
+    Attributes
+    ----------
+    filtered : bool
+        Whether to choose the filter. Otherwise it stays as it is.
+    most_uneven : float
+        No agent's weight is further than this factor from the usual one. A search that has yet to
+        find an agent's epoch or species must not silence the agent, or trust it alone.
+    """
+
+    filtered: bool = True
+    most_uneven: float = np.inf
+
+    def start(self, bare: R) -> R:
+        """The model for a first fit, from the ``bare`` rates as residuals.
+
+        A kernel could otherwise bend to fit a few tracking errors, which then leave no residual to
+        be caught by. Real spikes regain their weight as the other steps come to explain them.
+        """
+        bare = self._with_filter(bare, 0.0)
+        agent, typical = bare.rows.agent, bare.rows.quantiles(bare.squares, _QUANTILE)
+        scales = _motion_scales(typical)
+        wild = bare.squares > _WILD**2 * np.maximum(typical, np.median(typical))[agent]
+        variances = (scales / np.median(scales))[agent] * np.where(wild, 1e6, roughness(bare))
+        return replace(bare, factors=1 / np.sqrt(variances))
+
+    def fit(
+        self, residuals: R, least: float = 0.0, spent: float = 0.0, skipped: Mask | bool = False
+    ) -> R:
+        """The residuals under the model that suits them; the same object if that has hardly moved.
+
+        Errors under the share ``least`` of the squared motion count as equal. The fit has ``spent``
+        a share of its equations on parameters, and ``skipped`` rows get no weight.
+        """
+        revised = self._with_filter(residuals, spent)
+        rows, kept = revised.rows, np.logical_not(skipped)
+        squares = revised.squares * kept
+        if revised.shared is not None:
+            squares = squares / (1 - revised.shared.leverages[rows.agent])
+        variances = _unresolved(roughness(revised), squares, len(revised.raw))
+        floors = least * _motion_scales(rows.totals(revised.motion) / np.maximum(rows.n_steps, 1))
+        factors = self._even_out(rows, squares / variances, len(revised.raw), floors)
+        factors *= kept / np.sqrt(variances)
+        if revised is residuals and not _would_move(residuals, factors):
+            return residuals
+        return replace(revised, factors=factors)
+
+    def _with_filter(self, residuals: R, spent: float) -> R:
+        """Chosen on stretches of errors from all over the table, each agent's at its own scale."""
+        if not self.filtered:
+            return residuals
+        rows, errors = residuals.rows, residuals.raw * residuals.rows.weights
+        squares = np.einsum("cn,cn->n", errors, errors)
+        kept = np.flatnonzero(squares)
+        kept = kept[np.arange(len(kept)) // 1024 % (1 + len(kept) // SAMPLED_ROWS) == 0]
+        sample = errors[:, kept] / np.sqrt(rows.quantiles(squares, 0.5))[rows.agent[kept]]
+        links = rows.links[kept] & (np.diff(kept, prepend=-2) == 1)
+        found = choose_smoothing(sample, links, rows.order, residuals.smoothing, spent)
+        return residuals if found == residuals.smoothing else replace(residuals, smoothing=found)
+
+    def _even_out(self, rows: Rows, squares: Floats, dimension: int, floors: Floats) -> Floats:
+        """Factors (n,) for each agent's level, and against heavy tails."""
+        levels, usual = noise_levels(rows, squares, dimension, floors)
+        levels = np.maximum(levels, usual / self.most_uneven**2)
+        factors = np.maximum(np.sqrt(usual / levels), 1 / self.most_uneven)[rows.agent]
+        standard = squares * (chdtri(dimension, 1 - _QUANTILE) / levels)[rows.agent]
+        # One agent with outliers is enough to weigh all down, since they could give it an edge.
+        limit = chdtri(dimension, _TAIL)
+        beyond = rows.totals(np.maximum(standard - limit, 0))
+        if np.any(beyond > 0.05 * dimension * rows.n_steps + 3 * limit):
+            factors *= np.sqrt(limit / np.maximum(standard, limit))
+        return factors
 
 
-def motion_scales(squares: Floats) -> Floats:
+def noise_levels(
+    rows: Rows, squares: Floats, dimension: int, floors: Floats | float = 0.0
+) -> tuple[Floats, float]:
+    """Each agent's typical square (N,), and the usual one. None is under its floor.
+
+    The logarithms are shrunk towards their median by the share of their variance that sampling
+    explains (empirical Bayes), and all the way unless they clearly vary more than that.
+    """
+    own = rows.quantiles(squares, _QUANTILE)
+    # An agent that stands still has no errors to be weighed by.
+    if not (known := own > 0).any():
+        return np.ones(len(own)), 1.0
+    logs = np.log(np.maximum(own, floors)[known])
+    # The variance of the log of a sample quantile of χ², near enough for any dimension.
+    chance, centre = 3.2 / dimension / rows.n_steps[known], np.median(logs)
+    excess = logs.var() * len(logs) / max(len(logs) - 1, 1) - chance.mean()
+    levels = np.full(len(own), usual := np.exp(centre))
+    if excess > max(6 * np.sqrt(2 / len(logs)) * chance.mean(), 0.01):
+        levels[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
+        return levels, float(usual)
+    pooled = np.quantile(squares[squares > 0], _QUANTILE, method="higher")
+    usual = max(pooled, np.median(np.broadcast_to(floors, len(own))[known]))
+    return np.full(len(own), usual), float(usual)
+
+
+def _motion_scales(squares: Floats) -> Floats:
     """The agents' typical ``squares`` if those are very unequal, and else the usual one for all."""
     moving = squares > 0
     usual = np.median(squares[moving]) if moving.any() else 1.0
@@ -34,64 +142,47 @@ def motion_scales(squares: Floats) -> Floats:
     return own if np.ptp(np.log(own)) > np.log(_ALIKE**2) else np.full(len(own), usual)
 
 
-def mute_jumps(design: Design) -> Floats | None:
-    """Factors (steps, N) for the first fit, against wild rates and very unequal agents; or None.
+def roughness(residuals: Residuals) -> Floats:
+    """Each row's squared second difference of the rates, over what noise gives; at least 1.
 
-    A kernel could otherwise be bent to fit a few tracking errors, which then leave no residual
-    to be caught by. Real spikes regain their weight as the other steps come to explain them.
+    A difference of frames is the force averaged over the step, while regressors are taken at one
+    instant. The two differ by a twelfth of this second difference, which is large in bounces and
+    close encounters, and which the tracks show before anything is fitted.
     """
-    steps = design.steps
-    rates = (design.weigh(agent, steps.observed(agent)) for agent in range(steps.n_agents))
-    squares = np.array([np.sum(rate**2, axis=0) for rate in rates])
-    own = np.nan_to_num(typical_squares(squares, squares > 0))
-    wild = squares > _WILD**2 * np.maximum(own, np.median(own))[:, None]
-    scales = motion_scales(own)
-    factors = np.where(wild.T, 1e-3, 1.0) * np.sqrt(np.median(scales) / scales)
-    return None if np.all(factors == 1) else factors
+    rows, rates = residuals.rows, residuals.filtered(residuals.rates)
+    inner = rows.links & np.roll(rows.links, -1)
+    bends = np.sum((np.roll(rates, 1, 1) - 2 * rates + np.roll(rates, -1, 1)) ** 2, axis=0) * inner
+    totals, counts = (2.0 * v + np.roll(v, 1) + np.roll(v, -1) for v in (bends, inner))
+    rough = totals / np.maximum(counts, 1) * rows.used
+    if not rough.any():
+        return rough + 1
+    # Neighbouring second differences are much alike, so their mean has few degrees of freedom.
+    freedom, calm = 1.5 * len(rates), rows.quantiles(rough, _CALM)
+    calm = np.maximum(calm, np.median(calm[calm > 0])) / chdtri(freedom, 1 - _CALM)
+    slight = 1e-5 * rows.quantiles(residuals.motion, 0.5)
+    return np.maximum(rough / np.maximum(calm * chdtri(freedom, _SELDOM), slight)[rows.agent], 1)
 
 
-def noise_factors(
-    squares: Floats, used: Mask, dimension: int, least: Floats | float, most_uneven: float = np.inf
-) -> Floats | None:
-    """Factors (A, steps) for the equations; None while the noise looks even and Gaussian.
-
-    ``squares`` are of residuals with ``dimension`` components. Below the ``least``, which may be
-    each agent's own, they count as equal. No agent is further than ``most_uneven`` from the usual.
-    """
-    counts, least = used.sum(axis=1), np.broadcast_to(least, len(squares))
-    pooled = max(typical_squares(squares.reshape(1, -1), used.reshape(1, -1))[0], np.median(least))
-    scales = np.full(len(squares), pooled)
-    own = typical_squares(squares, used)
-    # An agent that stands still has no errors to be weighed by.
-    if (known := own > 0).sum() > 1:
-        least = np.maximum(least, np.median(own[known]) / most_uneven**2)
-        logs = np.log(np.maximum(own, least)[known])
-        # The variance of the log of a sample quantile of χ², near enough for any dimension.
-        chance = 3.2 / dimension / counts[known]
-        excess = logs.var(ddof=1) - chance.mean()
-        if excess > max(6 * np.sqrt(2 / len(logs)) * chance.mean(), 0.01):
-            centre = np.median(logs)
-            scales[:] = pooled = float(np.exp(centre))
-            scales[known] = np.exp(centre + (logs - centre) * excess / (excess + chance))
-
-    standard = squares * (chdtri(dimension, 1 - _QUANTILE) / scales[:, None])
-    levels = np.maximum(np.sqrt(pooled / scales), 1 / most_uneven)[:, None]
-    tails = _tail_factors(standard, np.indices(squares.shape)[0], counts, dimension)
-    if tails is not None:
-        return levels * tails
-    return None if np.all(levels == 1) else np.broadcast_to(levels, squares.shape)
+def _unresolved(rough: Floats, squares: Floats, dimension: int) -> Floats:
+    """Relative variances max(1, roughness / floor), at the floor that is likeliest."""
+    sample = np.flatnonzero(squares)
+    sample = sample[:: 1 + len(sample) // SAMPLED_ROWS]
+    if not len(sample) or rough.max() == 1:
+        return np.ones(len(rough))
+    floors = [*4.0 ** np.arange(min(np.log(rough.max()) / np.log(4), 12)), rough.max()]
+    options = (np.maximum(rough[sample], floor) for floor in floors)
+    misfits = [
+        student_misfit(squares[sample] / each, dimension) + dimension * np.log(each).sum()
+        for each in options
+    ]
+    return np.maximum(rough / floors[int(np.argmin(misfits))], 1)
 
 
-def outlier_factors(squares: Floats, agent: Ints, used: Mask, dimension: int) -> Floats | None:
-    """Factors against heavy tails alone, for ``squares`` (n,) that are at one level already."""
-    typical = max(typical_squares(squares[None], used[None])[0], 1e-6)
-    standard = squares * (chdtri(dimension, 1 - _QUANTILE) / typical)
-    return _tail_factors(standard, agent, np.bincount(agent, used), dimension)
-
-
-def _tail_factors(standard: Floats, agent: Ints, counts: Ints, dimension: int) -> Floats | None:
-    """One agent's outliers are enough, since they could buy it an edge or a species."""
-    limit = chdtri(dimension, _TAIL)
-    beyond = np.bincount(agent.ravel(), np.maximum(standard - limit, 0).ravel())
-    heavy = np.any(beyond > 0.05 * dimension * counts + 3 * limit)
-    return np.sqrt(limit / np.maximum(standard, limit)) if heavy else None
+def _would_move(residuals: Residuals, factors: Floats) -> bool:
+    """Whether new factors change the weighted sum of squares enough to read the data again."""
+    rows, new = residuals.rows, residuals.squares * factors**2
+    changes = rows.totals(np.abs(new - residuals.squares * residuals.factors**2))
+    totals = rows.totals(new)
+    # A row without weight has no error that would show a change, so such rows are counted.
+    reopened = np.mean((residuals.factors == 0) != (factors == 0))
+    return bool(changes.sum() > 0.15 * totals.sum() or np.any(changes > totals) or reopened > 0.02)

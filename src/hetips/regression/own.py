@@ -1,6 +1,6 @@
 """Which terms of own motion the data ask for, judged from their products with the residual."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -9,23 +9,25 @@ from scipy.linalg import solve_triangular
 
 from hetips.core.equations import regularize
 from hetips.core.support.arrays import Floats
-from hetips.model.own import OwnMotion, Terms
-from hetips.regression.scores import DECISIVE
+from hetips.model.terms.own import OwnMotion, Terms
+from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
 
-# Noise gains one unit of score a coefficient. At this price for each, and a decisive one for each
-# kind of term (field or speed, shared or private), it seldom buys any.
-_COEFFICIENT_COST = 4.0
-# A field has at most this degree, and no more functions than that has in a plane.
-_MOST_DEGREE, _MOST_FUNCTIONS = 10, 66
+# A field has at most this degree, and no more functions than that degree has in a plane.
+MOST_DEGREE = 10
 # Degrees are offered a few at a time, since most data need none. Symmetric walls skip every other.
 _LOOK_AHEAD = 3
+
+# For offered terms and each set of private ones, the Gram matrix of the terms' regressors and the
+# residual, with those private terms and the pair terms' coefficients eliminated.
+Products = Callable[[Terms, list[Terms]], Sequence[Floats]]
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Own terms, the sum of squares that they leave, and their price.
+    """Own terms, the sum of squares that they leave, and their penalty.
 
-    ``shift`` is the sum of squares that separates the shared coefficients from those in use.
+    ``shift`` is the sum of squares that separates the common coefficients from those in use. It
+    is infinite if the terms are others than those in use.
     """
 
     own: OwnMotion
@@ -34,64 +36,85 @@ class Choice:
     shift: float
 
 
-def offer(own: OwnMotion, order: int) -> tuple[Terms, list[Terms]]:
-    """The terms worth trying next, and the sets among them that could be private."""
-    arena, degree = own.arena, min(max(own.shared.degree, 0) + _LOOK_AHEAD, _MOST_DEGREE)
-    while arena.n_functions(degree) > _MOST_FUNCTIONS and degree > 1:
+def offer(own: OwnMotion, order: int) -> Terms:
+    """The terms worth trying next."""
+    degree = min(max(own.shared.degree, 0) + _LOOK_AHEAD, MOST_DEGREE)
+    while 2 * own.arena.n_functions(degree) > (MOST_DEGREE + 1) * (MOST_DEGREE + 2) and degree > 1:
         degree -= 1
-    # A box has no place to call home.
-    degrees, speeds = (-1, 0) if arena.periodic else (-1, 0, 1), (0, 1, 3) if order == 2 else (0,)
-    terms = Terms(degree, len(arena.speed_powers) * (order == 2))
-    if arena.lane:
-        # Each driver has a speed and a gap of its own, which further edges would make up for.
-        return terms, [own.private]
-    return terms, [Terms(*choice) for choice in product(degrees, speeds)]
+    return Terms(degree, len(own.arena.speed_term.powers) * (order == 2))
 
 
-def choose_terms(
+def choose_own(
     own: OwnMotion,
     terms: Terms,
-    products: Mapping[Terms, Floats],
-    n_agents: int,
+    products: Products,
+    n_owners: int,
     n_independent: float,
-    floor: float,
+    floor: float = 1e-200,
+    least: Terms = Terms(),  # noqa: B008  (it is frozen)
 ) -> Choice:
-    """The best shared and private terms, in place of ``own``.
+    """The common and private terms among ``terms`` that score best, in place of ``own``.
 
-    ``products`` are those of the offered ``terms`` and the residual, for each private set that was
-    eliminated from them. Sums of squares below ``floor`` are not told apart.
+    ``n_owners`` agents or species have private terms, which include the ``least``. The score is
+    that of ``n_independent`` equations, in which sums of squares below ``floor`` count as equal.
     """
-    arena, best, least = own.arena, Choice(OwnMotion(own.arena), np.inf, 0.0, 0.0), np.inf
-    present = np.zeros(terms.size(arena))
-    present[own.shared.within(terms, arena)] = own.shared_coef
-    ridge = max(field_ridge(matrix[:-1, :-1]) for matrix in products.values())
-    for (private, matrix), n_speeds in product(products.items(), range(terms.n_speeds + 1)):
-        columns = Terms(terms.degree, n_speeds).within(terms, arena)
-        columns = np.setdiff1d(columns, private.within(terms, arena))
+    arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
+    # A periodic box has no place that could be an agent's home.
+    most = Terms(0 if arena.periodic else terms.degree, terms.n_speeds)
+    privates = [
+        Terms(degree, count)
+        for degree, count in product(
+            arena.field_term.private_levels, arena.speed_term.private_levels
+        )
+        if least.degree <= degree <= most.degree and least.n_speeds <= count <= most.n_speeds
+    ]
+    privates = privates if n_owners else [Terms()]
+    matrices, present = products(terms, privates), np.zeros(arena.size(terms))
+    present[arena.within(own.shared, terms)] = own.shared_coef
+    ridge = max(field_ridge(matrix[:-1, :-1]) for matrix in matrices)
+    floor += 1e-12 * matrices[0][-1, -1]
+    for k, n_speeds in product(range(len(privates)), range(terms.n_speeds + 1)):
+        private, matrix = privates[k], matrices[k]
+        columns = arena.within(Terms(terms.degree, n_speeds), terms)
+        columns = np.setdiff1d(columns, arena.within(private, terms))
+        # The degrees are nested, so one Cholesky factor gives the gain of each.
         root = np.linalg.cholesky(regularize(matrix[np.ix_(columns, columns)], ridge))
         gains = solve_triangular(root, matrix[columns, -1], lower=True)
         for degree in range(-1, terms.degree + 1):
             shared = Terms(degree, n_speeds)
-            places = shared.within(terms, arena)
-            count = int(np.isin(columns, places).sum())
-            n_coefficients = count + n_agents * private.size(arena)
+            places = arena.within(shared, terms)
+            count = int(np.count_nonzero(columns < terms.n_speeds + len(places) - n_speeds))
+            n_coefficients = count + n_owners * arena.size(private)
             residual = max(matrix[-1, -1] - gains[:count] @ gains[:count], 0)
-            n_kinds = sum((each.degree >= 0) + (each.n_speeds > 0) for each in (shared, private))
-            cost = _COEFFICIENT_COST * n_coefficients + DECISIVE * n_kinds
-            score = n_independent * np.log(residual + floor) + cost
+            cost = _penalty(n_coefficients, shared, private)
             # The terms in use win a tie, so that the choice does not go back and forth.
-            score -= _COEFFICIENT_COST * ((shared, private) == (own.shared, own.private))
-            if score < least and 3 * n_coefficients <= n_independent:
+            same = (shared, private) == (own.shared, own.private)
+            score = n_independent * np.log(residual + floor) + cost - COEFFICIENT_PENALTY * same
+            if score < lowest and 3 * n_coefficients <= n_independent:
                 coef, upper = np.zeros(len(present)), root[:count, :count].T
                 coef[columns[:count]] = solve_triangular(upper, gains[:count])
-                shift = np.sum((upper @ (coef - present)[columns[:count]]) ** 2)
+                shift = np.sum((upper @ (coef - present)[columns[:count]]) ** 2) if same else np.inf
                 chosen = OwnMotion(arena, shared, coef[places], private)
-                best, least = Choice(chosen, residual, cost, float(shift)), score
+                best, lowest = Choice(chosen, residual, cost, float(shift)), score
     return best
 
 
+def own_penalty(own: OwnMotion | None, n_owners: int) -> float:
+    """What these terms add to the score."""
+    if own is None:
+        return 0.0
+    n_coefficients = len(own.free_columns) + n_owners * own.arena.size(own.private)
+    return _penalty(n_coefficients, own.shared, own.private)
+
+
+def _penalty(n_coefficients: int, *sets: Terms) -> float:
+    """For each coefficient, and for each kind of term: field or speed, common or private."""
+    n_kinds = sum((each.degree >= 0) + (each.n_speeds > 0) for each in sets)
+    return COEFFICIENT_PENALTY * n_coefficients + DECISIVE * n_kinds
+
+
 def field_ridge(products: Floats) -> float:
-    """Enough to keep a field tame where its functions are all but dependent, as on a thin path.
+    """A ridge that keeps a field tame where its functions are all but dependent, as on a thin path.
 
     It also outweighs whatever rounding has made negative.
     """

@@ -1,56 +1,33 @@
-"""Kernels that span decades: splines in log r, times a power of r that is fitted to the data."""
+"""The test for a kernel that is a power of the distance, and the basis that starts from one."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
-from hetips.core.bases import CubicTable, PlacedSplineBasis
 from hetips.core.sensing.measure import even_sample
 from hetips.core.support.arrays import Floats, Ints, Mask, wrap
-from hetips.model.dynamics import unit_vectors
-from hetips.model.own import Terms
+from hetips.model.power_basis import PowerSplineBasis
+from hetips.model.terms.own import Terms
+from hetips.model.terms.state import unit_vectors
 from hetips.regression.design import Design
+from hetips.regression.knots import INTERVALS
+from hetips.regression.scores import NOTHING_LEFT
 
-# Pieces of the table that are 1% long put its error below 1e-8, for powers down to -3.
-_PIECE = 0.01
 # Steeper than the core of any usual molecular force, and stiffer than any usual spring.
 _POWERS = -16.0, 4.0
-# A power is worth a trial if it leaves at most this much more of the motion than the present
-# kernels. A steep one may leave more, since it also helps with kernels that are only near it.
-_LOSS, _STEEP_LOSS = 1e-3, 0.03
+# A steep power is worth a trial even if it leaves this much more of the motion than the present
+# kernels do, since it also helps with kernels that are only near it.
+_STEEP_LOSS = 0.03
 
 
-@dataclass(frozen=True)
-class PowerSplineBasis(PlacedSplineBasis):
-    """Cubic B-splines in log r, times (r / ``reach``) ** ``power``.
-
-    The smoothest kernels are then power laws, where for plain splines they are straight lines.
-    """
-
-    power: float = 0.0
-    reach: float = 1.0
-
-    def stretch(self, r: ArrayLike) -> Floats:
-        return np.log(r)
-
-    def __call__(self, r: ArrayLike) -> Floats:
-        r = np.clip(np.asarray(r, dtype=float), self.breaks[0], self.breaks[-1])
-        return self.splines(np.log(r)) * (r[..., None] / self.reach) ** self.power
-
-    @cached_property
-    def table(self) -> CubicTable:
-        pieces = [
-            np.geomspace(low, high, 4 + int(np.log(high / low) / _PIECE), endpoint=False)
-            for low, high in pairwise(self.breaks)
-        ]
-        r = np.concatenate([*pieces, self.breaks[-1:]])
-        values, scales = self(r), (r[:, None] / self.reach) ** self.power
-        slopes = (self.power * values + scales * self.splines(np.log(r), 1)) / r[:, None]
-        return CubicTable.through(r, values, slopes, self.outside)
+def place_power(distances: Floats, power: float) -> PowerSplineBasis:
+    """Knots evenly spaced in the logarithm of distance, reaching a little beyond the sample."""
+    r = distances[distances > 0]
+    breaks = np.geomspace(0.8 * r.min(), 1.25 * r.max(), INTERVALS + 1)
+    # The plain power then has about unit norm, as a constant has among plain splines.
+    reach = np.exp(np.average(np.log(r), weights=(r / np.median(r)) ** (2 * power)))
+    return PowerSplineBasis(tuple(breaks.tolist()), power, float(reach))
 
 
 def fit_power(
@@ -61,7 +38,7 @@ def fit_power(
     None if it explains clearly less than the fit that left the errors ``raw`` (A, d, steps).
     """
     found = None
-    # A glance at a few agents turns most fits away.
+    # Most fits are no power law, and a small sample of a few agents is enough to show that.
     for stride, size, tolerance in ((len(agents) // 3 or 1, 64, 0.1), (1, 256, 1e-5)):
         drawn = zip(agents[::stride], raw[::stride], strict=True)
         samples = [_sample(design, agent, edges[agent], errors, size) for agent, errors in drawn]
@@ -88,12 +65,12 @@ def _fit_samples(
             shares.append(np.sum((each.target - found @ forces) ** 2) + 1e-300)
         return np.array(shares)
 
-    # The logarithm lets each agent count by its own errors.
+    # The sum of logarithms is the likelihood when each agent has a noise variance of its own.
     power = minimize_scalar(
         lambda p: np.log(shares_left(p)).sum(), bounds=_POWERS, options={"xatol": tolerance}
     ).x
     loss = np.mean(shares_left(power) - [each.share_left for each in samples])
-    return (float(power), weights) if loss < (_STEEP_LOSS if power < -1 else _LOSS) else None
+    return (float(power), weights) if loss < (_STEEP_LOSS if power < -1 else NOTHING_LEFT) else None
 
 
 @dataclass(frozen=True)
@@ -119,7 +96,7 @@ def _sample(design: Design, agent: int, sources: Mask, errors: Floats, size: int
     if not r.any():
         return None
     private = design.own_columns(design.own.private if design.own else Terms(), agent)
-    values = [steps.observed(agent) - design.shared_drift(agent), errors, *private]
+    values = [steps.observed(agent) - design.common_force(agent), errors, *private]
     rows = (np.array(values)[..., used] * weights[used]).reshape(len(values), -1)
     axes = np.linalg.qr(rows[2:].T)[0]
     target = rows[0] - axes @ (rows[0] @ axes)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from hetips.core.equations import regularize
-from hetips.core.support.arrays import Floats
+from hetips.core.support.arrays import Floats, Mask
 
 # The far end holds a kernel to a line, or a power law, across gaps between the distances seen.
 _SMOOTHNESS_GRID = np.append(np.logspace(-3, 5, 65), np.logspace(6, 12, 7))
@@ -29,14 +29,14 @@ class KernelPrior:
 
 def choose_prior(
     information: Floats,
-    pull: Floats,
+    gradient: Floats,
     coef: Floats,
     roughness: Floats | None,
     least: Floats | float = 1e-100,
 ) -> KernelPrior:
     """The prior under which the data are most probable, for each kernel with the others fixed.
 
-    ``information`` is the precision that the data give the coefficients and ``pull`` the
+    ``information`` is the precision that the data give the coefficients and ``gradient`` the
     gradient of the log likelihood at ``coef``. Every whitened coordinate may be as large as the
     whole kernel; splines are also smooth, by an amount found on a grid. ``least`` is added to
     each kernel's squared norm.
@@ -48,7 +48,7 @@ def choose_prior(
     directions = coef.T / np.sqrt(norms)[:, None]
     precisions = np.tile(np.eye(size), (n_types, 1, 1))
     if roughness is not None:
-        moments = pull.reshape(n_types, size) * np.sqrt(norms)[:, None]
+        moments = gradient.reshape(n_types, size) * np.sqrt(norms)[:, None]
         moments += (own @ directions[..., None])[..., 0]
         precisions += _best_smoothness(own, moments, roughness)[:, None, None] * roughness
     # Data without noise can outweigh the prior by more than the digits hold.
@@ -73,3 +73,23 @@ def _best_smoothness(information: Floats, moments: Floats, roughness: Floats) ->
     costs -= np.log1p(_SMOOTHNESS_GRID[:, None] * bumps).sum(axis=1)
     costs[:, max(_STIFFEST / (bumps.max() or 1), 1e5) < _SMOOTHNESS_GRID] = np.inf
     return _SMOOTHNESS_GRID[costs.argmin(axis=1)]
+
+
+def needless_terms(
+    information: Floats, gradient: Floats, prior: Floats, coef: Floats, n_terms: int
+) -> Mask:
+    """The coefficients of the terms that the evidence is against. Each type keeps its best term.
+
+    The evidence is the posterior density at zero over the prior's (Savage and Dickey).
+    """
+    if n_terms == 1:
+        return np.zeros(coef.size, dtype=bool)
+    covariance = np.linalg.inv(information + prior)
+    means, evidence = covariance @ (gradient + information @ coef.T.ravel()), []
+    for curve in np.split(np.arange(coef.size), coef.shape[1] * n_terms):
+        spread, precision = covariance[np.ix_(curve, curve)], prior[np.ix_(curve, curve)]
+        volume = np.linalg.slogdet(block_diag(spread, precision))[1]
+        evidence.append(means[curve] @ np.linalg.solve(spread, means[curve]) + volume)
+    by_type = np.reshape(evidence, (-1, n_terms))
+    needless = (by_type < 0) & (by_type < by_type.max(axis=1, keepdims=True))
+    return np.repeat(needless.ravel(), len(coef) // n_terms)

@@ -1,66 +1,85 @@
-"""What a structure leaves unexplained, step by step, and how that is correlated in time."""
+"""What a fit leaves unexplained, as a long table with a row for each agent at each moment."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
-from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.design import Design
+from hetips.model.terms.shared import SharedMotion
+from hetips.regression.scores import NOTHING_LEFT
+from hetips.regression.smoothing import Smoothing
+
+# Residuals that are correlated over fewer steps than this count as independent.
+_BRIEF = 1.2
 
 
-@dataclass(frozen=True)
-class Residuals:
-    """What is left of the motion of A agents.
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The n rows of a regression, sorted by agent and then by time.
 
     Attributes
     ----------
-    raw, values : (A, components, steps) arrays
-        As the frames give it; and smoothed, times the ``weights`` (A, steps) of the steps.
-    strength : (A, N) array
-        The root mean square that each edge contributes, beyond what the agent's private terms
-        could stand in for.
-    private_coef : (A, P) array
-    energies : (A, 3) array
-        Sums of squares, like those of ``values``: observed, of own motion, and of pair forces.
+    agent, moment : (n,) int arrays
+        Whose row it is, among ``n_agents``, and when.
+    links : (n,) mask
+        Whether a row's equation follows on the one before.
+    weights : (n,) array
+        Multiplies the equation, for the length of its step; 0 where the rate is unknown.
+    stretches : int array
+        Numbers the stretches of time within which errors can be correlated. If all agents have the
+        same moments, it covers the rows of only one.
+    run, frame, continues : (moments,) arrays
+        Each moment's run and frame, and whether it follows on the one before.
     """
 
-    raw: Floats
-    values: Floats
+    agent: Ints
+    moment: Ints
+    links: Mask
     weights: Floats
+    stretches: Ints
     run: Ints
-    strength: Floats
-    private_coef: Floats
-    energies: Floats
+    frame: Ints
+    continues: Mask
+    n_agents: int
+    order: int
 
-    @property
+    @cached_property
     def used(self) -> Mask:
         return self.weights > 0
 
     @cached_property
-    def squares(self) -> Floats:
-        """Squared lengths, (A, steps)."""
-        return np.einsum("adt,adt->at", self.values, self.values)
+    def n_steps(self) -> Ints:
+        """How many rows of each agent give an equation."""
+        return np.bincount(self.agent[self.used], minlength=self.n_agents)
 
-    def scaled(self, factors: Floats) -> "Residuals":
-        return replace(self, values=self.values * factors[:, None])
+    def totals(self, values: Floats) -> Floats:
+        """Each agent's sum (N,) of values (n,)."""
+        return np.bincount(self.agent, values, self.n_agents)
 
-    def weighted_sum(self, design: Design, agents: Ints | slice = slice(None)) -> float:
-        """The sum of squares that a fit minimises, if these residuals are of ``agents``."""
-        factors = 1 if design.factors is None else design.factors[:, agents].T ** 2
-        return float(np.sum(self.squares * factors))
+    def quantiles(self, values: Floats, share: float) -> Floats:
+        """Each agent's quantile (N,) of its positive values; 0 if it has none."""
+        positive = values > 0
+        ends = np.searchsorted(self.agent[positive], np.arange(self.n_agents + 1))
+        values, quantiles = values[positive], np.zeros(self.n_agents)
+        for agent in np.flatnonzero(np.diff(ends)).tolist():
+            own = values[ends[agent] : ends[agent + 1]]
+            own.partition(place := ceil(share * (len(own) - 1)))
+            quantiles[agent] = own[place]
+        return quantiles
 
-    def correlation_steps(self) -> float:
-        return correlation_steps(self.values, self.run)
+    def correlation(self, values: Floats) -> float:
+        """How many consecutive steps of values (components, n) count as one observation."""
+        return correlation_steps(values.reshape(-1, len(self.stretches)), self.stretches)
 
 
 def correlation_steps(values: Floats, run: Ints) -> float:
     """The factor by which correlation in time inflates the variance of a sum of residuals.
 
-    It is the largest over blocks of 2, 4, 8, ... steps within runs, each cut by three of its
-    standard errors, so that independent noise gives exactly 1. ``values`` are (..., steps).
+    This is the method of batch means. The factor is the largest over batches of 2, 4, 8, ... steps
+    within runs, each less three of its standard errors, so that independent noise gives exactly 1.
+    ``values`` are (..., steps).
     """
     n_steps, total = len(run), np.vdot(values, values)
     run_starts = np.flatnonzero(np.diff(run, prepend=-1))
@@ -74,44 +93,59 @@ def correlation_steps(values: Floats, run: Ints) -> float:
     return float(largest)
 
 
-def find_residuals(design: Design, agents: Ints, structure: Structure) -> Residuals:
-    """One pass over the edges of ``agents``. Private terms are fitted on the way."""
-    steps, features = design.steps, design.features(structure.coef)
-    unweighed = replace(design, factors=None)
-    raw = np.empty((len(agents), steps.n_components, len(steps)))
-    plain = not design.smoothing and np.all((steps.weights == 0) | (steps.weights == 1))
-    values = raw if plain else np.empty(raw.shape)
-    strength = np.zeros((len(agents), steps.n_agents))
+def is_adequate(correlation: float, unexplained: float = 1.0) -> bool:
+    """Whether a fit leaves independent errors, or hardly any share of the motion at all."""
+    return correlation < _BRIEF or unexplained < NOTHING_LEFT
 
-    def measure(a: int) -> tuple[Floats, list[float]]:
-        agent, weights = agents[a], steps.weights[:, agents[a]]
-        sources, pairs = np.flatnonzero(structure.types[agent]), np.zeros(raw.shape[1:])
-        kernels, edge_weights = structure.types[agent, sources] - 1, structure.graph[agent, sources]
 
-        def contributions() -> Iterator[tuple[slice, Floats]]:
-            for chunk in design.chunks(len(sources) * features.width) if len(sources) else ():
-                rows = features(agent, sources, chunk)[np.arange(len(sources)), kernels]
-                pairs[:, chunk] = np.tensordot(edge_weights, rows, axes=1)
-                yield chunk, rows
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """The residuals of some ``rows``, with the noise model and shared motion that they are under.
 
-        axes, mixture = design.private_axes(agent)
-        squares, shadows = np.zeros(len(sources)), np.zeros((len(sources), len(axes)))
-        for chunk, rows in design.finish(agent, contributions()):
-            squares += np.einsum("sct,sct->s", rows, rows)
-            shadows += np.tensordot(rows, axes[..., chunk], axes=([1, 2], [1, 2]))
-        exposure = np.sum(design.weigh(agent, np.ones(len(steps))) ** 2) or 1
-        squares = np.maximum(squares - np.sum(shadows**2, axis=1), 0)
-        strength[a, sources] = edge_weights * np.sqrt(squares / exposure)
+    Attributes
+    ----------
+    rates, raw : (components, n) arrays
+        The rates less any shared motion, and what the fit leaves of them. Zero in unused rows.
+    factors : (n,) array
+        Multiplies each filtered equation, so that all have noise of one variance.
+    """
 
-        pairs /= np.where(weights > 0, weights, 1)
-        observed, coef = steps.observed(agent), np.zeros(0)
-        own = np.zeros(pairs.shape) + design.shared_drift(agent)
-        if design.own and len(axes):
-            coef = np.tensordot(axes, design.weigh(agent, observed - pairs - own)) @ mixture
-            own += np.tensordot(coef, design.own_columns(design.own.private, agent), axes=1)
-        raw[a] = (observed - pairs - own) * (weights > 0)
-        values[a] = unweighed.weigh(agent, raw[a])
-        return coef, [np.sum(unweighed.weigh(agent, part) ** 2) for part in (observed, own, pairs)]
+    rows: Rows
+    rates: Floats
+    raw: Floats
+    smoothing: Smoothing
+    factors: Floats
+    shared: SharedMotion | None
 
-    coef, energies = map(np.array, zip(*design.workers.map(measure, range(len(raw))), strict=True))
-    return Residuals(raw, values, steps.weights[:, agents].T, steps.run, strength, coef, energies)
+    def filtered(self, values: Floats) -> Floats:
+        """Values (components, n) as they stand in the equations, but for the ``factors``."""
+        return self.smoothing.apply(values * self.rows.weights, self.rows.links)
+
+    @cached_property
+    def values(self) -> Floats:
+        """The filtered residuals."""
+        return self.filtered(self.raw)
+
+    @cached_property
+    def squares(self) -> Floats:
+        """Their squared lengths, (n,)."""
+        return np.einsum("cn,cn->n", self.values, self.values)
+
+    @cached_property
+    def motion(self) -> Floats:
+        """The squared lengths (n,) of the filtered rates."""
+        return np.sum(self.filtered(self.rates) ** 2, axis=0)
+
+    @property
+    def total(self) -> float:
+        """The weighted sum of squares, which a fit minimises."""
+        return float(self.squares @ self.factors**2)
+
+    @property
+    def share_left(self) -> float:
+        """The share of the squared motion that is not explained."""
+        return float(self.squares.sum() / (self.motion.sum() or 1))
+
+    @cached_property
+    def correlation(self) -> float:
+        return self.rows.correlation(self.values * self.factors)

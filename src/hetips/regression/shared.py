@@ -1,89 +1,105 @@
-"""Motion that all agents share: one free vector a step, felt equally or at each agent's own gain.
-
-A stimulus, a gust, a shaking camera and a subtracted mean drift are all of this kind.
-"""
+"""The fit of motion that all agents share: a rank-one model of the residuals, gains × vectors."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints
-from hetips.regression.design import Design
-from hetips.regression.residuals import correlation_steps
-from hetips.regression.scores import DECISIVE
-from hetips.regression.steps import SharedMotion, Steps
+from hetips.core.support.arrays import Floats
+from hetips.model.terms.shared import SharedMotion, Stimulus
+from hetips.regression.noise import R
+from hetips.regression.residuals import Residuals, Rows
+from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE, MAX_ROUNDS, NOTHING_LEFT
 
-# Noise gains one unit of score for each free number. These are the prices of one.
-_VECTOR_COST, _GAIN_COST = 3.0, 4.0
-# A smaller share of the motion is the error of differencing, which agents have in common too.
-_LEAST_SHARE = 1e-3
-_SWEEPS = 8
+# The vectors must explain this many times what they would of pure noise.
+_VECTOR_PENALTY = 3.0
 
 
-def fit_shared(design: Design, agents: Ints, errors: Floats) -> SharedMotion | None:
-    """The shared motion that takes up the ``errors`` too.
+def fit_shared(residuals: R, zero_mean: bool = False) -> R:
+    """The residuals once the shared motion is fitted anew; without any, if it is not worth it.
 
-    ``errors`` (A, d, steps) are those of ``agents``, as they stand in the equations. None if the
-    whole of that motion does not pay for its free numbers.
+    With ``zero_mean``, the steady part is left to a drift among the own terms.
     """
-    steps, before = design.steps, design.steps.shared
-    weights = design.weights(agents)
-    gains, moves = np.ones(steps.n_agents), errors
-    if before is not None:
-        gains, vectors = 1 * before.gains, design.smoothing.apply(before.vectors.T, steps.continues)
-        moves = errors + (gains[agents, None] * weights)[:, None] * vectors
-    n_free = steps.dimension * np.count_nonzero(weights.any(axis=0))
-    spare = steps.dimension * np.count_nonzero(weights) - n_free
-    if spare < 2 * n_free:
+    whole = with_shared(residuals, None)
+    return with_shared(whole, _choose(whole, residuals, zero_mean))
+
+
+def with_shared(residuals: R, shared: SharedMotion | None) -> R:
+    """The residuals of the same fit, under other shared motion."""
+    if shared is residuals.shared:
+        return residuals
+    rows = residuals.rows
+    old, new = (
+        0.0 if each is None else each.force(rows.agent, rows.moment) * rows.used
+        for each in (residuals.shared, shared)
+    )
+    rates, raw = residuals.rates + old - new, residuals.raw + old - new
+    return replace(residuals, rates=rates, raw=raw, shared=shared)
+
+
+def as_stimulus(residuals: Residuals) -> Stimulus | None:
+    """The shared motion at the moments that have equations, for a result."""
+    rows, shared = residuals.rows, residuals.shared
+    if shared is None:
+        return None
+    vectors = residuals.smoothing.apply(shared.vectors.T, rows.continues).T
+    seen = np.unique(rows.moment[rows.used])
+    return Stimulus(rows.run[seen], rows.frame[seen], vectors[seen], shared.gains)
+
+
+def _choose(whole: Residuals, before: Residuals, zero_mean: bool) -> SharedMotion | None:
+    """From the residuals of a fit ``whole`` without shared motion, and ``before`` with any."""
+    rows, moves = whole.rows, whole.values * whole.factors
+    weights, dimension = rows.weights * whole.factors, len(moves)
+    n_free = dimension * np.count_nonzero(np.bincount(rows.moment, weights))
+    spare = dimension * np.count_nonzero(weights) - n_free
+    if spare < 2 * n_free or not (total := np.vdot(moves, moves)):
         return None
 
-    total, own = np.vdot(moves, moves), gains[agents]
-    for _ in range(_SWEEPS):
-        vectors = _project(moves, own, weights)[0]
-        felt = np.einsum("adt,dt,at->a", moves, vectors, weights)
-        own = felt / (weights**2 @ np.sum(vectors**2, axis=0) + 1e-300)
-        own /= (np.sqrt(np.mean(own**2)) or 1) * (-1 if own.sum() < 0 else 1)
-    equal, unequal = (_project(moves, each, weights) for each in (np.ones(len(agents)), own))
-    left = moves - (own[:, None] * weights)[:, None] * unequal[0]
-    variance = max(float(np.vdot(left, left)), 1e-200) / spare * correlation_steps(left, steps.run)
-    differ = (unequal[1] - equal[1]) / variance > _GAIN_COST * len(agents) + DECISIVE
-    # The group's centre moves less than noise alone would make it, if its drift was subtracted.
-    chance = (n_free - DECISIVE) * (total - equal[1]) / spare
-    subtracted = _VECTOR_COST * _energy_of_centre(design) < chance
-    differ &= not subtracted
-    vectors, explained, leverages = unequal if differ else equal
-    variance = max(total - explained, 1e-200) / spare
-    pays = explained > (_VECTOR_COST * n_free + DECISIVE) * variance
-    if not (pays or subtracted) or explained < _LEAST_SHARE * design.gross_energy(agents):
+    # Gains and vectors are fitted in turn, from the present gains.
+    ones, present = np.ones(rows.n_agents), rows.n_steps > 0
+    project = partial(_Projection, rows, moves, weights, zero_mean=zero_mean)
+    equal = project(ones)
+    free = (
+        equal if before.shared is None else project(before.shared.gains)
+    )
+    for _ in range(MAX_ROUNDS):
+        last, felt = free, free.vectors[:, rows.moment] * weights
+        gains = rows.totals(np.sum(moves * felt, axis=0))
+        gains /= rows.totals(np.sum(felt**2, axis=0)) + 1e-300
+        gains /= (np.sqrt(np.mean(gains[present] ** 2)) or 1) * (-1 if gains.sum() < 0 else 1)
+        free = project(np.where(present, gains, 1))
+        if free.explained - last.explained < NOTHING_LEFT * (total - free.explained):
+            break
+
+    # A subtracted drift leaves the group's centre moving less than noise alone would make it.
+    centre = _Projection(rows, whole.filtered(whole.rates), rows.weights, ones, False).explained
+    subtracted = _VECTOR_PENALTY * centre < (n_free - DECISIVE) * (total - equal.explained) / spare
+    bar = (_VECTOR_PENALTY * n_free + DECISIVE) / spare
+    if not (subtracted or free.explained > bar * (total - free.explained)):
         return None
-    gains[agents] = own
-    shares = np.full(steps.n_agents, 1 / len(agents))
-    shares[agents] = leverages
-    raw = design.smoothing.undo(vectors, steps.continues).T
-    return SharedMotion(raw, gains if differ else np.ones(steps.n_agents), shares)
+    left = moves - free.loadings * free.vectors[:, rows.moment]
+    variance = max(total - free.explained, 1e-200) / spare * rows.correlation(left)
+    gain = (free.explained - equal.explained) / variance
+    differ = gain > COEFFICIENT_PENALTY * present.sum() + DECISIVE and not subtracted
+    best = free if differ else equal
+    # A very small share of the motion is the error of differencing, which agents share too.
+    slight = best.explained < NOTHING_LEFT * (before.motion @ whole.factors**2)
+    if slight or not (subtracted or best.explained > bar * (total - best.explained)):
+        return None
+    shares = rows.totals(best.loadings**2 / best.masses[rows.moment]) / np.maximum(rows.n_steps, 1)
+    leverages = np.where(present, np.minimum(shares, 0.99), 1 / present.sum())
+    return SharedMotion(whole.smoothing.undo(best.vectors, rows.continues).T, best.gains, leverages)
 
 
-def _energy_of_centre(design: Design) -> float:
-    steps = design.steps
-    counts = np.maximum(np.count_nonzero(steps.weights, axis=1), 1)
-    sums = np.nansum(steps.rates, axis=1).T / np.sqrt(counts)
-    return float(np.sum(design.smoothing.apply(sums, steps.continues) ** 2))
+class _Projection:
+    """The least-squares ``vectors`` (d, moments) at given gains, and the squares they explain."""
 
-
-def _project(moves: Floats, gains: Floats, weights: Floats) -> tuple[Floats, float, Floats]:
-    """The best vectors (d, steps), the sum of squares explained, and each agent's mean leverage."""
-    loadings = gains[:, None] * weights
-    masses = np.sum(loadings**2, axis=0) + 1e-300
-    vectors = np.einsum("adt,at->dt", moves, loadings) / masses
-    leverages = np.sum(loadings**2 / masses, axis=1) / np.maximum(np.sum(weights > 0, axis=1), 1)
-    return vectors, float(np.sum(vectors**2 * masses)), leverages
-
-
-def with_shared(design: Design) -> Steps:
-    """The steps with whatever the rates of all agents have in common, before anything is fitted."""
-    steps = design.steps
-    agents, nothing = np.arange(steps.n_agents), np.zeros((len(steps), steps.dimension))
-    rates = np.array([design.weigh(agent, steps.observed(agent)) for agent in agents.tolist()])
-    # A subtracted drift is shared, and leaves the rates with nothing in common.
-    still = SharedMotion(nothing, np.ones(len(agents)), np.full(len(agents), 1 / len(agents)))
-    return replace(steps, shared=fit_shared(design, agents, rates) or still)
+    def __init__(self, rows: Rows, moves: Floats, weights: Floats, gains: Floats, zero_mean: bool) -> None:
+        self.gains, self.loadings = gains, gains[rows.agent] * weights
+        products = (each * self.loadings for each in (self.loadings, *moves))
+        masses, *sums = (np.bincount(rows.moment, each, len(rows.run)) for each in products)
+        self.masses = masses + 1e-300
+        self.vectors = np.array(sums) / self.masses
+        self.vectors -= zero_mean * np.sum(sums, axis=1, keepdims=True) / self.masses.sum()
+        self.explained = float(np.sum(self.vectors**2 * self.masses))

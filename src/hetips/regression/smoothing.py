@@ -16,9 +16,6 @@ from hetips.core.support.arrays import Floats, Mask
 from hetips.core.support.compiled import compiled
 from hetips.regression.scores import DECISIVE
 
-# Enough to fix the filter's one parameter.
-MOST_SAMPLES = 2**15
-
 
 @dataclass(frozen=True)
 class Smoothing:
@@ -86,16 +83,23 @@ def filter_rows(rows: Floats, factor: Floats, carry: Floats) -> None:
 
 
 def misfit(smoothing: Smoothing, values: Floats, links: Mask) -> float:
-    """Minus twice the log likelihood of errors (components, n) that ``smoothing`` would whiten.
+    """Minus twice the log likelihood of errors (components, n) that ``smoothing`` would whiten."""
+    squares, size = np.sum(smoothing.apply(values, links) ** 2, axis=0), len(values)
+    return student_misfit(squares, size) - 2 * size * np.log(smoothing.factor(links)[:, 0]).sum()
 
-    The errors are Student's, with 4 degrees of freedom, so that a few jumps decide nothing.
+
+def student_misfit(squares: Floats, size: int) -> float:
+    """The same for independent errors of ``size`` components, from their squared lengths.
+
+    They are Student's, with 4 degrees of freedom and the likeliest scale, so that a few jumps
+    decide nothing.
     """
-    squares = np.sum(smoothing.apply(values, links) ** 2, axis=0) + 1e-200
-    size, scale = len(values), np.exp(np.mean(np.log(squares)))
+    squares = squares + 1e-200
+    scale = np.exp(np.mean(np.log(squares)))
     for _ in range(5):
         scale = np.mean((4 + size) * squares / (4 + squares / scale)) / size
-    volume = len(links) * np.log(scale) - 2 * np.log(smoothing.factor(links)[:, 0]).sum()
-    return float(size * volume + (4 + size) * np.log1p(squares / (4 * scale)).sum())
+    tails = (4 + size) * np.log1p(squares / (4 * scale)).sum()
+    return float(size * len(squares) * np.log(scale) + tails)
 
 
 def choose_smoothing(

@@ -1,6 +1,6 @@
-"""What chance gives: each agent is offered tracks from another run or time, as further sources.
+"""The null: each agent is offered tracks from another run or time, as further sources.
 
-Such ghosts keep the speed, smoothness and places of real sources, and can have no influence.
+Such surrogates keep the speed, smoothness and places of real sources, and can have no influence.
 """
 
 from dataclasses import dataclass, replace
@@ -11,8 +11,8 @@ import numpy as np
 from hetips.core.equations import regularize
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints
+from hetips.regression.coordinates import smoothest
 from hetips.regression.design import Design
-from hetips.regression.narrowing import narrowed
 from hetips.regression.steps import Steps
 
 _SURROGATES, _TARGETS = 16, 12
@@ -23,16 +23,16 @@ SHAPES = 3
 
 @dataclass(frozen=True)
 class Null:
-    """Some agents' regressions on their own edges, and on one ghost at a time.
+    """Some agents' regressions on their own edges, and on one surrogate at a time.
 
     Attributes
     ----------
     gains : (A,) array
-        The mean sum of squares that a ghost explains.
+        The mean sum of squares that a surrogate explains.
     left : (A,) array
         What the edges leave.
     exposures : (A,) array
-        The sum of squares that a ghost of strength 1 brings, beyond what the edges imitate.
+        The sum of squares that a surrogate of strength 1 brings, beyond what the edges imitate.
     """
 
     gains: Floats
@@ -41,7 +41,7 @@ class Null:
 
     @property
     def n_independent(self) -> Floats:
-        """The number of independent equations on which a ghost would explain as much."""
+        """The number of independent equations on which a surrogate would explain as much."""
         return self.left / self.gains
 
 
@@ -87,19 +87,18 @@ def _beyond(rows: Floats, held: Floats) -> Floats:
 
 
 def _plain_shapes(design: Design) -> Floats:
-    smooth = narrowed(design, np.zeros((design.whitening.size, 0)), SHAPES)[0].whitening
+    smooth = smoothest(design, SHAPES).whitening
     return design.whitening.from_basis @ smooth.to_basis[:, :SHAPES]
 
 
 def _with_surrogates(design: Design) -> Design:
-    """The sensor of the first steps, with the ghosts after the real agents."""
+    """The design of the first steps, with the surrogates after the real agents."""
     steps, kept = design.steps, np.arange(min(len(design.steps), _MOST_STEPS))
     tracks = np.arange(_SURROGATES) * max(steps.n_agents // _SURROGATES, 1) % steps.n_agents
     times = (kept[:, None] + _shifts(steps)) % len(steps)
     arrays: dict[str, Any] = {
         name: np.hstack([values[kept], values[times, tracks]])
-        for name in ("positions", "rates", "weights", "velocities", "headings", "innovations")
-        if (values := getattr(steps, name)) is not None
+        for name, values in steps.arrays(least_ndim=2).items()
     }
     opening = design.take(kept)
     return replace(opening, steps=replace(opening.steps, **arrays))

@@ -12,8 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from hetips.data.checks.wild import without_wild
 from hetips.data.trajectories import Trajectories
-from hetips.data.wild import without_wild
 from hetips.readers import read_observations, read_trajectories
 from hetips.report import folder
 

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from hetips import plots
+from hetips.data.phrases import count
 from hetips.data.trajectories import Trajectories
 from hetips.learners.interaction import InteractionLearner
-from hetips.readers.notes import count
 from hetips.report.summary import Findings, Plots, Summary, describe_own_motion, effect
 from hetips.report.tables import edge_table, kernel_table
 
@@ -33,7 +33,7 @@ def describe(model: InteractionLearner, data: Trajectories) -> Findings:
         "equal_weights": list(model.diagnostics_.equal_weights),
         "epochs": [{"run": e.run, "start": e.start, "stop": e.stop} for e in model.epochs_],
         "roles": _roles(model),
-        "own_motion": describe_own_motion(model.result_.own, "agent"),
+        "own_motion": describe_own_motion(model.result_.dynamics.own, "agent"),
     }
     crowded = len(model.agents_) > 30
     strongest = edges.nlargest(_MOST_EDGES_LISTED, "strength").to_dict("records")
@@ -76,7 +76,7 @@ def _plots(model: InteractionLearner, data: Trajectories, crowded: bool) -> Plot
     if model.result_.order == 2:
         figures["kernels"] = partial(plots.plot_kernels, model, data), (4.8, 3.6)
         figures["alignment"] = partial(plots.plot_alignment, model, data), (4.8, 3.6)
-    if model.result_.has_field:
+    if model.result_.dynamics.has_field:
         figures["field"] = partial(plots.plot_surroundings, model, data), (7.5, 4.6)
     if model.result_.stimulus is not None:
         figures["shared"] = partial(plots.plot_shared, model, data), (7.5, 2.8)

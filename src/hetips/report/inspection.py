@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hetips.data.checks import check_formation
+from hetips.data.checks.jumps import find_jumps
+from hetips.data.checks.shape import check_formation
 from hetips.data.observations import Observations
+from hetips.data.phrases import count, listing
 from hetips.readers import gaps
-from hetips.readers.jumps import find_jumps
-from hetips.readers.notes import Notes, count, listing
+from hetips.readers.notes import Notes
 from hetips.readers.options import MAX_POSITIONS, Options
 from hetips.readers.pipeline import read
 from hetips.report.folder import check_writable, staged

@@ -6,9 +6,9 @@ import numpy as np
 
 from hetips import plots
 from hetips.data.observations import Observations
+from hetips.data.phrases import count
 from hetips.learners.species import SpeciesLearner
 from hetips.model.crowd_result import SURE
-from hetips.readers.notes import count
 from hetips.report.summary import Findings, Plots, Summary, describe_own_motion, effect, finite
 from hetips.report.tables import kernel_table, species_table
 
@@ -39,7 +39,9 @@ def describe(model: SpeciesLearner, data: Observations) -> Findings:
             for _, kernel in kernels.groupby(["target", "source"])
             if model.reach_
         ],
-        "own_motion": describe_own_motion(model.result_.own if moves_itself else None, "species"),
+        "own_motion": describe_own_motion(
+            model.result_.dynamics.own if moves_itself else None, "species"
+        ),
     }
     side, table = 1.9 * model.n_species_, partial(plots.plot_species_kernels, model, data)
     size = max(side + 1.2, 5.5), max(0.8 * side + 0.8, 3.4)
@@ -51,6 +53,8 @@ def describe(model: SpeciesLearner, data: Observations) -> Findings:
     }
     if model.result_.order == 2:
         figures["alignment"] = partial(table, alignment=True), size
+    if model.result_.stimulus is not None:
+        figures["shared"] = partial(plots.plot_shared, model, data), (7.5, 2.8)
     tables = species_table(model), kernels
     return Findings(keys, tables, "species.html", figures, {"sure": f"{SURE:.0%}"})
 

@@ -11,11 +11,11 @@ import pandas as pd
 from hetips import __version__
 from hetips.data.diagnostics import list_warnings
 from hetips.data.observations import Observations
+from hetips.data.phrases import count
 from hetips.data.trajectories import Trajectories
 from hetips.data.verdict import Diagnostic, ranked
 from hetips.learners.base import Learner
-from hetips.model.own import OwnMotion
-from hetips.readers.notes import count
+from hetips.model.terms.own import Field, OwnMotion
 
 Summary = dict[str, Any]
 Plots = dict[str, tuple[Callable[..., object], tuple[float, float]]]
@@ -97,12 +97,10 @@ def overview(summary: Summary, found: str) -> list[str]:
         f"{count(summary['n_agents'], 'agent')}, {count(summary['n_runs'], 'run')}, "
         f"{count(summary['n_steps'], 'usable step')}{gaps}; time step {step}{smoothing}."
     )
-    # A crowd's shared motion is only measured.
-    remaining = bool(summary["shared_share"]) and "n_edges" in summary
     return [
         read,
         found,
-        _quality(summary["heldout_r2"], "unshared motion" if remaining else "motion"),
+        _quality(summary["heldout_r2"], "unshared motion" if summary["shared_share"] else "motion"),
     ]
 
 
@@ -122,7 +120,9 @@ def describe_own_motion(own: OwnMotion | None, private: str) -> list[str]:
         if terms.n_speeds:
             phrases.append(f"{'friction' if terms.n_speeds == 1 else 'a law of speed'} {whose}")
         if terms.degree >= 0:
-            linear = terms.degree == 1 and not (own.arena.periodic or own.arena.lane)
+            linear = (
+                terms.degree == 1 and own.arena.field_term == Field() and not own.arena.periodic
+            )
             field = "a trap or linear flow" if linear else "a field that varies from place to place"
             phrases.append(f"{field if terms.degree else 'a steady drift'} {whose}")
     return phrases

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hetips.data.timeline import Timeline
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
+from hetips.model.terms import pair_terms
+from hetips.model.timeline import Timeline
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)\s*[=+\-@]")
@@ -64,10 +65,12 @@ def kernel_table(model: InteractionLearner | SpeciesLearner) -> pd.DataFrame:
     *kernel, percentile = seen = np.nonzero(np.isfinite(quantiles) & (crowd or model.basis_.radial))
     names = {"source": kernel[1], "target": kernel[0]} if crowd else {"type": kernel[0] + 1}
     r, own = quantiles[seen], (np.arange(len(percentile)), *kernel)
-    curves = {"value": model.kernels, "value_se": model.kernel_se}
-    if model.result_.order == 2:
-        curves |= {"alignment": model.alignment, "alignment_se": model.alignment_se}
-    values = {name: curve(r)[own] if len(r) else r for name, curve in curves.items()}
+    # A fit of order 2 has the columns of an alignment, even if its basis leaves that zero.
+    values, result = {}, model.result_
+    for curve in (term.curve for term in pair_terms(result.order)):
+        name = "value" if curve == "pull" else curve
+        for column, function in ((name, result.kernels), (f"{name}_se", result.standard_errors)):
+            values[column] = function(r, curve)[own] if len(r) else r
     return pd.DataFrame({**names, "percentile": percentile, "distance": r, **values})
 
 

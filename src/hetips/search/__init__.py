@@ -1,5 +1,6 @@
-"""Who acts on whom: the joint method, and graphs that change.
+"""The searches: equations in, and structure out.
 
-It may import ``core``, ``data`` and ``posing``. Within it, imports point up this list: ``search``,
-``fit``, ``assess``, ``epochs``.
+``selection`` chooses edges and types for fixed equations. ``graph``, ``epochs`` and ``species``
+differ in what ties the pairs together, and revise their equations in the one ``loop``. It may
+import ``regression`` and what lies below that.
 """

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from hetips.core import metrics
-from hetips.core.systems import System
 from hetips.learners.interaction import InteractionLearner
 from hetips.model.flock import flock, fly
 from reproduction.experiments.trials import Row, Settings, rng_for
@@ -25,8 +24,7 @@ def _trials(settings: Settings, repeat: int) -> Iterator[Row]:
     """One flock, whose runs and errors of position every setting shares."""
     rng, dt = rng_for(settings["seed"], "inertia", repeat), settings["dt"]
     birds, n_tests = flock(rng, settings["n_agents"]), settings["test_runs"]
-    assert isinstance(birds.pulls, System)
-    truth = birds.pulls.types
+    truth = birds.types
     flown = fly(birds, n_tests + max(settings["n_runs"]), settings["n_steps"], dt, 0.0, rng)
     tests, runs = np.split(flown, [n_tests])
     states = tests[:, :-1], np.diff(tests, axis=1) / dt

@@ -7,7 +7,8 @@ import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, column_options, option
+from hetips.data.phrases import column_options, option
+from hetips.readers.notes import Notes
 from hetips.readers.tables.headerless import likely_order
 
 ORDER = ["run", "frame", "agent", "part", "coord"]

@@ -7,8 +7,9 @@ import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
+from hetips.data.phrases import option
 from hetips.readers.arrays.axes import to_standard_order
-from hetips.readers.notes import Notes, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.recording import Pace, Recording
 from hetips.readers.tables import bodies

@@ -11,11 +11,12 @@ import pandas as pd
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
+from hetips.data.phrases import listing, option
 from hetips.readers.arrays.axes import find_axes
 from hetips.readers.arrays.grids import Grid, read_grid
 from hetips.readers.formats import flies
 from hetips.readers.libraries import explained
-from hetips.readers.notes import Notes, listing, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import Pace, Recording
 from hetips.readers.tables.names import coordinate, find_roles, with_unit

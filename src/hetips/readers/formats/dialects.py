@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Mask
+from hetips.data.phrases import listing
 from hetips.readers.formats import poses
-from hetips.readers.notes import Notes, listing
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.tables import values
 from hetips.readers.tables.names import coordinate, find_column, find_roles, key, tidy_unit

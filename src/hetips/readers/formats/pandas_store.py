@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import listing, option
+from hetips.data.phrases import listing, option
 from hetips.readers.options import check_bytes
 from hetips.readers.tables.names import count_known
 

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hetips.core.support.arrays import Floats
+from hetips.data.phrases import option
 from hetips.readers.libraries import explained, require
-from hetips.readers.notes import Notes, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_shape
 from hetips.readers.runs import mean_box
 from hetips.readers.tables.table import Table, from_dataframe

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from hetips.core.support.exceptions import InputError
+from hetips.data.phrases import option
 from hetips.readers.arrays.variables import doubt_box
 from hetips.readers.formats.particles import Snapshot, with_frames
-from hetips.readers.notes import Notes, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.tables import values
 from hetips.readers.tables.cells import parse

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from hetips.core.support.exceptions import InputError
+from hetips.data.phrases import listing, option
 from hetips.readers.libraries import explained, require
-from hetips.readers.notes import Notes, listing, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_bytes
 from hetips.readers.recording import Recording
 from hetips.readers.tables.names import count_known, find_column, is_coordinate

@@ -8,8 +8,9 @@ import pandas as pd
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.support.exceptions import InputError
+from hetips.data.phrases import column_option, listing, option
 from hetips.readers.lost import at_code
-from hetips.readers.notes import Notes, column_option, listing, option
+from hetips.readers.notes import Notes
 
 _DOUBTFUL = 0.5
 # To wait for a part that is seen this much less than the best would lose most of the frames.

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, option
+from hetips.data.phrases import option
+from hetips.readers.notes import Notes
 from hetips.readers.options import MAX_FILE_BYTES, check_bytes, check_limit
 
 # Each line with its number in the file.

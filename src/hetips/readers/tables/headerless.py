@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats
-from hetips.readers.notes import Notes, column_options
+from hetips.data.phrases import column_options
+from hetips.readers.notes import Notes
 from hetips.readers.tables.table import Table
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
+from hetips.data.phrases import column_option, column_options, listing, option
 from hetips.readers.lost import at_code
-from hetips.readers.notes import Notes, column_option, column_options, listing, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.tables import parts, values
 from hetips.readers.tables.bodies import check_bodypart

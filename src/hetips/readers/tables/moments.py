@@ -10,7 +10,8 @@ import pandas as pd
 from pandas.api import types as dtypes
 
 from hetips.core.support.arrays import Floats, Ints
-from hetips.readers.notes import Notes, column_option, option
+from hetips.data.phrases import column_option, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.recording import Calendar
 from hetips.readers.tables import values

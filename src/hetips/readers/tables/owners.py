@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, column_options, listing
+from hetips.data.phrases import column_options, listing
+from hetips.readers.notes import Notes
 from hetips.readers.tables import names, values
 from hetips.readers.tables.table import Table
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, column_option, count, listing
+from hetips.data.phrases import column_option, count, listing
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options, check_shape
 from hetips.readers.recording import DEGREES
 from hetips.readers.tables import bodies, values

@@ -8,7 +8,8 @@ import pandas as pd
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, count
+from hetips.data.phrases import count
+from hetips.readers.notes import Notes
 from hetips.readers.recording import Pace
 from hetips.readers.tables.names import split_unit
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from hetips.data.phrases import listing
 from hetips.readers.formats.dialects import recognise
-from hetips.readers.notes import Notes, listing
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.recording import Recording, groups
 from hetips.readers.tables import values

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Mask
-from hetips.readers.notes import Notes, column_option, count, option
+from hetips.data.phrases import column_option, count, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import Options
 from hetips.readers.recording import Recording
 

@@ -3,7 +3,8 @@
 import re
 
 from hetips.core.support.exceptions import InputError
-from hetips.readers.notes import Notes, option
+from hetips.data.phrases import option
+from hetips.readers.notes import Notes
 from hetips.readers.recording import Pace
 
 _RATE = r"(\d+(?:[.,]\d+)?(?:/\d+)?)"

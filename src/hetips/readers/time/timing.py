@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hetips.core.support.arrays import Floats, Ints
-from hetips.readers.notes import Notes, count, option
+from hetips.data.phrases import count, option
+from hetips.readers.notes import Notes
 from hetips.readers.options import MAX_FRAMES, Options
 from hetips.readers.recording import Recording
 from hetips.readers.runs import LONGEST_PAUSE, Run

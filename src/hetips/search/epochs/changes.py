@@ -32,7 +32,7 @@ _PARTS, _SHORTEST_PART = (2, 4, 8), 64
 class ChangeSearch:
     """Binary segmentation of steps, seen by a ``design`` whose basis is the kernels.
 
-    ``graph`` is any epoch of the run, for its candidates, their prices and the unit of score.
+    ``graph`` is any epoch of the run, for its candidates, their penalties and the noise variance.
     """
 
     design: Design
@@ -60,7 +60,7 @@ class ChangeSearch:
         return []
 
     def _best_cut(self, start: int, stop: int) -> tuple[float, int]:
-        """What the best change in a stretch saves beyond its price, and its step."""
+        """What the best change in a stretch saves beyond its penalty, and its step."""
         if (start, stop) not in self._found:
             self._found[start, stop] = self._zoom(start, stop)
         return self._found[start, stop]

@@ -31,7 +31,7 @@ _MOST_EVIDENCE = 5000
 class Graph:
     """One epoch's weights and types, (n, n), as they stand, and the equations they answer to.
 
-    ``variance`` is the sum of squares that is worth one unit of score. The model is ``inexact`` if its
+    ``variance`` is that of the noise. The model is ``inexact`` if its
     errors are correlated or uneven.
     """
 
@@ -98,7 +98,7 @@ class Graph:
 
 
 def measure_noise(graphs: Sequence[Graph]) -> None:
-    """Set each epoch's unit from what its graph leaves unexplained."""
+    """Set each epoch's noise variance from what its graph leaves unexplained."""
     for graph in graphs:
         graph.variance = graph.rows.objective.variance(graph.residual, graph.n_parameters)
 

@@ -1,4 +1,4 @@
-"""Edges that outlast a change: an edge is a pair, a type and a stretch of epochs, paid for once."""
+"""Edges that outlast a change: an edge is a pair, a type and a stretch of epochs, penalised once."""
 
 from collections.abc import Sequence
 

@@ -1,38 +1,33 @@
-"""From the pilots to every epoch: choose the graphs, move the kernels, weigh the steps, again."""
+"""From the warm start to every epoch: choose the graphs, revise the regression, and repeat."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
+from functools import reduce
 from itertools import groupby
+from operator import add
 
 import numpy as np
 
 from hetips.core.equations import loadings_of
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.model.own import Terms
-from hetips.regression.coordinates import carry_over, whiten_on
+from hetips.model.terms.own import Terms
+from hetips.regression.coordinates import carry_over, with_basis, with_kernels
 from hetips.regression.design import Design
-from hetips.regression.gauss_newton import GaussNewton, gauss_newton, gauss_newton_for
-from hetips.regression.narrowing import step_shared
-from hetips.regression.own import choose_terms
-from hetips.regression.residuals import Residuals, find_residuals
+from hetips.regression.edge_residuals import EdgeResiduals, centred, find_residuals
+from hetips.regression.gauss_newton import GaussNewton, add_up, gauss_newton, gauss_newton_for
+from hetips.regression.own import choose_own
 from hetips.regression.scores import APPROXIMATE
+from hetips.regression.shared import fit_shared
 from hetips.search.epochs.graphs import Graph, measure_noise, revise_prior
 from hetips.search.epochs.lasting import join_in_time
 from hetips.search.epochs.layout import Layout
-from hetips.search.epochs.rows import build_rows, with_kernels
+from hetips.search.epochs.rows import build_rows
 from hetips.search.epochs.twins import find_twin
-from hetips.search.epochs.unresolved import (
-    blur_sources,
-    first_factors,
-    measure_roughness,
-    weigh_steps,
-)
+from hetips.search.epochs.unresolved import blur_sources
 from hetips.search.epochs.weights import Prior, typical_weights
 from hetips.search.graph.screening import screen
-from hetips.search.graph.state import Problem, RankPrior, State
+from hetips.search.graph.state import Problem, State
 from hetips.search.graph.warm_start import FEW_AGENTS
-from hetips.search.selection.linearization import pin_scales
 
 # Rounds end once under this share of the edges changes.
 _ROUNDS, _SETTLED = 5, 0.005
@@ -48,18 +43,19 @@ class Options:
     lasting: bool
     counted: bool
     own_motion: bool
+    shared_motion: bool
 
 
 @dataclass
 class EpochFit:
-    """A fit in progress. ``view`` holds all steps, end to end.
+    """A fit in progress. ``problem`` holds all steps, end to end.
 
     Attributes
     ----------
     weights, types : (E, n, n) arrays
     graphs : dict
         The ``Graph`` of each epoch that has steps. Its arrays are views of the two above.
-    pilots : array
+    subset : array
         The epochs that the kernels were found in.
     """
 
@@ -74,31 +70,33 @@ class EpochFit:
     types: Ints
     graphs: dict[int, Graph] = field(default_factory=dict)
     candidates: dict[int, Mask | None] = field(default_factory=dict)
-    residuals: Residuals = field(init=False)
+    residuals: EdgeResiduals = field(init=False)
 
     @classmethod
     def after(
         cls, found: State, first: Problem, layout: Layout, subset: Ints, options: Options
     ) -> "EpochFit":
-        """No edges yet, and the steps of the ``first`` view posed as the pilots ``found`` best."""
-        posed, structure, steps = found.problem.design, found.best.structure, first.design.steps
-        if steps.headings is None:
-            # Until something is fitted, all of the motion is a surprise.
-            innovations = None if posed.steps.innovations is None else np.nan_to_num(steps.rates)
-            steps = steps.evaluated_at(posed.steps.evaluation_point, innovations)
-        design = replace(posed, steps=steps, whitening=whiten_on(steps, posed.basis))
-        design = replace(design, factors=first_factors(design))
+        """No edges yet, and all steps of the ``first`` problem as the warm start ``found`` best."""
+        warm, structure, steps = found.design, found.best.structure, first.design.steps
+        noise, account = replace(first.noise, filtered=False), found.problem.account
+        problem = replace(found.problem, known=first.known, noise=noise)
+        if len(layout) > 1:
+            for _ in range(warm.steps.n_corrections):
+                steps = steps.sharpened()
+            # Until something is fitted, nothing of the motion is forecast.
+            innovations = None if warm.steps.innovations is None else np.nan_to_num(steps.rates)
+            steps = steps.evaluated_at(warm.steps.evaluation_point, innovations)
+            design = replace(warm, steps=steps, factors=None)
+            if warm.steps.shared is not None:
+                design = design.like(fit_shared(design.bare(np.arange(steps.n_agents))))
+            problem = replace(problem, design=design, account=account.for_other_agents()).started()
+        design = with_basis(problem.design, warm.basis)
         means = typical_weights(structure.graph, structure.types, np.ones(structure.n_types))
         shape = len(layout), steps.n_agents, steps.n_agents
         return cls(
-            Problem(
-                design,
-                first.known,
-                found.problem.correlation,
-                RankPrior(found.problem.rank_prior.place),
-            ),
+            replace(problem, design=design),
             layout,
-            carry_over(structure.coef, posed, design),
+            carry_over(structure.coef, warm, design),
             Prior.flat(means),
             options,
             subset,
@@ -126,7 +124,7 @@ class EpochFit:
         return [list(epochs) for _, epochs in runs]
 
     def held_problem(self) -> Problem:
-        """The view whose basis is the kernels."""
+        """The problem whose basis is the kernels."""
         known = replace(self.problem.known, coef=None)
         return replace(
             self.problem, design=with_kernels(self.problem.design, self.coef), known=known
@@ -141,7 +139,7 @@ class EpochFit:
             self.choose_graphs(cautious=bool(self.prior.alike.all()))
             while self.merge_twins():
                 self.choose_graphs(cautious=False)
-            self.revise_noise(self.find_residuals())
+            self.revise_errors()
             self.revise_own()
             self.move_kernels()
             if np.sum(before != self.types) <= _SETTLED * np.count_nonzero(before):
@@ -204,66 +202,62 @@ class EpochFit:
             lists[keys[epoch]] = kept | kept.T if self.options.symmetric else kept
         return {epoch: lists[keys[epoch]] for epoch in problems}
 
-    def find_residuals(self) -> Residuals:
+    def find_residuals(self) -> EdgeResiduals:
         """Those of all steps. What belongs to an agent has a first axis for the filled epochs."""
         agents = np.arange(self.types.shape[1])
         parts = [
             find_residuals(self.problem_of(epoch).design, agents, self.structure(epoch))
             for epoch in self.filled
         ]
-        lists = {f.name: [getattr(part, f.name) for part in parts] for f in fields(Residuals)}
-        return Residuals(
-            **{n: np.concatenate(lists[n], axis=-1) for n in ("raw", "values", "weights", "run")},
-            **{name: np.array(lists[name]) for name in ("strength", "private_coef")},
-            energies=np.sum(lists["energies"], axis=0),
-        )
+        return EdgeResiduals.end_to_end(self.problem.design, parts)
 
-    def revise_noise(self, residuals: Residuals) -> None:
-        design, steps = self.problem.design, self.problem.design.steps
-        factors = weigh_steps(measure_roughness(design), residuals.squares.T, steps.n_components)
-        if factors is not None and self.coef.size:
+    def revise_errors(self) -> None:
+        """Fit shared motion, the noise and the forecasts to the residuals of all epochs."""
+        residuals, problem = self.find_residuals(), self.problem
+        residuals = fit_shared(residuals) if self.options.shared_motion else residuals
+        residuals = problem.noise.fit(residuals, problem.least_error)
+        design = problem.design.like(residuals)
+        if design.factors is not None and self.coef.size:
             usage = loadings_of(self.weights**2, self.types, self.coef.shape[1]).mean(axis=0)
-            factors = blur_sources(replace(with_kernels(design, self.coef), factors=factors), usage)
-        if steps.innovations is not None:
-            steps = steps.evaluated_at(steps.evaluation_point, residuals.raw.transpose(2, 0, 1))
-        problem = self.problem.with_design(steps=steps, factors=factors)
-        weighted = residuals if factors is None else residuals.scaled(factors.T)
-        self.problem = replace(problem, correlation=weighted.correlation_steps())
-        variance = residuals.weighted_sum(problem.design) / max(problem.design.n_equations.sum(), 1)
-        self.variance = max(self.problem.correlation * variance, 1e-200)
+            factors = blur_sources(with_kernels(design, self.coef), usage)
+            design = design.like(residuals := replace(residuals, factors=factors.T.ravel()))
+        design = design if design.steps.innovations is None else centred(design, residuals)
+        self.problem = replace(problem, design=design, correlation=residuals.correlation)
+        variance = residuals.total / max(design.n_equations.sum(), 1)
+        self.variance = max(residuals.correlation * variance, 1e-200)
 
     def revise_own(self) -> None:
-        """Choose own motion again. In the pilots it may have stood in for edges they missed."""
+        """Choose own motion again. In the warm start it may have stood in for missing edges."""
         design, own = self.problem.design, self.problem.design.own
         if not (own and self.coef.size and self.options.own_motion):
             return
-        terms, privates = own.terms, list({Terms(): None, own.private: None})
         agents, parts = np.arange(design.steps.n_agents), self._parts(_JUDGING_AGENTS)
-        newtons = [gauss_newton_for(s, agents, found, k, terms, privates) for s, found, k in parts]
-        sums = [self._add_up(each) for each in zip(*newtons, strict=True)]
-        penalty = step_shared(design, self.newton(_JUDGING_AGENTS), self.coef, self.variance)[2]
-        products = {
-            p: t.without_kernels(self.variance * penalty)
-            for p, t in zip(privates, sums, strict=True)
-        }
+        penalty = self.variance * self.newton(_JUDGING_AGENTS).step(design, self.variance)[2]
+
+        def products(terms: Terms, privates: list[Terms]) -> list[Floats]:
+            each = (gauss_newton_for(d, agents, s, k, terms, privates) for d, s, k in parts)
+            return [newton.without_kernels(penalty) for newton in reduce(add_up, each)]
+
         n_independent = sum(part[0].n_equations.sum() for part in parts) / self.problem.correlation
-        choice = choose_terms(own, terms, products, len(parts) * len(agents), n_independent, 1e-200)
+        choice = choose_own(own, own.terms, products, len(parts) * len(agents), n_independent)
         self.problem = self.problem.with_design(own=choice.own)
 
     def move_kernels(self) -> None:
-        design, coef, *_ = step_shared(self.problem.design, self.newton(), self.coef, self.variance)
-        self.problem, self.coef = replace(self.problem, design=design), coef
+        design, self.coef, *_ = self.newton().step(self.problem.design, self.variance)
+        self.problem = replace(self.problem, design=design)
 
     def newton(self, n_agents: int = _MOST_AGENTS) -> GaussNewton:
+        """The equations for the kernels and own motion, summed over epochs."""
         agents = np.arange(self.types.shape[1])
-        return self._add_up([gauss_newton(s, agents, f, k) for s, f, k in self._parts(n_agents)])
+        each = (gauss_newton(d, agents, s, k) for d, s, k in self._parts(n_agents))
+        return reduce(add, (replace(newton, eliminations=[]) for newton in each))
 
     @property
     def _holds_weights(self) -> bool:
         return self.problem.known.graph is not None or bool(self.prior.alike.all())
 
     def _parts(self, n_agents: int) -> list[tuple[Design, Structure, Known]]:
-        """The pilots and further epochs of about so many agents, as a tangent needs them."""
+        """The warm start's epochs and further ones, of about so many agents in all."""
         some = self.filled[:: 1 + len(self.filled) * self.types.shape[1] // n_agents]
         coef = self.coef if self.problem.known.coef is not None else None
         return [
@@ -274,12 +268,3 @@ class EpochFit:
             )
             for epoch in np.union1d(some, self.subset)
         ]
-
-    def _add_up(self, newtons: Sequence[GaussNewton]) -> GaussNewton:
-        """Each tangent with free weights pins the kernels' scales; their sum must do so once."""
-        n, matrix = newtons[0].n_kernel, np.sum([newton.matrix for newton in newtons], axis=0)
-        if n and not self._holds_weights:
-            nothing = np.zeros((n, n))
-            pins = sum(pin_scales(nothing, each.matrix[:n, :n], self.coef) for each in newtons)
-            matrix[:n, :n] += pin_scales(nothing, matrix[:n, :n], self.coef) - pins
-        return GaussNewton(matrix, n, [])

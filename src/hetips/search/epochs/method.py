@@ -1,4 +1,4 @@
-"""The fit with epochs or symmetry from end to end: cut the runs, find kernels, choose graphs."""
+"""The search with epochs or symmetry: cut the runs, find the kernels, and choose the graphs."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,16 +7,13 @@ import numpy as np
 
 from hetips.core.structure import NOTHING_KNOWN
 from hetips.core.support.arrays import Ints
-from hetips.data.trajectories import Trajectories
-from hetips.diagnostics.epochs import conclude
-from hetips.diagnostics.joint import check_types
-from hetips.model.graph_result import FitResult
+from hetips.regression.coordinates import with_kernels
+from hetips.regression.noise import MOST_UNEVEN
 from hetips.regression.steps import Steps
 from hetips.search.epochs.changes import ChangeSearch
-from hetips.search.epochs.layout import Layout, as_one, lay_out, seat_agents
+from hetips.search.epochs.layout import Layout, as_one, lay_out
 from hetips.search.epochs.loop import EpochFit, Options
-from hetips.search.epochs.rows import with_kernels
-from hetips.search.epochs.warm_start import choose_epochs, side_by_side, warm_start
+from hetips.search.epochs.warm_start import choose_epochs, warm_start
 from hetips.search.epochs.weights import Prior
 from hetips.search.graph.method import GraphFit
 from hetips.search.graph.state import State
@@ -24,26 +21,25 @@ from hetips.search.graph.state import State
 # Before any change is known, a run is cut into at most so many pieces of at least so many frames.
 _PIECES, _PIECE_FRAMES = 8, 60
 _MOST_ROUNDS = 4
-_POOR = 0.05
 
-# The fit of the pilots, and that of all epochs.
+# The warm start, and the fit of all epochs.
 Solved = tuple[State, EpochFit]
 
 
 def fit_tied(
     fit: GraphFit,
-    data: Trajectories,
-    difference: Callable[..., Steps],
-    order: int,
+    steps: Steps,
+    n_frames: Ints,
+    members: Ints,
     epochs: str | int | None,
     symmetric: bool,
-) -> FitResult:
-    """``difference`` makes steps of some ``order``. The last three are the estimator's."""
-    seated, members = (data, np.zeros(0, dtype=int)) if epochs is None else seat_agents(data)
-    steps, n_frames = difference(seated, order=order), np.array([len(run) for run in data.runs])
+) -> Solved:
+    """Each run has ``n_frames`` and ``members``, as ``seat_agents`` gives them."""
     first = fit.first_problem(steps, NOTHING_KNOWN, symmetric)
-
-    options = Options(symmetric, epochs == "auto", fit.search.n_types is not None, fit.own_motion)
+    if epochs is not None:
+        first = replace(first, noise=replace(first.noise, most_uneven=MOST_UNEVEN))
+    counted = fit.search.n_types is not None
+    options = Options(symmetric, epochs == "auto", counted, fit.own_motion, fit.shared_motion)
 
     def solve(layout: Layout) -> Solved:
         subset = choose_epochs(steps, layout)
@@ -54,28 +50,14 @@ def fit_tied(
         return lay_out(steps, n_frames, members, cuts)
 
     if epochs is None:
-        found, tied = solve(as_one(steps, n_frames))
-    elif epochs == "auto":
+        return solve(as_one(steps, n_frames))
+    if epochs == "auto":
         pieces = np.clip(n_frames // _PIECE_FRAMES, 1, _PIECES)
         cuts = [np.arange(1, k) * n // k for n, k in zip(n_frames, pieces, strict=True)]
-        found, tied = _follow_changes(solve(cut_at(cuts)), solve, cut_at)
-    else:
-        # A run's last frame starts no step, so it cannot start an epoch.
-        every = n_frames.max() if isinstance(epochs, str) else epochs
-        found, tied = solve(cut_at([np.arange(every, n - 1, every) for n in n_frames]))
-    # What the pilots said of the number of types no longer holds if some were merged since.
-    scores = found.scores if found.best.n_types == tied.coef.shape[1] else {}
-    warnings = tuple(check_types(found, fit.search.n_types, fit.search.max_types)) if scores else ()
-    # Short, smooth epochs fit a first order too, given a home for each agent. So inertia is
-    # doubted only where it leaves much unexplained.
-    if found.best.residual > _POOR * found.objective.sensing.energy:
-        warnings = fit.check_order(found, lambda: _of_subset(tied, difference(seated))) + warnings
-    result = conclude(tied, data, seated.agents, scores, warnings)
-    return replace(result, timeline=None) if epochs is None else result
-
-
-def _of_subset(fit: EpochFit, steps: Steps) -> Steps:
-    return side_by_side(steps, [fit.layout.over(steps).span(epoch) for epoch in fit.subset])
+        return _follow_changes(solve(cut_at(cuts)), solve, cut_at)
+    # A run's last frame starts no step, so it cannot start an epoch.
+    every = n_frames.max() if isinstance(epochs, str) else epochs
+    return solve(cut_at([np.arange(every, n - 1, every) for n in n_frames]))
 
 
 def _follow_changes(

@@ -1,14 +1,12 @@
 """One epoch's normal equations with the kernels held: a row for each agent."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from hetips.core.equations import loadings_of, pair_equations
-from hetips.core.sensing.measure import Whitening
 from hetips.core.sensing.problem import sense
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.design import Design
 from hetips.search.graph.state import Problem
 from hetips.search.selection.objective import Objective
 
@@ -22,8 +20,8 @@ class Slots:
     targets, sources : (A, S) arrays
         Each slot's pair. A spare slot pairs an agent with itself.
     gram, moments : (A, S·Q, S·Q) and (A, S·Q) arrays
-    prices : (A, S·Q) array
-        What multiplies the cost of an edge; infinite where it is ruled out.
+    multipliers : (A, S·Q) array
+        What multiplies the penalty of an edge; infinite where it is ruled out.
     """
 
     targets: Ints
@@ -70,14 +68,8 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def with_kernels(design: Design, coef: Floats) -> Design:
-    """The sensor whose whole basis is these kernels."""
-    to_basis = design.whitening.to_basis @ coef
-    return replace(design, whitening=Whitening(to_basis, np.linalg.pinv(to_basis)))
-
-
 def build_rows(problem: Problem, candidates: Mask | None) -> Rows:
-    """The rows of a view whose basis is the kernels."""
+    """The rows of a problem whose basis is the kernels."""
     sensing = sense(problem.design, candidates)
     objective, n_agents, n_types = problem.objective(sensing), len(sensing.agents), sensing.size
     width = max(block.sources.shape[1] for block in sensing.blocks)

@@ -1,4 +1,4 @@
-"""Types that the pilots told apart, and that all the epochs together do not."""
+"""Types that the warm start told apart, and that all the epochs together do not."""
 
 from collections.abc import Sequence
 from itertools import permutations

@@ -1,4 +1,4 @@
-"""The loop: pose the equations, search, read the residuals, and pose them again.
+"""The search for one graph: select edges, revise the regression as the residuals ask, and repeat.
 
-It may import ``search`` and what lies below ``graph``.
+It may import ``selection``, ``loop`` and what lies below ``search``.
 """

@@ -1,10 +1,9 @@
-"""The price of an edge, where errors last and the null shows the noise model to be too hopeful."""
+"""The penalty of an edge, where errors are correlated and the null shows it to be too low."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from hetips.data.verdict import Diagnostic
 from hetips.regression.scores import SYSTEMATIC
 from hetips.regression.surrogates import measure_null
 from hetips.search.graph.state import Problem, State
@@ -22,7 +21,7 @@ _HOPEFUL = 1.5
 
 
 def penalise_by_null(state: State) -> Problem | None:
-    """The view with a higher price of an edge, if ghosts explain more than it allows for."""
+    """The problem with a higher noise variance, if surrogates explain more than it allows for."""
     objective, best = state.objective, state.best
     given = objective.known.support is not None or objective.known.numbers_types
     if given or not (objective.approximate and best.n_types):
@@ -32,8 +31,8 @@ def penalise_by_null(state: State) -> Problem | None:
     bare = measure_null(design, state.agents, replace(found, types=0 * found.types))
     if null is None or bare is None or len(bare.left) != len(null.left):
         return None
-    # In a lane, who may lead is settled by place and habit, which ghosts know nothing of.
-    variance = null.gains.mean() if objective.matching is None else 0.0
+    # Surrogates say nothing of single edges where the prior tells the sources apart.
+    variance = null.gains.mean() if objective.exchangeable else 0.0
     # What an overfitted model leaves is small and rough, so the null starts from no edges too.
     earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
@@ -56,20 +55,7 @@ def _is_saturated(state: State) -> bool:
     each agent but one is no sign of it, since a pair's rates mirror each other however they vary.
     """
     rates = np.vstack([state.problem.design.steps.observed(agent) for agent in state.agents])
-    errors = state.typical_error * np.count_nonzero(state.residuals.used)
+    errors = state.residuals.typical_error * np.count_nonzero(state.residuals.rows.used)
     n_shapes = np.count_nonzero(np.linalg.svd(rates, compute_uv=False) ** 2 > errors)
     shared = n_shapes < len(state.agents) - 1
     return bool(shared and n_shapes * len(rates) <= state.best.n_parameters)
-
-
-def check_dropped(before: State, after: State) -> tuple[Diagnostic, ...]:
-    """A warning, if most of the edges could not pay the null's price."""
-    n_found, n_kept = int(before.edges.sum()), int(after.edges.sum())
-    if 2 * n_kept > n_found:
-        return ()
-    text = (
-        f"The search found {n_found} edges, but tracks from other runs or times explain about as "
-        f"much, so {n_kept or 'none'} of them could be kept. Where errors last, a recording holds "
-        "few independent steps: mend their cause, record for longer, or add runs."
-    )
-    return (Diagnostic("chance", text),)

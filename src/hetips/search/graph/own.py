@@ -1,70 +1,74 @@
-"""Which terms of own motion a graph fit takes, with its edges and kernels free to follow."""
+"""The revisions of a graph's own and shared motion, with its edges and kernels free to follow."""
 
-import numpy as np
+from dataclasses import replace
 
-from hetips.core.equations import regularize
 from hetips.core.structure import NOTHING_KNOWN, Structure
-from hetips.model.own import OwnMotion
+from hetips.core.support.arrays import Floats
+from hetips.model.terms.own import Terms
 from hetips.regression.design import Design
-from hetips.regression.gauss_newton import gauss_newton, gauss_newton_for
-from hetips.regression.own import Choice, choose_terms, field_ridge, offer
-from hetips.search.graph.shared import step_all
+from hetips.regression.gauss_newton import gauss_newton_for
+from hetips.regression.own import Choice, choose_own, offer, own_penalty
+from hetips.regression.scores import DECISIVE
+from hetips.search.graph.polish import step_held
 from hetips.search.graph.state import State, empty_state
 
 
-def revise_own(state: State) -> State:
-    """Refit with the own motion that scores best; with no edges, if they then add nothing."""
-    own = state.problem.design.own
-    assert own is not None
-    choice = _choose(state, state.loose.structure)
-    changed = (choice.own.shared, choice.own.private) != (own.shared, own.private)
-    if changed or choice.shift > state.best.variance:
-        problem = state.problem.with_design(own=choice.own)
-        state = (
-            state.moved(problem)
-            if problem.design.steps.shared is None
-            else step_all(state, problem)
-        )
-    best, known = state.best, state.problem.known
-    given = known.support is not None or known.numbers_types
-    # A higher degree is offered more, which the fit with edges must have its turn at too.
-    if given or not best.n_types or choice.own.shared.degree > max(own.shared.degree, 0):
+def revise_shared(state: State) -> State:
+    """Refit with the shared motion that the present edges leave, if that has moved."""
+    return state if state.design.steps.shared is None else step_all(state, state.design)
+
+
+def step_all(state: State, design: Design) -> State:
+    """The fit under ``design``, after one step of weights, kernels, own and shared motion."""
+    fit = state.loose
+    stepped = step_held(design, state.agents, fit.structure, state.known, fit.variance)
+    slight = fit.residual - stepped.residuals.total < state.best.variance
+    if design is state.design and stepped.design.steps.shared is not None and slight:
         return state
-    # Edges that imitate the surroundings leave nothing for own terms to explain while they stay.
+    return state.refit(stepped.design, coef=stepped.structure.coef)
+
+
+def revise_own(state: State) -> State:
+    """Refit with the own motion that scores best; with no edges, if that then scores better."""
+    assert state.design.own is not None
+    terms, known = offer(state.design.own, state.design.steps.order), state.problem.known
+    choice = _choose(state, terms, state.loose.structure)
+    if choice.shift > state.best.variance:
+        design = replace(state.design, own=choice.own)
+        trial = state.refit(design) if design.steps.shared is None else step_all(state, design)
+        # The choice rests on a linear step, which a refit need not bear out.
+        if trial.loose.residual <= state.loose.residual or _advantage(trial, state) > -DECISIVE:
+            state = trial
+    best = state.best
+    if known.support is not None or known.numbers_types or not best.n_types:
+        return state
+    # Edges that imitate own motion leave nothing for its terms to explain, so the terms are also
+    # chosen without any edges.
     found = best.structure
-    alone = _choose(state, Structure(found.graph, 0 * found.types, found.coef[:, :0]))
+    alone = _choose(state, terms, Structure(found.graph, 0 * found.types, found.coef[:, :0]))
     loss = (alone.residual - best.residual) / best.variance + alone.cost - choice.cost
     if loss > best.cost or not alone.own:
         return state
     problem = state.problem.with_design(own=alone.own)
-    return empty_state(problem, state.agents, state.objective.sensing.candidates)
+    empty = empty_state(problem, state.agents, state.objective.sensing.candidates)
+    return empty if _advantage(empty, state) > 0 else state
 
 
-def _choose(state: State, structure: Structure) -> Choice:
-    design, fit, sensing = state.problem.design, state.loose, state.objective.sensing
-    own, known = design.own, state.objective.known if structure.n_types else NOTHING_KNOWN
-    assert own is not None
-    terms, privates = offer(own, design.steps.order)
-    newtons = gauss_newton_for(design, state.agents, structure, known, terms, privates)
-    products = [newton.without_kernels(fit.variance * fit.penalty) for newton in newtons]
-    n_independent = sensing.freedom(fit.n_parameters) / state.problem.correlation
-    floor = 1e-12 * products[0][-1, -1] + n_independent * state.objective.variance(0, 0)
-    return choose_terms(
-        own,
-        terms,
-        dict(zip(privates, products, strict=True)),
-        len(state.agents),
-        n_independent,
-        floor,
-    )
+def _advantage(trial: State, state: State) -> float:
+    """How much better the trial scores, with the penalties for own motion."""
+    new, old = (own_penalty(each.design.own, len(each.agents)) for each in (trial, state))
+    return trial.best.advantage_over(state.best) + old - new
 
 
-def refit_held(design: Design, state: State) -> tuple[OwnMotion | None, float]:
-    """The own motion and the residual after one step of everything, with the edges held."""
-    fit, own = state.loose, design.own
-    known = state.objective.known if fit.n_types else NOTHING_KNOWN
-    newton = gauss_newton(design, state.agents, fit.structure, known)
-    matrix = newton.without_kernels(fit.variance * fit.penalty)
-    normal, moments = matrix[:-1, :-1], matrix[:-1, -1]
-    coef = np.linalg.solve(regularize(normal, field_ridge(normal)), moments)
-    return own.with_shared(coef) if own else own, float(matrix[-1, -1] - coef @ moments)
+def _choose(state: State, terms: Terms, structure: Structure) -> Choice:
+    design, fit = state.design, state.loose
+    known = state.known if structure.n_types else NOTHING_KNOWN
+
+    def products(terms: Terms, privates: list[Terms]) -> list[Floats]:
+        newtons = gauss_newton_for(design, state.agents, structure, known, terms, privates)
+        return [newton.without_kernels(fit.variance * fit.penalty) for newton in newtons]
+
+    n_independent = state.objective.sensing.freedom(fit.n_parameters) / state.problem.correlation
+    floor = n_independent * state.objective.variance(0, 0)
+    assert design.own is not None
+    return choose_own(design.own, terms, products, len(state.agents), n_independent, floor)

@@ -1,5 +1,6 @@
-"""A fit in progress, and how it carries over when the equations are posed anew."""
+"""A graph fit in progress, and how it carries over when the regression is revised."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,122 +9,137 @@ import numpy as np
 
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.sensing.problem import Sensing, sense
-from hetips.core.structure import Known
+from hetips.core.structure import NOTHING_KNOWN, Known
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.coordinates import carry_over, roughness
+from hetips.data.verdict import Diagnostic
+from hetips.model.dynamics import Dynamics
+from hetips.model.power_basis import PowerSplineBasis
+from hetips.regression.coordinates import carry_over, smoothness_penalty
 from hetips.regression.design import Design
-from hetips.regression.distances import at_place, mean_distances, places_in_lane
-from hetips.regression.lane import plain_kernels
-from hetips.regression.powers import PowerSplineBasis
-from hetips.regression.residuals import Residuals, find_residuals
-from hetips.regression.scores import APPROXIMATE
+from hetips.regression.distances import mean_distances
+from hetips.regression.edge_residuals import EdgeResiduals, find_residuals
+from hetips.regression.noise import NoiseModel
+from hetips.search.loop import Revision
 from hetips.search.selection.descent import Candidate, descend, evaluate
 from hetips.search.selection.objective import Objective
+from hetips.search.selection.typical import add_typical
 
-# Splines placed from data only approximate a kernel, so one unit of score is at least this
-# share of an agent's energy. With a power they can be exact.
+# Splines placed from data only approximate a kernel, so the noise variance is taken to be at least
+# this share of an agent's sum of squares. With a power they can be exact.
 _RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-14}
 _MOST_REMOTENESS = 3.0
-# What multiplies the cost of an edge that is expected, and that of a further one to its target.
-_EXPECTED, _FURTHER = 0.1, 4.5
-# Every loop of the fit stops when nothing changes; this bounds one that goes back and forth.
-MAX_ROUNDS = 8
 
 
 @dataclass(frozen=True)
-class RankPrior:
-    """Whether agents answer the one at a ``place`` in the line: 1 is just ahead, and 0 no habit.
+class Account:
+    """What a kind of motion assumes besides its terms: constraints, and a prior on the edges.
 
-    ``others`` are the agents that do not, each with the source that suits it best.
+    In this, the general one, any agent may act on any other in any way. A subclass narrows that.
     """
 
-    place: int = 0
-    others: tuple[tuple[int, int], ...] = ()
+    # Whether the motion is to be tested against rival accounts: the other order, and a trap.
+    has_rivals = True
 
-    @classmethod
-    def of(cls, place: int, others: Ints, favourites: Ints) -> "RankPrior":
-        return cls(place, tuple((int(agent), int(favourites[agent])) for agent in others))
+    def candidates(self, problem: "Problem", agents: Ints, screened: Mask) -> Mask:
+        """The pairs to search among."""
+        return screened
+
+    def objective(self, problem: "Problem", plain: Objective) -> Objective:
+        """The objective under this account's constraints and prior.
+
+        An approximate model can take a distant agent for a near one that moves with it. The data
+        cannot tell which is the cause, so an edge's penalty then grows with its distance.
+        """
+        if not plain.approximate:
+            return plain
+        distances = np.minimum(mean_distances(problem.design.steps, plain.sensing.candidates), 1e30)
+        remoteness = distances / distances.min(axis=1, keepdims=True)
+        return replace(plain, multipliers=np.minimum(remoteness, _MOST_REMOTENESS))
+
+    def revisions(self, usual: list["Revision[State]"]) -> list["Revision[State]"]:
+        return usual
+
+    def for_other_agents(self) -> "Account":
+        """Without what was learned of single agents."""
+        return self
+
+    def complete(self, state: "State") -> "State":
+        """With the edges that are too weak to stand alone, but that the others make likely."""
+        return replace(state, best=add_typical(state.objective, state.best))
+
+    def warnings(self, state: "State") -> Iterator[Diagnostic]:
+        yield from ()
+
+    def dynamics(self, fitted: Dynamics, design: Design) -> Dynamics:
+        """The model, with any motion that the equations left out."""
+        return fitted
 
 
 @dataclass(frozen=True)
 class Problem:
-    """How the data are posed. ``known`` is in the coordinates of the sensor's basis.
+    """A regression, and what is assumed of it. ``known`` is in the design's basis.
 
-    ``least_unit`` is the share of the motion that a source explains by chance, if that was needed.
+    ``correlation`` steps count as one observation. ``least_variance`` is the share of the motion
+    that a source explains by chance, if the null showed that to be more than the noise allows.
     """
 
     design: Design
     known: Known
+    noise: NoiseModel = field(default_factory=NoiseModel)
+    account: Account = Account()
     correlation: float = 1.0
-    rank_prior: RankPrior = RankPrior()
     least_variance: float = 0.0
 
     def with_design(self, **changes: Any) -> "Problem":
-        """This view with some fields of its sensor changed."""
         return replace(self, design=replace(self.design, **changes))
 
+    def started(self) -> "Problem":
+        """With what the bare rates say of the noise."""
+        bare = self.design.bare(np.arange(self.design.steps.n_agents))
+        return replace(self, design=self.design.like(self.noise.start(bare)))
+
+    @property
+    def resolution(self) -> float:
+        return _RESOLUTIONS.get(type(self.design.basis), 0.0)
+
+    @property
+    def least_error(self) -> float:
+        """Errors under this share of the squared motion are too small to weigh agents by."""
+        return 100 * self.resolution or 1e-6
+
     def build(self, agents: Ints, candidates: Mask | None) -> Objective:
-        steps = self.design.steps
-        if steps.headings is not None and self.known.support is None and candidates is not None:
-            places = places_in_lane(steps, agents)
-            candidates = (
-                candidates | (np.abs(places) == 1) | at_place(places, self.rank_prior.place)
-            )
+        """Read the steps into the normal equations of these agents, over the candidate pairs."""
+        if self.known.support is None and candidates is not None:
+            candidates = self.account.candidates(self, agents, candidates)
         return self.objective(sense(self.design, candidates, agents))
 
     def objective(self, sensing: Sensing) -> Objective:
         design = self.design
-        objective = Objective(
+        plain = Objective(
             sensing,
             self.known.whitened(design.whitening.from_basis),
             design.steps.n_agents // design.steps.n_groups,
             design.gross_energy(sensing.agents) if design.own else sensing.energy,
             self.correlation,
-            roughness=roughness(design),
-            resolution=_RESOLUTIONS.get(type(design.basis), 0.0),
+            roughness=smoothness_penalty(design),
+            resolution=self.resolution,
             least_variance=self.least_variance,
-            remoteness=self._remoteness(sensing.candidates),
         )
-        if design.steps.headings is None:
-            return objective
-        return replace(objective, matching=plain_kernels(design)[:, 0])
-
-    def _remoteness(self, candidates: Mask) -> Floats | None:
-        """What multiplies the cost of each edge, where nearer is likelier.
-
-        An approximate model can use a distant agent as a stand-in for a near one that moves with
-        it, and the fit cannot tell which is the cause.
-        """
-        steps = self.design.steps
-        if steps.headings is None:
-            if self.correlation <= APPROXIMATE:
-                return None
-            distances = np.minimum(mean_distances(steps, candidates), 1e30)
-            return np.minimum(distances / distances.min(axis=1, keepdims=True), _MOST_REMOTENESS)
-        multipliers = np.ones(candidates.shape)
-        for agent, favourite in self.rank_prior.others:
-            multipliers[agent] *= _FURTHER
-            multipliers[agent, favourite] = 1
-        if self.rank_prior.place:
-            expected = self.expected(np.flatnonzero(candidates.any(axis=1)))
-            multipliers[expected.any(axis=1)] *= _FURTHER
-            multipliers[expected] = _EXPECTED
-        return multipliers
-
-    def expected(self, agents: Ints) -> Mask:
-        """The edges (N, N) that the habit would give these agents."""
-        keeping = np.setdiff1d(agents, [agent for agent, _ in self.rank_prior.others])
-        return at_place(places_in_lane(self.design.steps, keeping), self.rank_prior.place)
+        return self.account.objective(self, plain)
 
 
 @dataclass
 class State:
-    """The best candidate under one view, and the ``scores`` of the numbers of types tried."""
+    """The best candidate for one problem, and the ``scores`` of the numbers of types tried."""
 
     problem: Problem
     objective: Objective
     best: Candidate
     scores: dict[int, float] = field(default_factory=dict)
+
+    @property
+    def design(self) -> Design:
+        return self.problem.design
 
     @property
     def agents(self) -> Ints:
@@ -133,11 +149,17 @@ class State:
     def edges(self) -> Mask:
         return self.best.structure.types > 0
 
+    @property
+    def known(self) -> Known:
+        """What is known, in whitened coordinates, as far as there are types for it to apply to."""
+        return self.objective.known if self.loose.n_types else NOTHING_KNOWN
+
     @cached_property
     def loose(self) -> Candidate:
         """The best kernels with every edge that independent noise would justify.
 
-        The noise is measured on this fit, so that caution about edges cannot feed on itself.
+        The noise is measured on this fit. On a more cautious one, a dropped edge would pass for
+        correlated noise, which would in turn drop the next edge.
         """
         if self.problem.correlation == 1:
             return self.best
@@ -147,42 +169,26 @@ class State:
         return evaluate(independent, first.structure.types, first.structure.coef, first.variance)
 
     @cached_property
-    def residuals(self) -> Residuals:
-        """The loose fit's residuals, without the noise factors."""
-        return find_residuals(self.problem.design, self.agents, self.loose.structure)
+    def residuals(self) -> EdgeResiduals:
+        """Those of the loose fit."""
+        return find_residuals(self.design, self.agents, self.loose.structure)
 
-    @property
-    def share_left(self) -> float:
-        """The share of the squared motion that the loose fit does not explain."""
-        return float(self.residuals.squares.sum() / (self.residuals.energies[:, 0].sum() or 1))
-
-    @property
-    def typical_error(self) -> float:
-        """The median squared error of a step, before any filter or weight."""
-        return float(np.median(np.sum(self.residuals.raw**2, axis=1)[self.residuals.used]))
-
-    @property
-    def weighted_residuals(self) -> Residuals:
-        factors = self.problem.design.factors
-        return (
-            self.residuals if factors is None else self.residuals.scaled(factors[:, self.agents].T)
-        )
-
-    def moved(
+    def refit(
         self,
-        problem: Problem,
+        design: Design,
         agents: Ints | None = None,
         candidates: Mask | None = None,
         coef: Floats | None = None,
     ) -> "State":
-        """The local optimum reached from this one under another view, agents or candidates."""
+        """The local optimum reached from this one under another design, agents or candidates."""
+        problem, found = replace(self.problem, design=design), self.loose.structure
         agents = self.agents if agents is None else agents
         candidates = self.objective.sensing.candidates if candidates is None else candidates
         independent = replace(problem, correlation=1.0).build(agents, candidates)
-        found = self.loose.structure
-        if coef is None:
-            coef = carry_over(found.coef, self.problem.design, problem.design)
+        coef = carry_over(found.coef, self.design, design) if coef is None else coef
         loose = descend(independent, found.types, coef, self.loose.variance, trust_variance=False)
+        if problem.correlation == 1:
+            return State(problem, independent, loose)
         return _tighten(problem, independent.sensing, loose, self.edges)
 
     def with_correlation(self, correlation: float) -> "State":
@@ -191,6 +197,7 @@ class State:
 
 
 def _tighten(problem: Problem, sensing: Sensing, loose: Candidate, before: Mask) -> State:
+    """From the loose fit to the one that allows for correlated errors."""
     objective = problem.objective(sensing)
     if problem.correlation == 1:
         return State(problem, objective, loose)

@@ -1,23 +1,21 @@
-"""With many agents, the loop runs on a few pilots, and their kernels are carried to the rest."""
+"""With many agents, the loop runs on a subset, whose kernels are a warm start for the rest."""
 
 import numpy as np
 
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Ints, Mask
-from hetips.regression.narrowing import narrowed, widened
-from hetips.regression.scores import DECISIVE
+from hetips.regression.coordinates import smoothest, with_basis
+from hetips.regression.scores import DECISIVE, MAX_ROUNDS
 from hetips.regression.steps import Steps
 from hetips.search.graph.knots import step_kernels
 from hetips.search.graph.screening import screen
-from hetips.search.graph.state import MAX_ROUNDS, Problem, State
+from hetips.search.graph.state import Problem, State
 
-# Up to this many agents, every pair is a candidate and every agent a pilot.
+# Up to this many agents, every pair is a candidate and the subset is all of them.
 FEW_AGENTS = 20
 _SUBSET_SIZE = 8
 # A type is rare if it has under this share of the edges of the commonest.
 _RARE = 0.2
-# A level, a slope and a bend, for the pull and for the alignment.
-_SMOOTH_FEATURES = 6
 
 
 def choose_subset(steps: Steps, known: Known) -> Ints:
@@ -41,12 +39,13 @@ def shortlist(problem: Problem, agents: Ints, keep: Mask | None = None) -> Mask:
     if problem.known.support is not None:
         return problem.known.support
     if keep is None and len(agents) == n_agents:
-        return problem.design.steps.together
+        return np.equal.outer(*[problem.design.steps.group] * 2)
     keep = np.zeros((n_agents, n_agents), dtype=bool) if keep is None else keep
     design = problem.design
-    if design.steps.order == 2:
-        # With two parts, the whole basis has so many features that no source stands out.
-        design = narrowed(design, np.zeros((design.whitening.size, 0)), _SMOOTH_FEATURES)[0]
+    if len(design.terms) > 1:
+        # The whole basis then has so many regressors that no source stands out. A level, a slope
+        # and a bend for each term are enough.
+        design = smoothest(design, 3 * len(design.terms))
     return screen(design, agents, None, keep, problem.correlation)
 
 
@@ -54,17 +53,17 @@ def complete(state: State) -> State:
     """Screen again with the fit's own kernels, for as long as edges seem to be missing.
 
     A kernel is one feature where the basis is many, so it finds far weaker edges. Until they are
-    in, their errors would pass for surroundings, for correlated noise or for rare types.
+    in, their errors would pass for own motion, for correlated noise or for rare types.
     """
-    steps = state.problem.design.steps
+    steps = state.design.steps
     exhaustive = steps.n_agents <= FEW_AGENTS * steps.n_groups
     for _ in range(0 if exhaustive or state.problem.known.support is not None else MAX_ROUNDS):
         rare = rare_types(state)
-        if rare.all() or not (rare.any() or state.weighted_residuals.correlation_steps() > 1):
+        if rare.all() or not (rare.any() or state.residuals.correlation > 1):
             break
         before, state = (
             state,
-            state.moved(state.problem, None, screened(state, state.agents, ~rare)),
+            state.refit(state.design, None, screened(state, state.agents, ~rare)),
         )
         if state.best.advantage_over(before.best) < DECISIVE:
             break
@@ -72,7 +71,7 @@ def complete(state: State) -> State:
 
 
 def reshape_kernels(state: State, subset: Ints) -> State:
-    """Let the worst fitted agents move narrowed kernels, at distances that no pilot visited.
+    """Let the worst fitted agents move narrowed kernels, at distances that the subset never visited.
 
     Otherwise false edges, or a type of their own, would make up for the kernels' errors there.
     """
@@ -81,7 +80,7 @@ def reshape_kernels(state: State, subset: Ints) -> State:
         if not len(suspects := worst_fitted(state, subset)):
             break
         agents = np.union1d(agents, suspects)
-        trial = step_kernels(state, widened(state.problem.design), agents)
+        trial = step_kernels(state, with_basis(state.design, state.design.basis), agents)
         if trial.best.advantage_over(state.best) < DECISIVE:
             break
         state = trial
@@ -106,8 +105,8 @@ def screened(state: State, agents: Ints, types: Mask | slice = slice(None)) -> M
 
 def worst_fitted(state: State, examined: Ints) -> Ints:
     """A few agents that fit far worse than those ``examined`` with the whole basis."""
-    counts = np.maximum(state.problem.design.n_equations, 1)
-    variances = state.residuals.squares.sum(axis=1) / counts
+    counts = np.maximum(state.design.n_equations, 1)
+    variances = state.residuals.rows.totals(state.residuals.squares) / counts
     usual = max(
         np.median(variances[examined]), state.objective.variance(0, 0) / state.problem.correlation
     )

@@ -1,4 +1,4 @@
-"""The search: equations in; edges, types and kernels out, with no thresholds.
+"""Selection for fixed equations: edges, types and kernels out, by one score and no thresholds.
 
-It knows nothing of tracks. It may import ``core``, and the priors and scores of ``posing``.
+It knows nothing of tracks. It may import ``core``, and the priors and scores of ``regression``.
 """

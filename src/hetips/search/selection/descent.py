@@ -8,9 +8,10 @@ from hetips.core.equations import pair_equations, regularize
 from hetips.core.sensing.blocks import Block
 from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints
+from hetips.regression.gauss_newton import pin_scales
 from hetips.regression.priors import choose_prior
 from hetips.regression.scores import NEGLIGIBLE
-from hetips.search.selection.linearization import Linearization, linearize, pin_scales
+from hetips.search.selection.linearization import Linearization, linearize
 from hetips.search.selection.moves import assign_types, select_edges
 from hetips.search.selection.objective import Objective
 
@@ -30,8 +31,8 @@ class Candidate:
     ----------
     residual, cost : float
         Its sum of squares, and the rest of its score.
-    unit : float
-        The sum of squares worth one unit of score, were this model right.
+    variance : float
+        The sum of squares worth one point of score: the noise variance, were this model right.
     n_parameters : float
         Edges plus the effective number of kernel coefficients.
     penalty : (Q·K, Q·K) array
@@ -79,8 +80,8 @@ def descend(
     """The local optimum near these types and kernels, starting from a noise ``variance``.
 
     With a ``rival``, give up as soon as the pace of descent shows that it cannot be caught.
-    The unit only falls, since poor kernels would raise it and so shed true edges; one that comes
-    from other data (not ``trust_unit``) may first rise.
+    The variance only falls, since poor kernels would raise it and so shed true edges; one that comes
+    from other data (not ``trust_variance``) may first rise.
     """
     current = evaluate(objective, types, coef, variance)
     if not trust_variance and current.variance > 1.2 * variance:
@@ -118,7 +119,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, variance: float) -
     def choose(block: Block) -> Linearization:
         gram, moments = pair_equations(block, coef)
         costs = objective.column_costs(block, n_types, edge_cost)
-        costs = np.where(objective.echoes(block, coef), np.inf, costs)
+        costs = np.where(objective.forbidden(block, coef), np.inf, costs)
         own = start[block.pairs].astype(np.int64)
         if known.graph is None:
             weights = select_edges(gram, moments, costs, own)

@@ -21,10 +21,6 @@ class Linearization:
         The normal matrix with the weights held, and with the weights refitted.
     pull : (Q·K,) array
         The features' product with the residual.
-    inverse : (A, S, S) array
-        The inverse normal matrix of each agent's weights.
-    response : (A, S, Q·K) array
-        How the best weights move with the coefficients.
     products : (A, S, K) array
         Each pair's product with the residual, for every basis function.
     """
@@ -33,8 +29,6 @@ class Linearization:
     fixed: Floats
     free: Floats
     pull: Floats
-    inverse: Floats
-    response: Floats
     products: Floats
 
 
@@ -58,18 +52,5 @@ def linearize(
         fixed,
         (free + free.T) / 2,
         moments - fixed @ flat,
-        inverse,
-        response,
         block.moments - fitted.reshape(block.moments.shape),
     )
-
-
-def pin_scales(free: Floats, fixed: Floats, coef: Floats) -> Floats:
-    """Make ``free`` invertible: weights absorb a kernel's scale, so the data say nothing of it."""
-    size, pinned = len(coef), free.copy()
-    for q, kernel in enumerate(coef.T):
-        own = slice(q * size, (q + 1) * size)
-        along = fixed[own, own] @ kernel
-        # Where own terms can stand in for a kernel, rounding decides the sign.
-        pinned[own, own] += np.outer(along, along) / max(abs(kernel @ along), 1e-200)
-    return pinned

@@ -31,10 +31,10 @@ class Search:
         known = objective.known
         if known.types is not None and known.coef is None:
             return start_from_types(objective, known.types)
-        if objective.matching is not None and known.coef is None:
+        if (kernel := objective.first_kernel()) is not None and known.coef is None:
             nothing = np.zeros(objective.sensing.candidates.shape, dtype=np.int64)
             variance = objective.variance(objective.sensing.energy, 0)
-            return descend(objective, nothing, objective.matching[:, None], variance)
+            return descend(objective, nothing, kernel[:, None], variance)
         best = self._run_chain(objective)
         for _ in range(effort(objective)[0] - 1):
             best, trial = (

@@ -8,18 +8,15 @@ from hetips.core.sensing.blocks import Block
 from hetips.core.sensing.problem import Sensing
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.scores import APPROXIMATE, DECISIVE
+from hetips.regression.scores import APPROXIMATE, DECISIVE, NOTHING_LEFT
 
 # An edge costs 2 log(odds · pairs still free), so noise seldom buys one anywhere in the graph.
 _EDGE_ODDS = 100
 # Scores divide differences of sums of squares, which are good to about 1e-15 of the energy.
 _RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
-# so many equations, unless that would make a unit of score more than this share of what is
-# explained.
-_MOST_EQUATIONS, _MOST_SHARE = 200, 1e-3
-# Speeds in a lane are so much alike that several sources can imitate almost anything between them.
-_SPEED_EQUATIONS = 50
+# so many equations, unless an edge would then have to explain a sizeable share of the motion.
+MOST_EQUATIONS = 200
 # An inexact model gains a little from splitting any kernel in two, so a type must explain this
 # share of what is explained for one agent. Where hardly any residual is left, halving it is enough.
 _TYPE_SHARE = 2e-3
@@ -43,12 +40,9 @@ class Objective:
         The smoothness penalty, where kernels are splines.
     resolution : float
         The share of an agent's energy that the basis may be unable to fit.
-    remoteness : (N, N) array or None
+    multipliers : (N, N) array or None
         What multiplies each pair's edge cost.
-    matching : (K,) array or None
-        The kernel that only matches speeds, where no edge may do the opposite. A follower echoes
-        its leader and so helps to predict it, but the leader then seems to flee its speed.
-    least_unit : float
+    least_variance : float
         The least that ``variance`` can be, as a share of the energy.
     ceiling : float
         The most that ``variance`` can be. Without it, a dropped edge would pass for more noise, and
@@ -64,11 +58,12 @@ class Objective:
     correlation: float = 1.0
     roughness: Floats | None = None
     resolution: float = 0.0
-    remoteness: Floats | None = None
-    matching: Floats | None = None
+    multipliers: Floats | None = None
     least_variance: float = 0.0
     ceiling: float = np.inf
     edges_free: bool = False
+    # Whether all sources are alike a priori, as the null's surrogates are.
+    exchangeable = True
 
     @property
     def approximate(self) -> bool:
@@ -79,16 +74,11 @@ class Objective:
         return replace(self, known=replace(self.known, types=types), edges_free=True)
 
     def variance(self, residual: float, n_parameters: float) -> float:
-        """The sum of squares that is worth one unit of score."""
+        """The noise variance, inflated for correlation: the squares worth one point of score."""
         sensing, n_agents = self.sensing, len(self.sensing.agents)
         floors = [_RESOLUTION * self.gross_energy, self.resolution / n_agents * sensing.energy]
         floors.append(self.least_variance * sensing.energy)
-        if self.matching is not None:
-            least = min(residual / _SPEED_EQUATIONS, sensing.energy / _MOST_EQUATIONS)
-            floors.append(least / n_agents)
-        elif self.approximate:
-            explained = sensing.energy - residual
-            floors.append(min(residual / _MOST_EQUATIONS, _MOST_SHARE * explained) / n_agents)
+        floors.append(self.model_error(residual) / n_agents)
         return min(
             max(self.correlation * sensing.variance(residual, n_parameters), *floors), self.ceiling
         )
@@ -111,7 +101,9 @@ class Objective:
         allowed = np.repeat(block.real[..., None], n_types, axis=2)
         if self.known.types is not None:
             allowed &= self.known.types[block.pairs][..., None] == np.arange(1, n_types + 1)
-        costs = cost if self.remoteness is None else cost * self.remoteness[block.pairs][..., None]
+        costs = (
+            cost if self.multipliers is None else cost * self.multipliers[block.pairs][..., None]
+        )
         return np.where(allowed, costs, np.inf).reshape(len(allowed), -1)
 
     def structure_cost(self, types: Ints) -> float:
@@ -122,21 +114,25 @@ class Objective:
         counts = np.bincount(types[edges])
         counts = counts[counts > 0]
         graph = self._edge_cost(np.arange(n_edges)).sum()
-        graph *= 1 if self.remoteness is None else self.remoteness[edges].mean()
-        # A type pays on top of its kernel's evidence, against the many ways to propose one.
+        graph *= 1 if self.multipliers is None else self.multipliers[edges].mean()
+        # A type is penalised on top of its kernel's evidence, against the many ways to propose one.
         return float(graph - 2 * counts @ np.log(counts / n_edges) + DECISIVE * len(counts))
 
-    def echoes(self, block: Block, coef: Floats) -> Mask:
-        """The sources and types, (A, S·Q), whose forces would run against ``matching``."""
-        if self.matching is None:
-            return np.zeros((len(block.agents), 1), dtype=bool)
-        return (self.matching @ block.own_grams @ coef).reshape(len(block.agents), -1) < 0
+    def forbidden(self, block: Block, coef: Floats) -> Mask:
+        """The sources and types, (A, S·Q), that a constraint rules out under these kernels."""
+        return np.zeros((len(block.agents), 1), dtype=bool)
+
+    def first_kernel(self) -> Floats | None:
+        """A kernel to start from, if the constraints suggest one."""
+        return None
+
+    def model_error(self, residual: float) -> float:
+        """The least noise variance, summed over agents, that an approximate model is allowed."""
+        explained = self.sensing.energy - residual
+        return min(residual / MOST_EQUATIONS, NOTHING_LEFT * explained) * self.approximate
 
     def surcharge(self, residual: float, n_types: int) -> float:
         """What an inexact model's types must save in residual, beyond their significance."""
-        if self.matching is not None:
-            # No two drivers are quite alike, so a further type must halve the residual.
-            return residual * (2 ** max(n_types - 1, 0) - 1)
         if not (self.approximate or self.resolution):
             return 0.0
         explained = (self.sensing.energy - residual) / len(self.sensing.agents)

@@ -1,4 +1,4 @@
-"""Crowds: every near pair interacts, by a law that the species of its two agents set.
+"""The search in a crowd: every near pair interacts, by a law that its two agents' species set.
 
-It may import ``core``, ``data`` and ``posing``, and never ``graph``.
+It may import ``loop`` and what lies below ``search``, and never the other searches.
 """

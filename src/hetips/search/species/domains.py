@@ -42,7 +42,7 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     variance = state.variance * state.correlation
     inner, composed = _inner_costs(state, renamings, variance), _compositions(renamings)
     for done in range(_MOST_ROUNDS):
-        state.equations.workers.report("joining regions", done, _MOST_ROUNDS)
+        state.design.workers.report("joining regions", done, _MOST_ROUNDS)
         agents, other, options = _border_costs(state, telling, region, labels)
         if not len(agents):
             break
@@ -76,8 +76,8 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
 
 def _symmetries(state: State) -> tuple[Ints, Ints]:
     """The renamings that hardly change the kernels, the identity first, and each one's inverse."""
-    count, size = state.n_species, state.law.coef[0, 0].size
-    coef, products = state.law.coef.reshape(count, count, size), state.regression.products
+    count, size = state.n_species, state.dynamics.coef[0, 0].size
+    coef, products = state.dynamics.coef.reshape(count, count, size), state.kernel_fit.products
     # Two kernels are compared at the distances where the data know both, and pair for pair: a rare
     # species is not like any other.
     blocks = products[:, : count * size, : count * size].reshape(count, count, size, count, size)
@@ -114,25 +114,28 @@ def _repeats(renamings: Ints, labels: Ints, region: Ints) -> Mask:
 
 def _inner_costs(state: State, renamings: Ints, variance: float) -> Floats:
     """(G, N): the change in each agent's squares, if all around it took a renaming with it."""
-    equations, count, kinds = state.equations, state.n_species, state.kinds
-    laws = map(state.law.reordered, renamings)
+    design, count, kinds = state.design, state.n_species, state.kinds
+    laws = map(state.dynamics.reordered, renamings)
     coef = np.array(
-        [np.c_[law.coef.reshape(count, -1), law.own.private_coef, -np.ones(count)] for law in laws]
+        [
+            np.c_[dynamics.coef.reshape(count, -1), dynamics.own.private_coef, -np.ones(count)]
+            for dynamics in laws
+        ]
     )
 
     def squares(rows: slice) -> tuple[Ints, Floats]:
-        design = equations.design(rows, kinds, count, equations.own.private)
-        sums = np.empty((len(design), len(coef)))
+        matrix = design.matrix(rows, kinds, count, design.own.private)
+        sums = np.empty((len(matrix), len(coef)))
         for a in range(count):
             own = kinds[rows] == a
-            sums[own] = np.sum(np.tensordot(design[own], coef[:, a].T, 1) ** 2, axis=1)
-        return _sum_by(equations.table.agent[rows], sums.T)
+            sums[own] = np.sum(np.tensordot(matrix[own], coef[:, a].T, 1) ** 2, axis=1)
+        return _sum_by(design.table.agent[rows], sums.T)
 
     costs = np.zeros((len(coef), len(state.labels)))
-    for agents, sums in equations.map(squares):
+    for agents, sums in design.map(squares):
         costs[:, agents] += sums - sums[0]
     # Kernels fitted to these labels favour them by chance, so an asymmetry first pays for them.
-    penalty = state.regression.cost * variance
+    penalty = state.kernel_fit.cost * variance
     return costs * (1 - penalty / np.maximum(costs.sum(axis=1, keepdims=True), penalty))
 
 
@@ -142,10 +145,10 @@ def _totals(costs: Floats, region: Ints) -> Floats:
 
 def _telling_pieces(state: State) -> Mask:
     """The pieces of the splines on which the kernels differ."""
-    equations, breaks = state.equations, state.equations.geometry.breaks
-    middles, parts = (breaks[1:] + breaks[:-1]) / 2, np.arange(equations.table.order)
-    values = np.stack([state.law.kernels(middles, part) for part in parts.tolist()], axis=-1)
-    spread = np.linalg.norm(values.std(axis=(1, 2)) * equations.own.arena.speed**parts, axis=-1)
+    design, breaks = state.design, state.design.geometry.breaks
+    middles, terms = (breaks[1:] + breaks[:-1]) / 2, state.dynamics.terms
+    values = np.stack([state.dynamics.kernels(middles, term.curve) for term in terms], axis=-1)
+    spread = np.sqrt(values.var(axis=(1, 2)) @ design.geometry.sample[1])
     # The closest pairs are few, and their kernels are too uncertain to set the scale.
     return spread > _FAINT * np.quantile(spread, 0.8)
 
@@ -154,15 +157,17 @@ def _border_costs(
     state: State, telling: Mask, region: Ints, labels: Ints
 ) -> tuple[Ints, Ints, Floats]:
     """Agents, regions that they border on, and the change (n, S) in their squares by label."""
-    equations, agent = state.equations, state.equations.table.agent
-    errors = np.c_[equations.weights**2, state.motion.smoothed.T]
+    design, agent = state.design, state.design.table.agent
+    errors = np.c_[design.weights**2, state.motion.smoothed.T]
     rows = agent, state.kinds, labels[agent], region[agent], np.ascontiguousarray(errors)
 
     def cost(chunk: slice) -> tuple[Ints, Floats]:
-        pairs = equations.geometry.pairs(chunk)
-        return costs_at_borders(pairs, chunk.start, rows, state.law.cubics, telling, len(labels))
+        pairs = design.geometry.pairs(chunk)
+        return costs_at_borders(
+            pairs, chunk.start, rows, state.dynamics.cubics, telling, len(labels)
+        )
 
-    borders, costs = map(np.concatenate, zip(*equations.map(cost), strict=True))
+    borders, costs = map(np.concatenate, zip(*design.map(cost), strict=True))
     return borders[:, 0], borders[:, 1], costs
 
 

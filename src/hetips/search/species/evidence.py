@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import entr
 
 from hetips.core.support.arrays import Ints
-from hetips.search.species.noise import revise_errors
+from hetips.search.species.noise import revise_noise
 from hetips.search.species.state import State
 
 # Errors that are correlated over this many steps show that the model only approximates the motion.
@@ -29,28 +29,28 @@ def gain(larger: State, smaller: State) -> float:
     if saved < 0 or correlation == 1:
         return saved
     edges, counts = smaller.distance_counts
-    squares = np.einsum("rab,abr->", smaller.law.kernels(edges[1:]) ** 2, counts)
+    squares = np.einsum("rab,abr->", smaller.dynamics.kernels(edges[1:]) ** 2, counts)
     share = larger.counts.min() / larger.counts.sum()
-    squares *= np.mean(smaller.equations.weights**2) * share
-    unresolved = np.log1p(_RESOLUTION * squares / larger.regression.residual)
-    doubt = _label_price(larger, smaller) + unresolved * larger.equations.n_equations / correlation
+    squares *= np.mean(smaller.design.weights**2) * share
+    unresolved = np.log1p(_RESOLUTION * squares / larger.kernel_fit.residual)
+    doubt = _label_penalty(larger, smaller) + unresolved * larger.design.n_equations / correlation
     return float(saved - min((correlation - 1) / (_APPROXIMATE - 1), 1) * doubt)
 
 
 def on_equal_terms(larger: State, smaller: State) -> tuple[State, State]:
     """Both under the lower of their weights, since those fitted to the larger would favour it."""
-    factors = revise_errors(smaller).equations.factors
-    if factors is larger.equations.factors:
+    factors = revise_noise(smaller).design.factors
+    if factors is larger.design.factors:
         return larger, smaller
-    shared = replace(larger.equations, factors=np.minimum(factors, larger.equations.factors))
-    return larger.posed(shared), smaller.posed(shared)
+    shared = replace(larger.design, factors=np.minimum(factors, larger.design.factors))
+    return larger.refit(shared), smaller.refit(shared)
 
 
 def is_promising(trial: State, state: State) -> bool:
     """Whether a split, before any label is mended, pays for its kernels and half its labels."""
-    saved = state.equations.n_equations * np.log(state.variance / trial.variance)
-    penalty = trial.regression.cost - state.regression.cost
-    return bool(saved > penalty + _label_price(trial, state) / 2)
+    saved = state.design.n_equations * np.log(state.variance / trial.variance)
+    penalty = trial.kernel_fit.cost - state.kernel_fit.cost
+    return bool(saved > penalty + _label_penalty(trial, state) / 2)
 
 
 def shows_early(trial: State, state: State, opening: Ints) -> bool:
@@ -60,13 +60,13 @@ def shows_early(trial: State, state: State, opening: Ints) -> bool:
     fits better with kernels of its own only while it lasts. It also bends the kernels that it
     shares, so both fits are made afresh on the opening.
     """
-    subset, moved = state.equations.take(opening), trial.kinds != state.kinds
-    saved = state.regression.residual - trial.regression.residual
-    early = state.posed(subset).regression.residual - trial.posed(subset).regression.residual
+    subset, moved = state.design.take(opening), trial.kinds != state.kinds
+    saved = state.kernel_fit.residual - trial.kernel_fit.residual
+    early = state.refit(subset).kernel_fit.residual - trial.refit(subset).kernel_fit.residual
     due = saved * moved[opening].sum() / max(moved.sum(), 1)
     return bool(due <= 0 or early > _EARLY * due)
 
 
-def _label_price(larger: State, smaller: State) -> float:
+def _label_penalty(larger: State, smaller: State) -> float:
     """The score that it takes to say which agents are of the further species."""
     return float(2 * (entr(larger.counts).sum() - entr(smaller.counts).sum()))

@@ -10,7 +10,7 @@ from scipy.special import entr
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.model.neighbours import Pairs
-from hetips.regression.crowd_kernels import regress
+from hetips.regression.crowd.kernels import regress
 from hetips.regression.scores import DECISIVE
 from hetips.search.species.state import State
 from hetips.search.species.sums import try_label
@@ -29,15 +29,15 @@ class _Turns:
 
     def __init__(self, state: State) -> None:
         self.state, self.labels = state, state.labels.copy()
-        self.weights = state.equations.weights**2
-        starts = np.searchsorted(state.equations.table.agent, np.arange(len(self.labels) + 1))
+        self.weights = state.design.weights**2
+        starts = np.searchsorted(state.design.table.agent, np.arange(len(self.labels) + 1))
         self.before = state.kinds, np.ascontiguousarray(state.motion.raw.T)
         self.now = self.before[0].copy(), self.before[1].copy()
 
         # A cached method would keep this object, and its arrays, alive in a cycle.
         @lru_cache(_PATCH)
         def pairs(agent: int) -> Pairs:
-            return state.equations.geometry.pairs_of(slice(*starts[agent : agent + 2]))
+            return state.design.geometry.pairs_of(slice(*starts[agent : agent + 2]))
 
         self.starts, self.pairs = starts, pairs
         self.offsets = np.where(np.eye(state.n_species)[state.labels], 0, np.nan)
@@ -50,7 +50,7 @@ class _Turns:
         if label == self.labels[agent]:
             return 0.0
         state, offsets = self.state, self.offsets[agent]
-        fixed = self.pairs(agent), self.starts[agent], label, state.law.cubics, self.weights
+        fixed = self.pairs(agent), self.starts[agent], label, state.dynamics.cubics, self.weights
         if np.isnan(offsets[label]):
             offsets[label] = state.changes[agent, label] - try_label(*fixed, *self.before, -np.inf)
         offset = offsets[label] - offsets[self.labels[agent]]
@@ -61,9 +61,11 @@ class _Turns:
 
     def patch(self, agent: int) -> Ints:
         """The agent and those that keep closest to it."""
-        equations, pairs = self.state.equations, self.pairs(agent)
-        others, places = np.unique(equations.table.agent[pairs.sources], return_inverse=True)
-        closeness = np.bincount(places, self.state.law.reach - equations.geometry.distances(pairs))
+        design, pairs = self.state.design, self.pairs(agent)
+        others, places = np.unique(design.table.agent[pairs.sources], return_inverse=True)
+        closeness = np.bincount(
+            places, self.state.dynamics.reach - design.geometry.distances(pairs)
+        )
         patch = np.r_[agent, others[np.argsort(-closeness)]][:_PATCH]
         return patch[~self.state.known[patch]]
 
@@ -115,7 +117,7 @@ def mend_patches(state: State, rng: np.random.Generator) -> Ints:
 
 def _lasting_errors(state: State) -> Floats:
     """How far each agent's errors persist from step to step, in standard deviations of chance."""
-    table, errors = state.equations.table, state.motion.smoothed * state.equations.weights
+    table, errors = state.design.table, state.motion.smoothed * state.design.weights
     products = np.sum(errors * np.roll(errors, 1, axis=1), axis=0) * table.links
     sums, squares = (np.bincount(table.agent, p, table.n_agents) for p in (products, products**2))
     return sums / np.sqrt(squares + 1e-200)
@@ -125,7 +127,7 @@ def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State
     """Alternate labels and kernels while the score falls, and may yet fall below the ``bar``."""
     best, scores, idle = state, [state.score()], 0
     for sweep in range(_MOST_SWEEPS):
-        state.equations.workers.report(
+        state.design.workers.report(
             f"labelling {state.n_species} species, sweep", sweep, _MOST_SWEEPS
         )
         labels = state.labels if idle else draw_labels(state, rng)
@@ -143,8 +145,8 @@ def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State
 
 def merge_closest(state: State) -> State | None:
     """The fit with the two species that are most alike as one; None if all were given apart."""
-    count, equations = state.n_species, state.equations
-    products, size = state.regression.products, state.law.coef[0, 0].size
+    count, design = state.n_species, state.design
+    products, size = state.kernel_fit.products, state.dynamics.coef[0, 0].size
     given, options = set(state.labels[state.known]), []
     for a, b in combinations(range(count), 2):
         if {a, b} <= given:
@@ -152,7 +154,7 @@ def merge_closest(state: State) -> State | None:
         renamed = np.r_[:b, a, b : count - 1]
         joins = np.eye(count - 1)[renamed]
         columns = block_diag(np.kron(joins, np.eye(size)), np.eye(products.shape[1] - count * size))
-        fit = regress(equations, np.tensordot(joins.T, columns.T @ products @ columns, axes=1))
+        fit = regress(design, np.tensordot(joins.T, columns.T @ products @ columns, axes=1))
         penalty = 2 * entr(state.counts @ joins).sum()
         options.append((fit.residual / state.variance / state.correlation + penalty, renamed))
     if not options:

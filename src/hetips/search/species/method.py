@@ -1,6 +1,5 @@
-"""A crowd's fit: split a species, settle the labels, pose the equations again, and repeat."""
+"""A crowd's fit: split a species, settle the labels, revise the regression, and repeat."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,19 +7,17 @@ from scipy.optimize import linear_sum_assignment
 
 from hetips.core.support.arrays import Ints
 from hetips.core.support.workers import Workers
-from hetips.data.observations import Observations
-from hetips.data.verdict import Diagnostic
-from hetips.diagnostics.order import check_inertia, is_adequate
 from hetips.model.neighbours import find_neighbours
-from hetips.model.own import OwnMotion, Terms, survey
-from hetips.regression.crowd_design import Equations, Geometry
-from hetips.regression.long_table import LongTable, make_table
+from hetips.model.terms.own import OwnMotion, Terms, survey
+from hetips.regression.crowd.design import CrowdDesign, Geometry
+from hetips.regression.crowd.table import LongTable
 from hetips.regression.scores import DECISIVE
-from hetips.regression.smoothing import Smoothing
+from hetips.regression.shared import fit_shared
+from hetips.search.loop import Revision, revise
 from hetips.search.species.domains import align_domains
 from hetips.search.species.evidence import gain, is_promising, on_equal_terms, shows_early
 from hetips.search.species.labels import merge_closest, settle
-from hetips.search.species.noise import even_out, revise_errors
+from hetips.search.species.noise import NOISE, revise_noise, revise_shared
 from hetips.search.species.own import least_private, revise_own
 from hetips.search.species.rates import change_between, choose_stepping, update_rates
 from hetips.search.species.reach import (
@@ -34,10 +31,8 @@ from hetips.search.species.splits import propose_splits
 from hetips.search.species.state import State
 
 MOST_SPECIES = 8
-# A large film is searched on its first frames: so many, if their pairs are within these bounds.
+# A large table is searched on its first frames: so many, if their pairs are within these bounds.
 _SUBSET_FRAMES, _SUBSET_PAIRS = 25, (10**6, 5 * 10**6)
-_ROUGH_ROWS = 10_000
-_KNOT_ROUNDS = 3
 _SETTLED = 0.9
 # A split is followed up if it divides the variance of a sum of errors by this, though they last.
 _LARGE_STEP = 1.2
@@ -62,7 +57,7 @@ class CrowdFit:
         rows = self.opening(table)
         state = self.revise(self.start(table if 2 * len(rows) > len(table) else table.take(rows)))
         state = self.merge(self.grow(state, thorough=True))
-        if state.equations.table is not table:
+        if state.design.table is not table:
             # What a few frames could not settle, more may.
             sureness = state.probabilities(1.0).max(axis=1)[state.seen].mean()
             thorough = state.n_species == 1 or sureness < _SETTLED
@@ -80,66 +75,54 @@ class CrowdFit:
 
     def start(self, table: LongTable) -> State:
         """One species, or those given if all are, and what the bare rates say of the noise."""
-        velocities = None if table.velocities is None else table.velocities.T
-        private = least_private(table.order) if self.own_motion else Terms()
-        own = OwnMotion(survey(table.positions.T, velocities, table.box), private=private)
         geometry = first_geometry(table, self.reaches.first, self.workers)
-        equations = Equations(
-            geometry, table.rates, np.ones(len(table)), own, Smoothing(), self.workers
-        )
+        private = least_private(table.order) if self.own_motion else Terms()
+        own = OwnMotion(survey(geometry.state, table.box), private=private)
+        design = CrowdDesign(geometry, table.rates, np.ones(len(table)), own, self.workers)
         known = np.full(table.n_agents, (self.given >= 0).all())
-        labels = self.given * known
-        return State(even_out(equations, table.rates), labels, int(labels.max()) + 1, known)
+        labels, design = self.given * known, design.like(NOISE.start(design.residuals(table.rates)))
+        return State(design, labels, int(labels.max()) + 1, known)
 
     def extend(self, state: State, table: LongTable) -> State:
-        """Carry the labels and the posing of the first frames over to the whole film."""
-        subset = state.equations
-        neighbours = find_neighbours(
-            table.positions, table.moment, state.law.reach, table.box, self.workers
+        """Carry the labels and the regression of the first frames over to the whole table."""
+        subset, dynamics = state.design, state.dynamics
+        near = find_neighbours(
+            table.positions, table.moment, dynamics.reach, table.box, self.workers
         )
         self.workers.report("fitting all frames", len(subset.table), len(table))
-        geometry = Geometry(table, neighbours, subset.geometry.basis, table.velocities)
-        whole = replace(subset, geometry=geometry, rates=table.rates, factors=np.ones(len(table)))
-        errors = table.rates - state.law.drift_among(
-            neighbours, table.positions, table.velocities, state.labels[table.agent]
-        )
+        geometry, rates = Geometry(table, near, dynamics.basis, table.velocities), table.rates
         if subset.between:
-            change = change_between(whole.geometry, state.law, state.labels)
-            whole, errors = replace(whole, rates=table.rates - change), errors - change
-        state = settle(state.posed(even_out(whole, errors * table.used)), self.rng)
-        return revise_errors(update_rates(self.refine(self.align(state)), rounds=2))
+            rates = rates - change_between(geometry, dynamics, state.labels)
+        whole = replace(
+            subset, geometry=geometry, rates=rates, factors=np.ones(len(table)), shared=None
+        )
+        forces = dynamics.force(near, geometry.state, state.labels[table.agent])
+        residuals = whole.residuals((rates - forces) * table.used)
+        residuals = NOISE.fit(fit_shared(residuals, zero_mean=True) if self.own_motion else residuals)
+        state = self.align(settle(state.refit(whole.like(residuals)), self.rng))
+        state = update_rates(self.in_turn(state, refine_knots), rounds=2)
+        return self.in_turn(state, revise_shared, revise_noise)
 
     def revise(self, state: State) -> State:
-        """Pose the equations again, as the residuals ask."""
-        # Surroundings come first, since a pull on distant neighbours would imitate a trap.
-        revisions = revise_errors, self.surround, self.reach, self.refine, choose_stepping
-        return self.in_turn("fitting the forces", state, *revisions, revise_errors)
+        """Revise the regression, as the residuals ask."""
+        # Own motion comes before the reach, since a pull on far neighbours would imitate a trap.
+        state = self.in_turn(state, revise_shared, revise_noise, revise_own)
+        state = self.in_turn(extend_reach(state, self.reaches), refine_knots)
+        return self.in_turn(choose_stepping(state), revise_shared, revise_noise)
 
     def polish(self, state: State) -> State:
-        revisions = self.trim, self.surround, self.refine, revise_errors, update_rates
-        return settle(self.in_turn("polishing", state, *revisions), self.rng)
+        state = self.in_turn(
+            self.trim(state), revise_shared, revise_own, refine_knots, revise_noise
+        )
+        return settle(update_rates(state), self.rng)
 
-    def in_turn(self, stage: str, state: State, *revisions: Callable[[State], State]) -> State:
-        for done, revise in enumerate(revisions):
-            self.workers.report(stage, done, len(revisions))
-            state = revise(state)
-        return state
-
-    def surround(self, state: State) -> State:
-        return revise_own(state) if self.own_motion else state
-
-    def reach(self, state: State) -> State:
-        return extend_reach(state, self.reaches)
+    def in_turn(self, state: State, *revisions: Revision[State]) -> State:
+        """One round of those revisions that the options allow."""
+        allowed = [r for r in revisions if self.own_motion or r not in (revise_own, revise_shared)]
+        return revise(state, allowed, self.workers, n_rounds=1)
 
     def trim(self, state: State) -> State:
         return state if self.reaches.given else trim_reach(state)
-
-    def refine(self, state: State) -> State:
-        for _ in range(_KNOT_ROUNDS):
-            before, state = state, refine_knots(state)
-            if state is before:
-                break
-        return state
 
     def grow(self, state: State, thorough: bool) -> State:
         """Split species while that helps.
@@ -163,20 +146,20 @@ class CrowdFit:
 
     def merge_twins(self, state: State, opening: Ints) -> State:
         """Join species that only made up for wrong labels in the ``opening``, and are now alike."""
-        subset = state.equations.take(opening)
+        subset = state.design.take(opening)
         while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
-            if self.is_better(state.posed(subset), merged.posed(subset)):
+            if self.is_better(state.refit(subset), merged.refit(subset)):
                 break
             state = merged
         return state
 
     def merge(self, state: State) -> State:
-        """Join species until each of them pays, or as many are left as were asked for."""
+        """Join species until each of them lowers the score, or as many are left as were asked for."""
         while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
             merged = settle(merged, self.rng, np.inf if self.n_species else state.score())
             if self.is_better(*on_equal_terms(state, merged)) and not self.n_species:
                 break
-            state = revise_errors(self.align(merged))
+            state = revise_noise(self.align(merged))
         return state
 
     def align(self, state: State) -> State:
@@ -195,7 +178,7 @@ class CrowdFit:
             self.workers.report(
                 "trying species", trial.n_species, max(MOST_SPECIES, trial.n_species)
             )
-            if not (thorough or shows_early(trial, state, self.opening(state.equations.table))):
+            if not (thorough or shows_early(trial, state, self.opening(state.design.table))):
                 continue
             if needed or is_promising(trial, state):
                 trial = settle(trial, self.rng, bar=state.score())
@@ -216,25 +199,7 @@ class CrowdFit:
         np.add.at(overlap, (state.labels[known], self.given[known]), 1)
         renamed = linear_sum_assignment(overlap, maximize=True)[1]
         labels = np.where(known, self.given, renamed[state.labels])
-        return State(state.equations, labels, count, known)
-
-    def check_order(self, state: State, data: Observations) -> tuple[Diagnostic, ...]:
-        """A warning, if the fit has inertia and the first frames, as labelled, need none."""
-        equations, table = state.equations, state.equations.table
-        if table.order == 1:
-            return ()
-
-        def first_order_will_do() -> bool:
-            first = make_table(data, order=1)
-            rough = replace(self, given=state.labels, own_motion=True)
-            fitted = rough.revise(rough.start(first.take(first.opening(_ROUGH_ROWS))))
-            left = np.sum(fitted.motion.raw**2) / (np.sum(fitted.equations.rates**2) or 1)
-            return is_adequate(fitted.correlation, left)
-
-        rates = equations.smoothing.apply(table.rates, table.links) * equations.weights
-        return check_inertia(
-            rates.compress(table.used, axis=1), table.tracks, state.correlation, first_order_will_do
-        )
+        return State(state.design, labels, count, known)
 
     def is_better(self, larger: State, smaller: State) -> bool:
         self.gains[larger.n_species] = gain(larger, smaller)

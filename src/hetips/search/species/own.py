@@ -1,15 +1,14 @@
-"""A crowd's own motion: the terms of a graph fit, with each species in the place of an agent."""
+"""The revision of a crowd's own motion, in which each species has the private terms."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats
-from hetips.model.own import Terms
-from hetips.regression.own import choose_terms, field_ridge, offer
+from hetips.core.support.arrays import Floats, Ints
+from hetips.model.terms.own import Terms
+from hetips.regression.own import choose_own, field_ridge, offer
+from hetips.regression.scores import NOTHING_LEFT
 from hetips.search.species.state import State
-
-_MOST_ROUNDS = 4
 
 
 def least_private(order: int) -> Terms:
@@ -19,37 +18,24 @@ def least_private(order: int) -> Terms:
 
 def revise_own(state: State) -> State:
     """Refit with the own terms that score best, with the kernels free to follow."""
-    for _ in range(_MOST_ROUNDS):
-        equations, order = state.equations, state.equations.table.order
-        own, least = equations.own, least_private(order)
-        terms, privates = offer(own, order)
-        # With the shared terms not held, their coefficients come out whole.
-        bare = replace(equations, own=replace(own, shared=Terms(), shared_coef=np.zeros(0)))
-        grams = bare.products(state.labels, state.n_species, terms)
-        n_pair = state.law.coef[0].size
-        penalties = state.regression.penalty[:, :n_pair, :n_pair]
-        grams[:, :n_pair, :n_pair] += penalties
-        grams = np.array([_eliminate(gram, np.arange(n_pair))[n_pair:, n_pair:] for gram in grams])
-        products = {
-            private: np.sum(
-                [_eliminate(g, private.within(terms, own.arena)) for g in grams], axis=0
-            )
-            for private in privates
-            if private.degree >= least.degree and private.n_speeds >= least.n_speeds
-        }
-        n_independent = equations.n_equations / state.correlation
-        floor = 1e-3 * state.regression.residual
-        choice = choose_terms(own, terms, products, state.n_species, n_independent, floor)
-        changed = (choice.own.shared, choice.own.private) != (own.shared, own.private)
-        if not choice.own.private or not (changed or choice.shift > state.variance):
-            break
-        state = state.posed(replace(equations, own=choice.own))
-        if offer(choice.own, order)[0] == terms:
-            break
-    return state
+    design, own, order = state.design, state.design.own, state.design.table.order
+
+    def products(terms: Terms, privates: list[Terms]) -> list[Floats]:
+        # With the common terms not subtracted, their coefficients come out whole.
+        bare = replace(design, own=replace(own, shared=Terms(), shared_coef=np.zeros(0)))
+        grams, n = bare.products(state.labels, state.n_species, terms), state.dynamics.coef[0].size
+        grams[:, :n, :n] += state.kernel_fit.penalty[:, :n, :n]
+        left = [_eliminate(gram, np.arange(n))[n:, n:] for gram in grams]
+        columns = (own.arena.within(private, terms) for private in privates)
+        return [np.sum([_eliminate(gram, each) for gram in left], axis=0) for each in columns]
+
+    counts = state.n_species, design.n_equations / state.correlation
+    floor = NOTHING_LEFT * state.kernel_fit.residual
+    choice = choose_own(own, offer(own, order), products, *counts, floor, least_private(order))
+    return state.refit(replace(design, own=choice.own)) if choice.shift > state.variance else state
 
 
-def _eliminate(gram: Floats, columns: Floats) -> Floats:
+def _eliminate(gram: Floats, columns: Ints) -> Floats:
     """The products that are left when these columns are fitted freely."""
     block = gram[np.ix_(columns, columns)]
     block = block + np.diag(1e-10 * np.diag(block) + 1e-6 * field_ridge(block) + 1e-200)

@@ -12,58 +12,56 @@ from functools import partial
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
-from hetips.model.crowd import Law
-from hetips.regression.crowd_design import Geometry
-from hetips.regression.scores import DECISIVE
+from hetips.model.crowd import CrowdDynamics
+from hetips.model.terms.state import AgentState
+from hetips.regression.crowd.design import Geometry
+from hetips.regression.scores import DECISIVE, MAX_ROUNDS
 from hetips.regression.smoothing import misfit
 from hetips.regression.steps import MIDPOINT
-from hetips.search.species.noise import noise_levels
 from hetips.search.species.state import State
 
 # The weight of the last frame in the mean force, at orders 1 and 2.
 _LAST_WEIGHT = 1 / 2, 1 / 12
-_MOST_ROUNDS = 6
 _TRIAL_ROWS = 100_000
 
 
 def choose_stepping(state: State) -> State:
     """Take the likelier of the two schemes, as judged on the first frames."""
-    equations, table = state.equations, state.equations.table
-    sample = equations.take(table.opening(_TRIAL_ROWS))
-    at_start = state.posed(replace(sample, rates=sample.table.rates, between=False))
-    between = update_rates(state.posed(replace(sample, between=True)), rounds=2)
-    levels = noise_levels(sample.table, np.sum(at_start.motion.raw**2, axis=0))[sample.table.agent]
+    design, table = state.design, state.design.table
+    sample = design.take(table.opening(_TRIAL_ROWS))
+    at_start = state.refit(replace(sample, rates=sample.table.rates, between=False))
+    between = update_rates(state.refit(replace(sample, between=True)), rounds=2)
     used = sample.table.used & sample.table.rates.any(axis=0)
     if not used.any():
         return state
 
     def cost(option: State) -> float:
-        errors = option.motion.raw * sample.table.weights / np.sqrt(levels)
+        errors = option.motion.raw * sample.weights
         return misfit(sample.smoothing, errors.compress(used, axis=1), sample.table.links[used])
 
     if cost(between) - 2 * _log_jacobian(between) < cost(at_start) - DECISIVE:
-        return update_rates(state.posed(replace(equations, between=True)), rounds=2)
-    if equations.between:
-        state = state.posed(replace(equations, rates=table.rates, between=False))
+        return update_rates(state.refit(replace(design, between=True)), rounds=2)
+    if design.between:
+        state = state.refit(replace(design, rates=table.rates, between=False))
     return update_rates(state, rounds=1)
 
 
-def update_rates(state: State, rounds: int = _MOST_ROUNDS) -> State:
+def update_rates(state: State, rounds: int = MAX_ROUNDS) -> State:
     """Bring the rates and velocities up to date with the fit, until they hardly change."""
     for _ in range(rounds):
-        old, table = state.equations, state.equations.table
+        old, table = state.design, state.design.table
         new = old
         if old.between:
-            change = change_between(old.geometry, state.law, state.labels)
+            change = change_between(old.geometry, state.dynamics, state.labels)
             new = replace(old, rates=table.rates - change)
         # A velocity before the frame is half a step stale, unless the data were made that way.
         if table.velocities is not None and (old.between or old.smoothing):
-            foreseen = (old.rates - state.motion.raw) * table.durations
+            foreseen = (old.observed - state.motion.raw) * table.durations
             new = new.placed(velocities=table.velocities + MIDPOINT * foreseen)
         if new is old:
             break
-        before, state = state.regression, state.posed(new)
-        change = state.regression.coef - before.coef
+        before, state = state.kernel_fit, state.refit(new)
+        change = state.kernel_fit.coef - before.coef
         moved = np.einsum("ak,akl,al->", change, before.products[:, :-1, :-1], change)
         if moved < state.variance * state.n_species**2:
             break
@@ -76,28 +74,34 @@ def stepping_error(state: State) -> tuple[Floats, float]:
     The cause is the share by which the mean over a step changed the kernels. The error is of the
     next order: that change times the share.
     """
-    equations, (edges, counts) = state.equations, state.distance_counts
-    if not equations.between:
-        return np.zeros(state.law.coef.shape), 0.0
-    change = state.law.coef - state.posed(replace(equations, rates=equations.table.rates)).law.coef
+    design, (edges, counts) = state.design, state.distance_counts
+    if not design.between:
+        return np.zeros(state.dynamics.coef.shape), 0.0
+    change = (
+        state.dynamics.coef - state.refit(replace(design, rates=design.table.rates)).dynamics.coef
+    )
     moved, whole = (
-        np.einsum("abr,abr->", (coef[:, :, 0] @ state.law.basis(edges[1:]).T) ** 2, counts)
-        for coef in (change, state.law.coef)
+        np.einsum("abr,abr->", (coef[:, :, 0] @ state.dynamics.basis(edges[1:]).T) ** 2, counts)
+        for coef in (change, state.dynamics.coef)
     )
     share = float(np.sqrt(moved / (whole + 1e-200)))
     return change * min(2 * share, 1), share
 
 
-def _at_rest(geometry: Geometry, law: Law, labels: Ints, positions: Floats) -> Floats:
+def _at_rest(
+    geometry: Geometry, dynamics: CrowdDynamics, labels: Ints, positions: Floats
+) -> Floats:
     """The part of the drift that depends on positions alone."""
     still = None if geometry.velocities is None else np.zeros(positions.shape)
-    return law.drift_among(geometry.neighbours, positions, still, labels[geometry.table.agent])
+    return dynamics.force(
+        geometry.neighbours, AgentState(positions, still), labels[geometry.table.agent]
+    )
 
 
-def change_between(geometry: Geometry, law: Law, labels: Ints) -> Floats:
+def change_between(geometry: Geometry, dynamics: CrowdDynamics, labels: Ints) -> Floats:
     """What the change in the forces from frame to frame adds to the rates."""
     table = geometry.table
-    force = _at_rest(geometry, law, labels, table.positions)
+    force = _at_rest(geometry, dynamics, labels, table.positions)
     change = np.roll(force, -1, axis=1) - force
     if table.order == 2:
         change -= np.roll(change, 1, axis=1)
@@ -110,13 +114,13 @@ def _log_jacobian(state: State) -> float:
     The likelihood of an implicit scheme has this factor. It is found from the first terms of
     its series, with one random probe for the traces.
     """
-    table = state.equations.table
+    table = state.design.table
     scale = np.roll(_LAST_WEIGHT[table.order - 1] * table.durations**table.order * table.used, 1)
     probe = np.random.default_rng(0).choice([-1.0, 1.0], table.positions.shape)
-    force_at = partial(_at_rest, state.equations.geometry, state.law, state.labels)
+    force_at = partial(_at_rest, state.design.geometry, state.dynamics, state.labels)
     force, image, total = force_at(table.positions), probe, 0.0
     for power in (1, 2, 3):
-        nudge = 1e-4 * state.law.reach / (np.abs(image).max() + 1e-100)
+        nudge = 1e-4 * state.dynamics.reach / (np.abs(image).max() + 1e-100)
         image = scale * (force_at(table.positions + nudge * image) - force) / nudge
         # The series' odd last term must not be left to grow where the forces are very stiff.
         total -= np.clip(probe * image, -1, 1).sum() / power

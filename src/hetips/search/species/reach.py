@@ -10,10 +10,10 @@ from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Workers
 from hetips.model.neighbours import find_neighbours, neighbour_radii
-from hetips.regression.crowd_design import Equations, Geometry
-from hetips.regression.crowd_kernels import kernel_blocks
-from hetips.regression.knots import MAX_FUNCTIONS, PARTS, cuts_for_misfit
-from hetips.regression.long_table import LongTable
+from hetips.regression.crowd.design import CrowdDesign, Geometry
+from hetips.regression.crowd.kernels import kernel_blocks
+from hetips.regression.crowd.table import LongTable
+from hetips.regression.knots import MAX_FUNCTIONS, cuts_for_misfit, place_basis, tally_misfit
 from hetips.search.species.state import State
 
 # The search starts with about two shells of neighbours, in 1, 2 and 3 dimensions.
@@ -22,7 +22,7 @@ _MOST_NEIGHBOURS, _MOST_PAIRS = 400, 2 * 10**8
 _INTERVALS, _EQUATIONS_PER_INTERVAL = (3, 12), 200
 # A look beyond the reach goes this many times as far, in this many intervals, on this many pairs.
 _WIDER, _FURTHER_INTERVALS, _PROBED_PAIRS = 1.4, 4, 6 * 10**6
-# Noise gains one unit of score a coefficient. At these prices it seldom buys a force.
+# Noise gains one point of score a coefficient. At these penaltys it seldom buys a force.
 _COEFFICIENT_COST, _OPENING_COST = 2.0, 12.0
 # In exact data everything is significant. A spline must also carry this share of the forces.
 _WORTH_REACH = 1e-5
@@ -67,30 +67,31 @@ def first_geometry(table: LongTable, reach: float, workers: Workers) -> Geometry
     neighbours = find_neighbours(table.positions, table.moment, reach, table.box, workers)
     plain = Geometry(table, neighbours, PlacedSplineBasis((0.0, reach)), table.velocities)
     closest = min(plain.pairs(rows).offsets.min(initial=reach / 2) for rows in plain.chunks)
-    return replace(plain, basis=_spread(table, float(closest), reach))
+    return replace(plain, basis=_spread(plain, float(closest), reach))
 
 
-def _spread(table: LongTable, closest: float, reach: float) -> PlacedSplineBasis:
-    """Knots even in the root of the distance, since forces change fastest near contact."""
+def _spread(geometry: Geometry, closest: float, reach: float) -> PlacedSplineBasis:
+    """The default basis for the distances seen within the reach, smaller if the data are few."""
+    table, r = geometry.table, geometry.sample[0]
     count = np.clip(table.dimension * table.used.sum() // _EQUATIONS_PER_INTERVAL, *_INTERVALS)
-    inner = np.linspace(closest**0.5, reach**0.5, count, endpoint=False) ** 2
-    return PlacedSplineBasis((*inner.tolist(), float(reach)))
+    inner = place_basis(np.r_[closest, r[(closest < r) & (r < reach)], reach], count).breaks[1:-1]
+    return PlacedSplineBasis((closest, *inner, float(reach)))
 
 
-def with_breaks(equations: Equations, breaks: Floats) -> Equations:
+def with_breaks(design: CrowdDesign, breaks: Floats) -> CrowdDesign:
     """The equations on other knots, with the neighbours found again if the last one moved."""
-    table, neighbours, reach = equations.table, equations.geometry.neighbours, float(breaks[-1])
+    table, neighbours, reach = design.table, design.geometry.neighbours, float(breaks[-1])
     if reach != neighbours.reach:
         neighbours = find_neighbours(
-            table.positions, table.moment, reach, table.box, equations.workers
+            table.positions, table.moment, reach, table.box, design.workers
         )
-    return equations.placed(neighbours=neighbours, basis=PlacedSplineBasis(tuple(breaks.tolist())))
+    return design.placed(neighbours=neighbours, basis=PlacedSplineBasis(tuple(breaks.tolist())))
 
 
 def needed_breaks(state: State, correlation: float) -> Floats:
     """The breaks up to where the last spline that the data ask for ends. One, if none is."""
-    products, breaks = state.regression.products, state.equations.geometry.breaks
-    n_kernels, size = state.n_species * state.equations.table.order, len(breaks) + 2
+    products, breaks = state.kernel_fit.products, state.design.geometry.breaks
+    n_kernels, size = state.n_species * len(state.dynamics.terms), len(breaks) + 2
     n_pair = n_kernels * size
     # With own terms first and then the splines from the inside out, one factor tests every cut.
     by_distance = np.arange(n_pair).reshape(n_kernels, size).T.ravel()
@@ -111,20 +112,18 @@ def needed_breaks(state: State, correlation: float) -> Floats:
 
 def extend_reach(state: State, reaches: Reaches) -> State:
     """Reach further for as long as the neighbours further out explain some of the motion."""
-    while (reach := state.equations.geometry.neighbours.reach) < reaches.limit:
-        equations, wider = state.equations, reaches.wider(reach)
+    while (reach := state.design.geometry.neighbours.reach) < reaches.limit:
+        design, wider = state.design, reaches.wider(reach)
         further = np.linspace(reach, wider, _FURTHER_INTERVALS + 1)[1:]
-        sample = equations.take(
-            equations.table.opening(_PROBED_PAIRS // reaches.n_neighbours(wider))
-        )
-        probe = state.posed(with_breaks(sample, np.r_[equations.geometry.breaks, further]))
+        sample = design.take(design.table.opening(_PROBED_PAIRS // reaches.n_neighbours(wider)))
+        probe = state.refit(with_breaks(sample, np.r_[design.geometry.breaks, further]))
         breaks = needed_breaks(probe, state.correlation)
         # The splines that stand in for the present last ones run on past the reach.
         if breaks[-1] <= further[0] or len(breaks) > 2 * MAX_FUNCTIONS:
             break
         if (end := _fading_point(probe, state.correlation)) <= further[0]:
             break
-        state = state.posed(with_breaks(equations, _cut(breaks, min(end, breaks[-1]))))
+        state = state.refit(with_breaks(design, _cut(breaks, min(end, breaks[-1]))))
         if end < wider:
             break
     return state
@@ -135,11 +134,11 @@ def trim_reach(state: State) -> State:
 
     This is left to the last, since forces between species may cancel while those are mixed up.
     """
-    equations, breaks = state.equations, state.equations.geometry.breaks
+    design, breaks = state.design, state.design.geometry.breaks
     if not breaks[0] < (reach := _fading_point(state, state.correlation)) < breaks[-1]:
         return state
-    kept, spread = _cut(breaks, reach), np.array(_spread(equations.table, breaks[0], reach).breaks)
-    return state.posed(with_breaks(equations, kept if len(kept) > len(spread) else spread))
+    kept, spread = _cut(breaks, reach), np.array(_spread(design.geometry, breaks[0], reach).breaks)
+    return state.refit(with_breaks(design, kept if len(kept) > len(spread) else spread))
 
 
 def _cut(breaks: Floats, reach: float) -> Floats:
@@ -150,12 +149,12 @@ def _cut(breaks: Floats, reach: float) -> Floats:
 
 def _fading_point(state: State, correlation: float) -> float:
     """The distance beyond which the fitted kernels are no more than noise would make them."""
-    equations, law, (edges, counts) = state.equations, state.law, state.distance_counts
-    rows = law.basis(edges[1:])
+    design, dynamics, (edges, counts) = state.design, state.dynamics, state.distance_counts
+    rows = dynamics.basis(edges[1:])
     # What the kernels contribute from each distance outward, and what noise alone would give them.
-    scales = (2 * equations.own.arena.speed**2) ** np.arange(equations.table.order)
-    blocks = kernel_blocks(state.regression.covariance, law) * correlation
-    squares = np.einsum("rk,abqk->abqr", rows, law.coef) ** 2
+    scales = design.geometry.sample[1]
+    blocks = kernel_blocks(state.kernel_fit.covariance, dynamics) * correlation
+    squares = np.einsum("rk,abqk->abqr", rows, dynamics.coef) ** 2
     variances = np.einsum("rk,abqkl,rl->abqr", rows, blocks, rows, optimize=True)
     found, chance = (
         np.cumsum(np.einsum("abqr,abr,q->r", values, counts, scales)[::-1])[::-1]
@@ -168,27 +167,23 @@ def _fading_point(state: State, correlation: float) -> float:
 
 def refine_knots(state: State) -> State:
     """Refit on finer knots, where the residuals ask for them and the score agrees."""
-    equations, kinds, count = state.equations, state.kinds, state.n_species
-    geometry, weights, residuals = equations.geometry, equations.weights, state.motion.smoothed
+    design, kinds, count = state.design, state.kinds, state.n_species
+    geometry, weights, residuals = design.geometry, design.weights, state.motion.smoothed
     breaks, widths = geometry.breaks, np.diff(geometry.breaks)
-    shape = count * count, len(widths), PARTS
 
     def tally(rows: slice) -> Floats:
         pairs = geometry.pairs(rows)
-        part = np.minimum((pairs.offsets * (PARTS / widths)[pairs.pieces]).astype(int), PARTS - 1)
-        kernel = pairs.spread(kinds[rows] * count) + kinds[pairs.sources]
-        cell = (kernel * len(widths) + pairs.pieces) * PARTS + part
-        pull, mass = pairs.project(residuals[:, rows], weights[rows])
-        sums = [np.bincount(cell, v, np.prod(shape)) for v in (*pull, *mass, *(mass > 0))]
-        return np.reshape(sums, (3, -1, *shape[1:]))
+        places = pairs.pieces + np.minimum(pairs.offsets / widths[pairs.pieces], 0.999)
+        kernels = pairs.spread(kinds[rows] * count) + kinds[pairs.sources]
+        sums = pairs.project(residuals[:, rows], weights[rows])
+        return tally_misfit(places, kernels, *sums, (count * count, len(widths)))
 
     # A basis that is too coarse is itself a cause of correlation, so allow for only part of it.
     correlation = np.sqrt(state.correlation)
-    pull, mass, n_pairs = np.sum(equations.map(tally), axis=0)
-    cuts = cuts_for_misfit(breaks, pull, mass, n_pairs, state.variance * correlation)
+    cuts = cuts_for_misfit(breaks, np.sum(design.map(tally), axis=0), state.variance * correlation)
     if not (cuts := cuts[: max(MAX_FUNCTIONS - geometry.basis.n_functions, 0)]):
         return state
-    finer = state.posed(with_breaks(equations, np.union1d(breaks, cuts)))
-    saved = np.log(state.regression.residual / finer.regression.residual)
-    penalty = max(finer.regression.cost - state.regression.cost, _COEFFICIENT_COST * len(cuts))
-    return finer if saved * equations.n_equations / correlation > penalty else state
+    finer = state.refit(with_breaks(design, np.union1d(breaks, cuts)))
+    saved = np.log(state.kernel_fit.residual / finer.kernel_fit.residual)
+    penalty = max(finer.kernel_fit.cost - state.kernel_fit.cost, _COEFFICIENT_COST * len(cuts))
+    return finer if saved * design.n_equations / correlation > penalty else state

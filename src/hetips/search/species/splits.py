@@ -20,7 +20,7 @@ _BANDS = 6
 _DIRECTIONS = 3
 _STRETCHES = (0, 1, 2), (2, 3), (3,), (4, 5)
 _POWER_STEPS, _SHORTLIST = 50, 3
-# A split must promise this gain in score, beyond the price of its labels, to count as clear.
+# A split must promise this gain in score, beyond the penalty of its labels, to count as clear.
 _CLEAR = 30.0
 
 
@@ -29,7 +29,7 @@ def propose_splits(state: State, rng: np.random.Generator, thorough: bool) -> It
 
     Unless ``thorough``, only those that the residuals clearly point to.
     """
-    scores, width = _pair_scores(state), _BANDS * state.equations.table.order
+    scores, width = _pair_scores(state), _BANDS * len(state.dynamics.terms)
     profiles = _standardise(_agent_scores(state, scores, width), state.variance)
     groups = [np.flatnonzero(state.seen & (state.labels == a)) for a in range(state.n_species)]
     groups = [members for members in groups if np.sum(~state.known[members]) and len(members) > 1]
@@ -51,15 +51,15 @@ def propose_splits(state: State, rng: np.random.Generator, thorough: bool) -> It
         for members in sorted(groups, key=len, reverse=True):
             bands = [matrix[members][:, members * width + band] for band in range(width)]
             options = [divided(members, chosen) for chosen in _mirror_images(bands, rng)]
-            yield min(options, key=lambda option: option.regression.residual)
+            yield min(options, key=lambda option: option.kernel_fit.residual)
 
 
 def _pair_scores(state: State) -> list[tuple[Floats, Ints, Ints]]:
     """Entries of a matrix (N, N·parts·bands), chunk by chunk: the residuals' products with the
     pairs, and as the imaginary part the pairs' with themselves, so that one sum carries both."""
-    equations, residuals = state.equations, state.motion.smoothed
-    table, geometry, weights = equations.table, equations.geometry, equations.weights
-    n_pieces, width = len(geometry.breaks) - 1, _BANDS * table.order
+    design, residuals = state.design, state.motion.smoothed
+    table, geometry, weights = design.table, design.geometry, design.weights
+    n_pieces, width = len(geometry.breaks) - 1, _BANDS * len(geometry.terms)
     bands, shape = (
         np.arange(n_pieces) * _BANDS // n_pieces,
         (table.n_agents, table.n_agents * width),
@@ -69,13 +69,13 @@ def _pair_scores(state: State) -> list[tuple[Floats, Ints, Ints]]:
         pairs, first = geometry.pairs(rows), table.agent[rows.start]
         pull, mass = pairs.project(residuals[:, rows], weights[rows])
         columns = table.agent[pairs.sources] * width + bands[pairs.pieces]
-        columns = columns + _BANDS * np.arange(table.order)[:, None]
-        targets = np.tile(pairs.spread(table.agent[rows] - first), table.order)
+        columns = columns + _BANDS * np.arange(len(geometry.terms))[:, None]
+        targets = np.tile(pairs.spread(table.agent[rows] - first), len(geometry.terms))
         values, height = (pull + 1j * mass).ravel(), table.agent[rows][-1] - first + 1
         sums = coo_array((values, (targets, columns.ravel())), (height, shape[1])).tocsr().tocoo()
         return sums.data.astype(np.complex128), (sums.row + first).astype(np.int32), sums.col
 
-    return equations.map(tally)
+    return design.map(tally)
 
 
 def _agent_scores(state: State, scores: list[tuple[Floats, Ints, Ints]], width: int) -> Floats:
@@ -92,15 +92,15 @@ def _agent_scores(state: State, scores: list[tuple[Floats, Ints, Ints]], width: 
 
 def _own_scores(state: State) -> Floats:
     """What shows species that feel the same forces but head different ways."""
-    equations, private = state.equations, state.equations.own.private
+    design, private = state.design, state.design.own.private
 
     def along(rows: slice) -> Floats:
-        columns = equations.smooth(equations.own_columns(private, rows), rows)
+        columns = design.smooth(design.own_columns(private, rows), rows)
         both = state.motion.smoothed[:, rows] + 1j * columns
-        return np.einsum("pdn,pdn,n->np", columns, both, equations.weights[rows] ** 2)
+        return np.einsum("pdn,pdn,n->np", columns, both, design.weights[rows] ** 2)
 
-    sums = np.zeros((len(state.labels), private.size(equations.own.arena)), dtype=complex)
-    np.add.at(sums, equations.table.agent, np.concatenate(equations.map(along)))
+    sums = np.zeros((len(state.labels), design.own.arena.size(private)), dtype=complex)
+    np.add.at(sums, design.table.agent, np.concatenate(design.map(along)))
     return sums
 
 
@@ -117,7 +117,7 @@ def _best_cut(profiles: Floats) -> tuple[float, Mask]:
     below = np.arange(1, count)[:, None]
     between = np.cumsum(np.sort(places, axis=0), axis=0)[:-1] ** 2 * count / below / (count - below)
     penalty = 2 * count * (entr(below / count) + entr(1 - below / count))
-    # At the full price of the labels, two species that overlap would lose to a single outlier.
+    # At the full penalty of the labels, two species that overlap would lose to a single outlier.
     cut, axis = np.unravel_index(np.argmax(between - penalty / 2), between.shape)
     chosen = np.zeros(count, dtype=bool)
     chosen[np.argsort(places[:, axis])[: cut + 1]] = True

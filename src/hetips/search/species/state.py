@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.model.crowd import Law, as_labelled
-from hetips.model.dynamics import unit_vectors
-from hetips.regression.crowd_design import Equations
-from hetips.regression.crowd_kernels import KernelFit, regress
-from hetips.regression.residuals import correlation_steps
-from hetips.search.species.sums import costs_to_others, forces
+from hetips.model.crowd import CrowdDynamics, as_labelled, forces
+from hetips.model.terms.state import unit_vectors
+from hetips.regression.crowd.design import CrowdDesign
+from hetips.regression.crowd.kernels import KernelFit, regress
+from hetips.regression.residuals import Residuals
+from hetips.search.species.sums import costs_to_others
 
 # Neighbours that would each gain by another label may all be claiming the same gain, so a score
 # credits no more than this log ratio for a label that an agent does not have.
@@ -37,65 +37,69 @@ class State:
     than the rest of the crowd.
     """
 
-    equations: Equations
+    design: CrowdDesign
     labels: Ints
     n_species: int
     known: Mask
     adrift: Floats | None = None
 
-    def posed(self, equations: Equations) -> "State":
-        return replace(self, equations=equations)
+    def refit(self, design: CrowdDesign) -> "State":
+        return replace(self, design=design)
 
     def regrouped(self, labels: Ints, n_species: int) -> "State":
-        return State(self.equations, labels, n_species, self.known)
+        return State(self.design, labels, n_species, self.known)
 
     @cached_property
     def kinds(self) -> Ints:
         """The label of each row."""
-        return self.labels[self.equations.table.agent]
+        return self.labels[self.design.table.agent]
 
     @cached_property
-    def regression(self) -> KernelFit:
-        return regress(self.equations, self.equations.products(self.labels, self.n_species))
+    def kernel_fit(self) -> KernelFit:
+        return regress(self.design, self.design.products(self.labels, self.n_species))
 
     @property
-    def law(self) -> Law:
-        return self.regression.law
+    def dynamics(self) -> CrowdDynamics:
+        return self.kernel_fit.dynamics
 
     @property
     def variance(self) -> float:
-        return self.regression.residual / self.equations.n_equations
+        return self.kernel_fit.residual / self.design.n_equations
 
     @cached_property
     def motion(self) -> Motion:
-        equations, law, kinds = self.equations, self.law, self.kinds
-        target, weights = equations.target, equations.weights
+        design, dynamics, kinds = self.design, self.dynamics, self.kinds
+        target, weights = design.target, design.weights
         raw, smoothed = np.empty(target.shape), np.empty(target.shape)
 
         def measure(rows: slice) -> Floats:
             own = np.tensordot(
-                law.own.private_coef, equations.own_columns(law.own.private, rows), 1
+                dynamics.own.private_coef, design.own_columns(dynamics.own.private, rows), 1
             )
             errors = (
-                target[:, rows] - own - forces(equations.geometry.pairs(rows), kinds, law.cubics)
+                target[:, rows] - own - forces(design.geometry.pairs(rows), kinds, dynamics.cubics)
             )
             raw[:, rows] = as_labelled(errors, kinds[rows])
-            smoothed[:, rows] = as_labelled(equations.smooth(errors, rows), kinds[rows])
+            smoothed[:, rows] = as_labelled(design.smooth(errors, rows), kinds[rows])
             return np.einsum("adn,adn,n->na", errors, errors, weights[rows] ** 2)
 
-        squares = self._by_agent(equations.map(measure))
-        return Motion(raw * equations.table.used, smoothed * equations.table.used, squares)
+        squares = self._by_agent(design.map(measure))
+        return Motion(raw * design.table.used, smoothed * design.table.used, squares)
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        return self.design.residuals(self.motion.raw)
 
     @cached_property
     def changes(self) -> Floats:
         """(N, S): how the whole sum of squares changes if one agent alone takes another label."""
         if self.n_species == 1 or self.known.all():
             return np.zeros((len(self.labels), self.n_species))
-        equations, motion = self.equations, self.motion
-        errors = np.c_[equations.weights**2, equations.factor, motion.smoothed.T]
-        fixed = self.kinds, self.law.cubics, np.ascontiguousarray(errors)
-        others = equations.map(
-            lambda rows: costs_to_others(equations.geometry.pairs(rows), rows.start, *fixed)
+        design, motion = self.design, self.motion
+        errors = np.c_[design.weights**2, design.factor, motion.smoothed.T]
+        fixed = self.kinds, self.dynamics.cubics, np.ascontiguousarray(errors)
+        others = design.map(
+            lambda rows: costs_to_others(design.geometry.pairs(rows), rows.start, *fixed)
         )
         present = np.take_along_axis(motion.squares, self.labels[:, None], axis=1)
         return motion.squares - present + self._by_agent(others)
@@ -103,7 +107,7 @@ class State:
     @cached_property
     def correlation(self) -> float:
         """How many consecutive steps count as one."""
-        return self._correlation(self.motion.smoothed * self.equations.weights)
+        return self.design.table.correlation(self.motion.smoothed * self.design.weights)
 
     @cached_property
     def persistence(self) -> float:
@@ -111,16 +115,14 @@ class State:
 
         Where a crowd comes to rest its errors are small, but repeat in every frame.
         """
-        return max(self._correlation(unit_vectors(self.motion.smoothed, axis=0)), self.correlation)
-
-    def _correlation(self, errors: Floats) -> float:
-        table = self.equations.table
-        return correlation_steps(errors.compress(table.used, axis=1), table.tracks)
+        return max(
+            self.design.table.correlation(unit_vectors(self.motion.smoothed)), self.correlation
+        )
 
     @cached_property
     def seen(self) -> Mask:
-        """The agents that have a position in this film."""
-        return np.bincount(self.equations.table.agent, minlength=len(self.labels)) > 0
+        """The agents that have a position in this table."""
+        return np.bincount(self.design.table.agent, minlength=len(self.labels)) > 0
 
     @cached_property
     def counts(self) -> Ints:
@@ -129,7 +131,7 @@ class State:
     @cached_property
     def distance_counts(self) -> tuple[Floats, Ints]:
         """The edges of fine bins of distance, and how many pairs (S, S, bins) lie in each."""
-        geometry, kinds, count = self.equations.geometry, self.kinds, self.n_species
+        geometry, kinds, count = self.design.geometry, self.kinds, self.n_species
         edges = np.linspace(geometry.breaks[0], geometry.breaks[-1], _BINS + 1)
 
         def tally(rows: slice) -> Ints:
@@ -139,7 +141,7 @@ class State:
             cell = kernel * _BINS + np.minimum(place.astype(int), _BINS - 1)
             return np.bincount(cell, minlength=count * count * _BINS).astype(np.int32)
 
-        return edges, np.sum(self.equations.map(tally), axis=0).reshape(count, count, _BINS)
+        return edges, np.sum(self.design.map(tally), axis=0).reshape(count, count, _BINS)
 
     def log_odds(self, correlation: float) -> Floats:
         """(N, S): each label's abundance times its likelihood, against the present label's."""
@@ -153,12 +155,12 @@ class State:
 
     def score(self, correlation: float = 1.0) -> float:
         """Minus twice the log evidence, with each agent's label summed over. Lower is better."""
-        fit, n_independent = self.regression, self.equations.n_equations / correlation
+        fit, n_independent = self.kernel_fit, self.design.n_equations / correlation
         odds = self.log_odds(correlation)
         present = np.take_along_axis(odds, self.labels[:, None], axis=1)[:, 0]
         labels = -2 * np.minimum(logsumexp(odds, axis=1), present + _MOST_CREDIT).sum()
         return float(n_independent * np.log(fit.residual) + fit.cost + labels)
 
     def _by_agent(self, chunks: list[Floats]) -> Floats:
-        agent, values = self.equations.table.agent, np.concatenate(chunks)
+        agent, values = self.design.table.agent, np.concatenate(chunks)
         return np.array([np.bincount(agent, column, len(self.labels)) for column in values.T]).T

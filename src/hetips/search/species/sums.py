@@ -1,60 +1,15 @@
-"""Compiled sums over near pairs.
+"""Compiled sums over near pairs: how the sum of squares changes when labels do.
 
-``kinds`` holds the species of every row of the film. A ``table`` (S, S, pieces, parts, 4) holds
-the kernels as cubics: ``table[a, b]`` is the effect of one b on one a.
+``kinds`` holds the species of every row. ``cubics`` (S, S, pieces, terms, 4) holds the kernels:
+``cubics[a, b]`` is the effect of one b on one a.
 """
 
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.core.support.compiled import compiled
+from hetips.model.crowd import cubic
 from hetips.model.neighbours import Pairs
-
-
-@compiled("contract")
-def _cubic(c0: float, c1: float, c2: float, c3: float, x: float) -> float:
-    return c0 + x * (c1 + x * (c2 + x * c3))
-
-
-@compiled("contract")
-def add_features(pairs: Pairs, kinds: Ints, splines: Floats, size: int, design: Floats) -> None:
-    """Add each B-spline's force to ``design`` (rows, d, P), whose columns begin (S, parts, size).
-
-    ``splines`` (pieces, 4, 4) holds the cubics of the four functions that live on each piece.
-    """
-    starts, sources, pieces, offsets, vectors, parts, axes = pairs
-    for row in range(len(starts) - 1):
-        for p in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            piece, x = pieces[p], offsets[p]
-            column = np.uint64(kinds[sources[p]] * len(parts) * size + piece)
-            for k in range(4):
-                s = splines[piece, k]
-                value = _cubic(s[0], s[1], s[2], s[3], x)
-                for part in range(len(parts)):
-                    place = column + np.uint64(part * size + k)
-                    for axis in range(len(axes)):
-                        design[row, axis, place] += value * vectors[p, part, axis]
-
-
-@compiled("contract")
-def forces(pairs: Pairs, kinds: Ints, cubics: Floats) -> Floats:
-    """(S, d, rows): what its neighbours would do to each row, were it of each species."""
-    starts, sources, pieces, offsets, vectors, parts, axes = pairs
-    total = np.zeros((len(cubics), len(axes), len(starts) - 1))
-    for row in range(len(starts) - 1):
-        for a in range(len(cubics)):
-            # Sums in scalars stay in registers.
-            x = y = z = 0.0
-            for p in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-                for part in range(len(parts)):
-                    c = cubics[a, np.uint64(kinds[sources[p]]), pieces[p], part]
-                    value = _cubic(c[0], c[1], c[2], c[3], offsets[p])
-                    x += value * vectors[p, part, 0]
-                    y += value * vectors[p, part, min(1, len(axes) - 1)]
-                    z += value * vectors[p, part, len(axes) - 1]
-            for axis in range(len(axes)):
-                total[a, axis, row] = x if axis == 0 else y if axis == 1 else z
-    return total
 
 
 @compiled("contract")
@@ -91,13 +46,12 @@ def costs_to_others(
             for k in range(np.uint64(count)):
                 p = np.uint64(start) + k
                 error, c = errors[sources[p]], changes[np.uint64(kinds[sources[p]]), b, pieces[p]]
-                pull = _cubic(c[0, 0], c[0, 1], c[0, 2], c[0, 3], offsets[p])
-                match = _cubic(c[-1, 0], c[-1, 1], c[-1, 2], c[-1, 3], offsets[p])
                 for axis in range(len(axes)):
-                    # The neighbour sees both vectors reversed, so its residual gains this.
-                    change = pull * vectors[p, 0, axis]
-                    if len(parts) == 2:
-                        change += match * vectors[p, 1, axis]
+                    # The neighbour sees every vector reversed, so its residual gains this.
+                    change = 0.0
+                    for part in range(len(parts)):
+                        value = cubic(c[part, 0], c[part, 1], c[part, 2], c[part, 3], offsets[p])
+                        change += value * vectors[p, part, axis]
                     last, before = old[slots[k], axis, 0], old[slots[k], axis, 1]
                     change = (change - error[2] * last - error[3] * before) * error[1]
                     new[k, axis, 0], new[k, axis, 1] = change, last
@@ -133,8 +87,8 @@ def try_label(
             row, other, x = sources[p], np.uint64(kinds[sources[p]]), offsets[p]
             a, b = felt[other, pieces[p]], exerted[other, pieces[p]]
             for part in range(len(parts)):
-                pull = _cubic(a[part, 0], a[part, 1], a[part, 2], a[part, 3], x)
-                push = _cubic(b[part, 0], b[part, 1], b[part, 2], b[part, 3], x)
+                pull = cubic(a[part, 0], a[part, 1], a[part, 2], a[part, 3], x)
+                push = cubic(b[part, 0], b[part, 1], b[part, 2], b[part, 3], x)
                 for axis in range(len(axes)):
                     ours[k, axis] -= pull * vectors[p, part, axis]
                     before = theirs[p, axis] if part else 0.0
@@ -183,10 +137,10 @@ def costs_at_borders(
                 n_met += 1
             for part in range(len(parts)):
                 c = cubics[fitted[row], fitted[source], pieces[p], part]
-                present = _cubic(c[0], c[1], c[2], c[3], offsets[p])
+                present = cubic(c[0], c[1], c[2], c[3], offsets[p])
                 for a in range(len(cubics)):
                     c = cubics[a, labels[source], pieces[p], part]
-                    change = _cubic(c[0], c[1], c[2], c[3], offsets[p]) - present
+                    change = cubic(c[0], c[1], c[2], c[3], offsets[p]) - present
                     for axis in range(len(axes)):
                         changes[region, a, axis] += change * vectors[p, part, axis]
         for region in met[:n_met]:

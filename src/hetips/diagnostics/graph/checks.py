@@ -1,0 +1,94 @@
+"""The checks that only a graph of named pairs needs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hetips.data.verdict import Diagnostic
+from hetips.diagnostics.graph.ambiguity import centre_is_ambiguous, shared_could_be_a_force
+from hetips.diagnostics.graph.crowding import CROWD_REMEDY, is_crowd
+from hetips.diagnostics.graph.solution import LITTLE_R2, Solution
+from hetips.regression.scores import DECISIVE
+from hetips.search.graph.state import State
+
+# A graph must have this many times the edges that chance gives.
+_CLEAR_OF_CHANCE = 4.0
+_NO_OWN_MOTION = "pass own_motion=False (--no-own-motion)."
+
+
+def check_graph(solution: Solution, labels: list[str]) -> Iterator[Diagnostic]:
+    chance, n_edges = solution.chance, int(solution.edges.sum())
+    if chance.sought and np.isnan(chance.edges):
+        yield Diagnostic(
+            "no-null",
+            "There are too few steps to shift the tracks against each other, so how many edges "
+            "chance would give is unknown. Add runs, or longer ones.",
+        )
+    elif 0 < n_edges < _CLEAR_OF_CHANCE * chance.edges:
+        yield Diagnostic(
+            "chance",
+            f"Tracks that cannot influence each other would give about {chance.edges:.2g} edges, "
+            f"against the {n_edges} found. Record for longer, or add runs.",
+        )
+    if is_crowd(solution, solution.held_out.r2 < LITTLE_R2):
+        text = f"A graph of named pairs may not suit these {len(labels):,} agents. {CROWD_REMEDY}"
+        yield Diagnostic("crowd", text)
+    if shared_could_be_a_force(solution):
+        yield Diagnostic(
+            "ambiguous",
+            "The motion that all agents share cannot be told from a force common to all: a pull "
+            "towards one agent or the group's centre, or matching its velocity, would fit as well. "
+            f"If nothing outside moves them, {_NO_OWN_MOTION}",
+        )
+    elif centre_is_ambiguous(solution):
+        yield Diagnostic(
+            "ambiguous",
+            "The surroundings and the other agents cannot be told apart: a trap, and a pull "
+            "towards the group's centre, fit about equally well. Add runs that start in "
+            f"different places. If there is no trap, {_NO_OWN_MOTION}",
+        )
+    if len(pairs := solution.blind):
+        yield Diagnostic(
+            "unseen",
+            f"Nothing can be learned about {len(pairs)} ordered pairs, such as "
+            f"{labels[pairs[0, 0]]} and {labels[pairs[0, 1]]}: they were never seen together, in "
+            "a usable step, at a positive distance within the range of the basis. "
+            "They are reported as no edge.",
+        )
+
+
+def check_close_calls(count: int) -> list[Diagnostic]:
+    text = (
+        f"The edge or its type is a close call for {count:,} of the pairs: slightly different "
+        "data could change it, and weaker edges may be missing. More data would settle it."
+    )
+    return [Diagnostic("close-call", text)] * bool(count)
+
+
+def check_types(state: State, n_types: int | None, max_types: int) -> Iterator[Diagnostic]:
+    found = state.best.n_types
+    if state.objective.known.numbers_types:
+        return
+    counts = np.bincount(state.best.structure.types.ravel())[1:]
+    inexact = state.objective.approximate or state.design.factors is not None
+    if np.any(counts == 1) and inexact:
+        yield Diagnostic(
+            "count",
+            "One type rests on a single edge, and may only fit a quirk of that pair's tracks.",
+        )
+    if n_types is not None:
+        if 0 < found < n_types:
+            yield Diagnostic(
+                "count",
+                f"n_types={n_types} was asked for, but the data support edges of only {found}.",
+            )
+        return
+    if rivals := [q for q, score in state.scores.items() if q != found and score < DECISIVE]:
+        yield Diagnostic(
+            "count",
+            f"The number of types is uncertain: {rivals[0]} scores about as well as {found}.",
+        )
+    if found == max_types > 1:
+        yield Diagnostic(
+            "count", f"The search stopped at max_types={max_types}; there may be more types."
+        )

@@ -1,0 +1,30 @@
+"""Whether tracks that were fitted with a graph look like a crowd's."""
+
+import numpy as np
+
+from hetips.diagnostics.graph.solution import Solution
+from hetips.regression.distances import mean_distances
+
+CROWD = 50
+CROWD_REMEDY = (
+    "In a crowd, every near pair interacts by a law that depends on what the two agents are. "
+    "To find those species and their forces, use `hetips species` (SpeciesLearner)."
+)
+_SAMPLED_AGENTS = 32
+# Among edges that ignore distance, this share would join the nearest pairs, not half.
+_NEAREST = 0.2
+
+
+def is_crowd(solution: Solution, explains_little: bool) -> bool:
+    """Many agents, and a graph that explains little or only says who happened to be near."""
+    steps, edges = solution.design.steps, solution.edges
+    if steps.n_agents < CROWD:
+        return False
+    if explains_little or not edges.any():
+        return True
+    linked = np.flatnonzero(edges.any(axis=1))
+    sample = linked[:: 1 + len(linked) // _SAMPLED_AGENTS]
+    pairs = np.zeros(edges.shape, dtype=bool)
+    pairs[sample] = True
+    ranks = mean_distances(steps, pairs)[sample].argsort(axis=1).argsort(axis=1)
+    return bool(np.median(ranks[edges[sample]]) < _NEAREST * steps.n_agents)

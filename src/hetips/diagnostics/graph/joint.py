@@ -1,0 +1,124 @@
+"""The joint method's final state as a solution: scales fixed, errors found, close calls counted."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from hetips.core.factorization import factorize
+from hetips.core.sensing.problem import sense
+from hetips.core.structure import NOTHING_KNOWN, Structure
+from hetips.core.support.arrays import Ints
+from hetips.data.verdict import Diagnostic
+from hetips.diagnostics.graph.chance import assess_chance
+from hetips.diagnostics.graph.checks import check_close_calls, check_types
+from hetips.diagnostics.graph.heldout import hold_out
+from hetips.diagnostics.graph.solution import Estimate, Solution, find_blind
+from hetips.diagnostics.graph.standard_errors import standard_errors
+from hetips.diagnostics.order import check_order
+from hetips.regression.design import Design
+from hetips.regression.residuals import is_adequate
+from hetips.regression.steps import Steps
+from hetips.search.graph.method import GraphFit
+from hetips.search.graph.polish import polish
+from hetips.search.graph.state import Problem, State
+from hetips.search.selection.close_calls import count_close_calls
+from hetips.search.selection.descent import descend
+from hetips.search.selection.method import Search
+
+
+def conclude(
+    fit: GraphFit, first: Problem, found: State, slopes: Callable[[], Steps]
+) -> tuple[Estimate, Solution]:
+    """From what was ``found`` for the ``first`` problem. ``slopes`` gives steps of order 1."""
+    fit.workers.report("checking the fit", 0, 1)
+    kept, account = fit.against_chance(found), found.problem.account
+    dropped = (
+        _check_dropped(int(found.edges.sum()), int(kept.edges.sum())) if kept is not found else []
+    )
+    state = kept.problem.account.complete(kept)
+    objective, best, polished = state.objective, state.best, polish(state)
+    sensing, known, structure = objective.sensing, objective.known, polished.structure
+    sensitivity, stretch = None, np.ones(best.n_types)
+    if known.graph is None and known.coef is None and best.n_types:
+        lengths = np.linalg.norm(structure.coef, axis=0)
+        norms = structure.graph * np.append(0, lengths)[structure.types]
+        structure, scales = factorize(norms, structure.types, structure.coef / lengths, shrink=True)
+        sensitivity, stretch = scales.sensitivity, np.sqrt(scales.eta) * lengths
+
+    def refit(train: Design, agents: Ints) -> Structure:
+        """Edges, types, weights and kernels are all free again, starting from the full fit."""
+        own, start = (
+            replace(objective, sensing=sense(train, sensing.candidates, agents)),
+            best.structure,
+        )
+        if len(agents) < len(start.types):
+            # A few agents may lack a type, and say little of kernels that all of them share.
+            own = replace(own, known=replace(known, coef=start.coef))
+        return descend(own, start.types, start.coef, best.variance).structure
+
+    def one_run_fits() -> bool:
+        run = first.design.steps.run
+        longest = first.design.take(np.flatnonzero(run == np.bincount(run).argmax()))
+        rough = fit.fit_roughly(replace(first, design=longest))
+        return is_adequate(rough.problem.correlation, rough.residuals.share_left)
+
+    warnings = [
+        *check_inertia(fit, kept, slopes, pliable=bool(dropped)),
+        *dropped,
+        *check_close_calls(count_close_calls(objective, best)),
+        *state.problem.account.warnings(state),
+        *check_types(state, fit.search.n_types, fit.search.max_types),
+    ]
+    penalty = objective.next_edge_cost(structure.types)
+    solution = Solution(
+        polished.design,
+        structure.types > 0,
+        polished.residuals,
+        best.n_parameters,
+        objective.correlation,
+        hold_out(state.design, refit),
+        warnings,
+        assess_chance(state.design, best.structure, penalty, best.variance),
+        account,
+        state.scores,
+        find_blind(sensing),
+        one_run_fits=one_run_fits,
+    )
+    errors = standard_errors(
+        polished.newton, structure, solution.variance, polished.prior, sensitivity, stretch
+    )
+    return Estimate(structure, *errors), solution
+
+
+def check_inertia(
+    fit: GraphFit, state: State, slopes: Callable[[], Steps], pliable: bool = False
+) -> list[Diagnostic]:
+    """A warning, if the fit has inertia and the first differences ``slopes`` need none.
+
+    Any model fits ``pliable`` tracks closely, so for those only independent errors count.
+    """
+
+    def first_order_will_do() -> bool:
+        search = Search(None, fit.search.max_types, fit.search.rng)
+        rough = GraphFit(None, NOTHING_KNOWN, True, True, fit.noise, search, fit.workers)
+        first = rough.fit_roughly(rough.first_problem(slopes(), NOTHING_KNOWN))
+        return is_adequate(
+            first.problem.correlation, 1.0 if pliable else first.residuals.share_left
+        )
+
+    return (
+        check_order(state.residuals, first_order_will_do)
+        if state.problem.account.has_rivals
+        else []
+    )
+
+
+def _check_dropped(n_found: int, n_kept: int) -> list[Diagnostic]:
+    """A warning, if most of the edges fell to the null's penalty."""
+    text = (
+        f"The search found {n_found} edges, but tracks from other runs or times explain about as "
+        f"much, so {n_kept or 'none'} of them could be kept. Where errors last, a recording holds "
+        "few independent steps: mend their cause, record for longer, or add runs."
+    )
+    return [Diagnostic("chance", text)] * (2 * n_kept <= n_found)

@@ -1,0 +1,40 @@
+"""The loop in which every search has its regression revised, as the residuals ask."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from hetips.core.support.workers import Workers
+from hetips.regression.scores import MAX_ROUNDS
+
+Fit = TypeVar("Fit")
+# A revision returns a better fit, or the very same object if it has nothing to change.
+Revision = Callable[[Fit], Fit]
+
+
+def revise(
+    fit: Fit,
+    revisions: Sequence[Revision[Fit]],
+    workers: Workers,
+    n_rounds: int = MAX_ROUNDS,
+    restless: Counter[Revision[Fit]] | None = None,
+) -> Fit:
+    """Repeat each revision until it rests, and go round until all in a row have had nothing to do.
+
+    One may never rest, such as the forecast between two tracks of one agent. ``restless`` counts,
+    across calls, how often each has used all its turns. After twice, it is left out.
+    """
+    idle, restless = 0, Counter() if restless is None else restless
+    for number, revision in [*enumerate(revisions)] * n_rounds:
+        before = fit
+        for _ in range(MAX_ROUNDS if restless[revision] < 2 else 0):
+            workers.report("revising the model", number, len(revisions))
+            if (revised := revision(fit)) is fit:
+                break
+            fit = revised
+        else:
+            restless[revision] += 1
+        idle = idle + 1 if fit is before else 1
+        if idle == len(revisions):
+            break
+    return fit
