@@ -79,7 +79,10 @@ def test_every_flag_is_documented():
 @pytest.mark.parametrize("name", ["method", "contributing"])
 def test_the_maps_of_the_code_name_things_that_exist(name):
     page = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
-    names = re.findall(r"`((?:core|posing|graph|species|learners|readers|report)(?:\.\w+)+)`", page)
+    names = re.findall(
+        r"`((?:core|data|model|regression|search|diagnostics|learners|readers|report)(?:\.\w+)+)`",
+        page,
+    )
     assert len(names) > 8
     for each in names:
         resolve_name(f"hetips.{each}")

@@ -13,15 +13,17 @@ from tests.paths import ROOT
 PACKAGE = Path(hetips.__file__).parent
 # A part may import those on earlier lines, and no other on its own line.
 LAYERS = """
-core.support lazy
+core.support lazy drafts
 core
 data
-posing readers
-graph.search species
-graph.fit
-graph.result
-graph.assess
-graph.epochs
+model readers
+regression
+search.loop
+search.selection search.species
+search.graph
+search.epochs
+diagnostics
+diagnostics.graph diagnostics.crowd
 learners
 plots
 report
@@ -46,11 +48,13 @@ def imported_parts(path):
 
 def test_imports_point_one_way():
     wrong = set()
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+    for path in set(PACKAGE.rglob("*.py")) - {
+        PACKAGE / "__init__.py",
+        PACKAGE / "search/__init__.py",
+    }:
         part = part_of(".".join(path.relative_to(PACKAGE).with_suffix("").parts))
         for other in set(imported_parts(path)) - {part}:
-            engines = {part.split(".")[0], other.split(".")[0]}
-            if RANKS[other] >= RANKS[part] or engines == {"graph", "species"}:
+            if RANKS[other] >= RANKS[part] or (other == "search.species" and "search" in part):
                 wrong.add(f"{part} imports {other}")
     assert wrong == set()
 
@@ -73,10 +77,10 @@ def test_the_papers_experiments_call_the_core_alone():
         assert path.name in ours or set(imported_parts(path)) <= {"core", "core.support"}, path.name
 
 
-def test_the_search_sees_equations_alone():
-    for path in (PACKAGE / "graph" / "search").glob("*.py"):
+def test_the_selection_sees_equations_alone():
+    for path in (PACKAGE / "search" / "selection").glob("*.py"):
         source = path.read_text("utf-8")
-        assert not re.search(r"\.(operator|sensor|steps|basis)\b|core\.bases", source), path.name
+        assert not re.search(r"\.(operator|design|steps|basis)\b|core\.bases", source), path.name
 
 
 def test_compiled_code_runs_where_no_cache_can_be_written():
@@ -89,3 +93,21 @@ def test_compiled_code_runs_where_no_cache_can_be_written():
     )
     done = subprocess.run([sys.executable, "-c", program], env=settings, capture_output=True)
     assert done.stdout.strip() == b"[0.5]", done.stderr.decode()
+
+
+def test_compiled_code_follows_a_change_in_another_file(tmp_path):
+    header = "from hetips.core.support.compiled import compiled\n"
+    (tmp_path / "middle.py").write_text(
+        f"{header}from inner import one\n@compiled()\ndef two():\n    return 2 * one()"
+    )
+    (tmp_path / "outer.py").write_text(
+        f"{header}from middle import two\n@compiled()\ndef six():\n    return 3 * two()"
+    )
+    program = "from outer import six; print(six(), len(six.stats.cache_hits))"
+
+    def run(value):
+        (tmp_path / "inner.py").write_text(f"{header}@compiled()\ndef one():\n    return {value}")
+        done = subprocess.run([sys.executable, "-Bc", program], cwd=tmp_path, capture_output=True)
+        return done.stdout.split()
+
+    assert [run(1), run(1), run(10)] == [[b"6", b"0"], [b"6", b"1"], [b"60", b"0"]]

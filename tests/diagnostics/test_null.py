@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,9 +14,10 @@ from benchmarks.troubles import noisy_springs, without_one
 from hetips import FunctionBasis, InteractionLearner, System, Trajectories
 from hetips.core.structure import Structure
 from hetips.diagnostics.graph.chance import assess_chance
+from hetips.regression.coordinates import with_basis
 from hetips.regression.design import Design
 from hetips.regression.differences import finite_differences
-from hetips.search.graph.rates import _centred
+from hetips.regression.edge_residuals import centred, find_residuals
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
@@ -34,7 +34,7 @@ def test_every_graph_has_a_null_that_its_edges_stand_clear_of(options):
     assert found.chance_edges == again.diagnostics_.chance_edges
 
 
-def test_the_edges_of_chance_are_the_pairs_whose_own_kernel_would_pay_the_price():
+def test_the_edges_of_chance_are_the_pairs_whose_own_kernel_would_outweigh_the_penalty():
     runs = (np.random.default_rng(0).standard_normal((300, 30, 2, 2)) * [10, 1]).cumsum(axis=-1)
     starts, ends = runs[..., 0], runs[..., 1]
     shapes = [np.ones_like, lambda r: r / 20, lambda r: (r / 20) ** 2]
@@ -47,7 +47,7 @@ def test_the_edges_of_chance_are_the_pairs_whose_own_kernel_would_pay_the_price(
         n_paying += moves @ moves - np.linalg.lstsq(design, moves)[1][0] > 6
     design = Design.of(finite_differences(data), FunctionBasis(shapes))
     nothing = Structure(np.zeros((30, 30)), np.zeros((30, 30), dtype=int), np.zeros((3, 0)))
-    # The first edge also pays 20 units for its type.
+    # The first edge is also penalised by 20 for its type.
     assert assess_chance(design, nothing, 4, 0.25).edges == pytest.approx(n_paying, rel=0.3)
 
 
@@ -133,9 +133,8 @@ def test_lasting_errors_alone_do_not_cost_a_graph_its_edges():
 def test_a_forecast_cannot_carry_an_agent_beyond_its_own_rates():
     run = np.random.default_rng(0).standard_normal((20, 2, 2)).cumsum(axis=0)
     steps = finite_differences(Trajectories([run], 1.0, ["a", "b"]), order=2)
-    state = SimpleNamespace(
-        problem=SimpleNamespace(design=Design.of(steps, FunctionBasis([attraction]))),
-        agents=np.arange(2),
-        noise=SimpleNamespace(raw=np.full((2, 2, 18), 1e200)),
-    )
-    assert np.abs(_centred(state).steps.own_state(0)[1]).max() < 20
+    design = Design.of(steps, FunctionBasis([attraction]))
+    nothing = Structure(np.zeros((2, 2)), np.zeros((2, 2), dtype=int), np.zeros((2, 0)))
+    design = with_basis(design, design.basis)
+    wild = replace(find_residuals(design, np.arange(2), nothing), raw=np.full((2, 36), 1e200))
+    assert np.abs(centred(design, wild).steps.state(0).velocity).max() < 20

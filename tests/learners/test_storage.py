@@ -23,7 +23,7 @@ SINES = [lambda r, k=k: np.sin(2 * np.pi * k * r) for k in (1, 2, 3)]
 
 
 def plain(value):
-    if not is_dataclass(value):
+    if not is_dataclass(value) or not fields(value):
         return value
     return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
 
@@ -91,6 +91,15 @@ def test_version_4_still_opens():
     assert_equal({name: getattr(model.diagnostics_, name) for name in expected}, expected)
 
 
+@pytest.mark.parametrize("name", ["followers", "crowd"])
+def test_version_5_still_opens(name):
+    expected = json.loads((FIXTURES / "model_v5_predictions.json").read_text())[name]
+    model = hetips.load(FIXTURES / f"model_v5_{name}.npz")
+    found = model.predict(expected["positions"], expected["velocities"])
+    assert_allclose(found, expected["rates"], rtol=1e-5, atol=1e-7)
+    assert (model.result_.stimulus is not None) == (name == "crowd")
+
+
 def test_old_followers_heed_only_those_ahead_even_when_saved_again(tmp_path):
     old = hetips.load(FIXTURES / "model_v2_followers.npz")
     old.save(tmp_path / "again.npz")
@@ -114,7 +123,7 @@ def test_functions_must_be_given_back(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 5}, "newer.*Upgrade"),
+        ({"format_version": 6}, "newer.*Upgrade"),
         ({"description": "{}"}, "damaged"),
         ({"strength": np.ones(3)}, "damaged"),
         ({"graph": np.array([print])}, "damaged"),

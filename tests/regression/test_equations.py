@@ -1,23 +1,24 @@
 """Differences, filters and features beyond the paper, against plain formulas."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from hetips.model.own import OwnMotion, Terms, survey
-from hetips.regression.edges import EdgeFeatures
 
-from hetips import BSplineBasis, FunctionBasis, System, Trajectories
+from hetips import BSplineBasis, FunctionBasis, Trajectories
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.sensing.problem import sense
 from hetips.core.sensing.samples import Samples
 from hetips.core.structure import Structure
-from hetips.model.dynamics import Dynamics, unit_vectors
+from hetips.model.dynamics import Dynamics
+from hetips.model.power_basis import PowerSplineBasis
+from hetips.model.terms.own import OwnMotion, Terms, survey
+from hetips.model.terms.state import flat_state, unit_vectors
 from hetips.regression.coordinates import whiten_on
 from hetips.regression.design import Design
 from hetips.regression.differences import finite_differences
-from hetips.regression.features import InertialFeatures
-from hetips.regression.powers import PowerSplineBasis
+from hetips.regression.features import TermFeatures
+from hetips.regression.jacobian import EdgeFeatures
+from hetips.regression.lane import LaneSteps
+from hetips.regression.noise import NoiseModel, roughness
 from hetips.regression.residuals import correlation_steps
 from hetips.regression.smoothing import Smoothing
 
@@ -76,7 +77,7 @@ def test_the_filter_whitens_what_differencing_makes_of_both_kinds_of_noise(order
 def test_second_differences_are_exact_for_a_parabola_at_uneven_times():
     t = np.array([0, 1, 1.5, 3, 3.2])
     data = Trajectories([np.tile((3 * t**2)[:, None, None], (1, 2, 1))], 1.0, [], times=[t])
-    steps = finite_differences(data, lead=0.5, order=2)
+    steps = finite_differences(data, point=0.5, order=2)
     np.testing.assert_allclose(steps.rates, 6)
     np.testing.assert_allclose(steps.velocities[:, 0, 0], 6 * t[1:-1])
     np.testing.assert_allclose(steps.positions[:, 0, 0], 3 * t[1:-1] ** 2)
@@ -87,8 +88,8 @@ def inertial_steps(following):
     runs = rng.standard_normal((2, 40, 5, 2)).cumsum(axis=1) / 5
     runs[0, 7, 1] = np.nan
     steps = finite_differences(Trajectories(list(runs), 0.5, [], missing="absent"), order=2)
-    headings = unit_vectors(np.nan_to_num(steps.velocities)) if following else None
-    return replace(steps, headings=headings)
+    headings = unit_vectors(np.nan_to_num(steps.velocities), axis=-1)
+    return LaneSteps(**vars(steps), headings=headings) if following else steps
 
 
 @pytest.mark.parametrize("following", [False, True])
@@ -101,9 +102,10 @@ def test_second_order_features_are_the_forces_that_the_model_predicts(following,
         else FunctionBasis([lambda r, k=k: splines(r)[..., k] for k in range(5)])
     )
     coef, graph = np.random.default_rng(1).standard_normal((10, 1)), 1 - np.eye(5)
-    dynamics = Dynamics(System(graph, graph, coef[:5], basis), None, coef[5:], following)
-    expected = steps.components(0, dynamics.drift(steps.positions, steps.velocities)[:, 0].T)
-    features = InertialFeatures(steps, basis, coef)(0, np.arange(5), slice(0, len(steps)))
+    dynamics = Dynamics(graph, graph, coef.reshape(2, 5, 1), basis, terms=steps.terms(basis))
+    forces = dynamics.drift(steps.positions, steps.velocities)[:, 0].T
+    expected = steps.components(forces, steps.state(0))
+    features = TermFeatures(steps, basis, coef)(0, np.arange(5), slice(0, len(steps)))
     np.testing.assert_allclose(features.sum(axis=0)[0], expected, atol=1e-10)
 
 
@@ -139,7 +141,9 @@ def test_the_features_of_edges_are_sums_of_the_whole_basis(order, basis):
 def test_private_terms_are_projected_out_whatever_the_route_or_chunks(budget, monkeypatch):
     monkeypatch.setattr("hetips.core.sensing.operator._CHUNK_SIZE", 1)
     steps, basis = inertial_steps(False), PlacedSplineBasis((0.1, 0.5, 2.0))
-    own = OwnMotion(survey(steps.positions, steps.velocities, None), private=Terms(1, 1))
+    own = OwnMotion(
+        survey(flat_state(steps.positions, steps.velocities), None), private=Terms(1, 1)
+    )
     design = Design(steps, basis, whiten_on(steps, basis), smoothing=Smoothing.of(2, 3), own=own)
     [block] = sense(design, agents=np.array([0]), gram_budget=budget).blocks
 
@@ -153,3 +157,34 @@ def test_private_terms_are_projected_out_whatever_the_route_or_chunks(budget, mo
     np.testing.assert_allclose(
         block.mix(np.ones((1, 4, 1))).reshape(10, -1), summed.T @ pairs, atol=1e-8
     )
+
+
+def bare(run, order=1):
+    steps = finite_differences(Trajectories([run], 1.0, []), order=order)
+    return Design.of(steps, BSplineBasis(2, (0, 30), degree=1)).bare(np.arange(run.shape[1]))
+
+
+def test_a_bounce_is_rough_and_noise_is_not():
+    run = 1e-3 * np.random.default_rng(6).standard_normal((400, 3, 2))
+    assert np.all(roughness(bare(run, order=2)) == 1)
+    run[:, 0, 0] += np.abs(np.arange(400) - 200.3)
+    rough = np.flatnonzero(roughness(bare(run, order=2)) > 1)
+    assert len(rough) and np.all(np.abs(rough - 199) <= 3)
+
+
+def test_even_noise_gets_no_weights_and_uneven_noise_those_that_even_it_out():
+    moves, sizes = (
+        np.random.default_rng(0).standard_normal((2000, 5, 2)),
+        np.array([1, 1, 1, 3, 0.5]),
+    )
+    even = bare(moves.cumsum(axis=0))
+    assert NoiseModel().fit(even) is even
+    factors = NoiseModel().fit(bare((moves * sizes[:, None]).cumsum(axis=0))).factors
+    np.testing.assert_allclose(np.median(factors.reshape(5, -1), axis=1), 1 / sizes, rtol=0.07)
+
+
+def test_one_agents_wild_steps_lose_their_weight():
+    moves = np.random.default_rng(0).standard_normal((100, 200, 2))
+    moves[51:54, 0, 0] = 20
+    factors = NoiseModel().fit(bare(moves.cumsum(axis=0))).factors
+    assert factors[50:53].max() < 0.3 < 0.9 < np.quantile(factors, 0.02)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,26 +9,26 @@ import pytest
 from benchmarks.scenarios import attraction, network, random_walks, repulsion
 from hetips.core.metrics import is_exact
 from hetips.core.support.workers import SERIAL
+from hetips.regression.scores import MAX_ROUNDS
 from hetips.search.graph import method as loop
-from hetips.search.graph.state import State
+from hetips.search.loop import revise
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
 
 def test_a_revision_that_never_rests_is_left_out_and_the_others_go_on():
-    problem = SimpleNamespace(design=SimpleNamespace(workers=SERIAL))
-    state, spent, turns = State(problem, None, None, {0: 0}), Counter(), []
+    spent, turns = Counter(), []
 
-    def restless(state):
-        turns.append(state)
-        return replace(state)
+    def restless(fit):
+        turns.append(fit)
+        return [*fit]
 
-    def counting(state):
-        return replace(state, scores={0: state.scores[0] + 1}) if state.scores[0] < 10 else state
+    def counting(fit):
+        return [fit[0] + 1] if fit[0] < 10 else fit
 
-    state = loop.revise(state, [restless, counting], spent)
-    assert (len(turns), state.scores[0]) == (2 * loop.MAX_ROUNDS, 10)
-    assert loop.revise(state, [restless, counting], spent) is state
+    fit = revise([0], [restless, counting], SERIAL, restless=spent)
+    assert (len(turns), fit) == (2 * MAX_ROUNDS, [10])
+    assert revise(fit, [restless, counting], SERIAL, restless=spent) is fit
 
 
 def test_a_start_on_a_sample_ends_as_a_fit_of_the_whole(monkeypatch):

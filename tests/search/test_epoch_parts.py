@@ -14,7 +14,6 @@ from hetips.search.epochs import ties
 from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import Slots, build_rows
 from hetips.search.epochs.triangles import learn_triangles, price_triangles
-from hetips.search.epochs.unresolved import measure_roughness
 from hetips.search.epochs.weights import (
     Evidence,
     Prior,
@@ -25,7 +24,7 @@ from hetips.search.epochs.weights import (
 from hetips.search.graph.state import Problem
 
 
-def sensor_of(run, order=1):
+def design_of(run, order=1):
     data = Trajectories([run], 1.0, list(map(str, range(run.shape[1]))))
     return Design.of(finite_differences(data, order=order), BSplineBasis(2, (0, 30), degree=1))
 
@@ -45,7 +44,7 @@ def explained(slots, loadings):
 def test_symmetric_slots_give_the_residual_of_the_whole_graph(most, monkeypatch):
     monkeypatch.setattr(ties, "_MOST_SLOTS", most)
     rng = np.random.default_rng(0)
-    rows = build_rows(Problem(sensor_of(rng.standard_normal((30, 4, 2))), NOTHING_KNOWN), None)
+    rows = build_rows(Problem(design_of(rng.standard_normal((30, 4, 2))), NOTHING_KNOWN), None)
     graph, types = np.triu(rng.random((4, 4)), 1), np.triu(rng.integers(1, 3, (4, 4)), 1)
     graph, types = graph + graph.T, types + types.T
     for slots in ties.tie(rows, 1.0, True, graph, types):
@@ -137,13 +136,3 @@ def test_triangles_in_a_crowd_cannot_outvote_the_motion():
         return price_triangles(learn_triangles(types, 2), types[0]).max()
 
     assert dearest(40) < 1.5 * dearest(8)
-
-
-def test_a_bounce_is_rough_and_noise_is_not():
-    rng = np.random.default_rng(6)
-    run = 1e-3 * rng.standard_normal((400, 3, 2))
-    assert np.all(measure_roughness(sensor_of(run, order=2)) == 1)
-    run[:, 0, 0] += np.abs(np.arange(400) - 200.3)
-    rough = np.argwhere(measure_roughness(sensor_of(run, order=2)) > 1)
-    assert len(rough)
-    assert np.all(np.abs(rough - [199, 0]) <= [3, 0])

@@ -31,7 +31,7 @@ def test_the_road_does_not_matter(rule, road):
 
 
 @pytest.mark.slow
-def test_evidence_overrules_the_habit_of_the_others(monkeypatch):
+def test_evidence_overrules_the_rank_that_the_others_heed(monkeypatch):
     monkeypatch.setitem(RULES, "mostly the nearest", lambda _: np.array([0, 0, 1, 2, 4, 4, 0, 6]))
     case = platoon(0, "mostly the nearest", n_agents=8)
     assert is_exact(case.system.types, case.fit().types_)
@@ -44,7 +44,7 @@ def test_a_twin_just_ahead_is_not_taken_for_the_leader_beyond_it(seed):
 
 
 @pytest.mark.slow
-def test_a_long_platoon_is_carried_from_its_pilots():
+def test_a_long_platoon_is_carried_from_a_subset():
     case = platoon(0, "the lead car", n_agents=24, n_steps=1500)
     assert is_exact(case.system.types, case.fit().types_)
 

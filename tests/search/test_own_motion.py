@@ -62,7 +62,7 @@ def test_each_agent_keeps_its_own_home_whatever_the_order_and_units():
 
 
 def test_no_own_terms_are_taken_where_there_are_none():
-    assert surrounded(0, "no surroundings").fit().result_.own is None
+    assert surrounded(0, "no surroundings").fit().result_.dynamics.own is None
 
 
 def test_a_flow_in_a_periodic_box_is_periodic():

@@ -14,9 +14,9 @@ from hetips import InteractionLearner, Trajectories, plots
 from hetips.core.metrics import is_exact
 from hetips.core.sensing.features import PairFeatures
 from hetips.core.sensing.samples import Samples
+from hetips.model.power_basis import PowerSplineBasis
 from hetips.regression.differences import finite_differences
 from hetips.regression.lane import find_lanes
-from hetips.regression.powers import PowerSplineBasis
 from hetips.search.graph.method import GraphFit
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
@@ -49,13 +49,12 @@ def test_another_exponent_with_the_lightest_planet_furthest_out_needs_few_knots(
 def test_a_step_across_a_gap_in_the_distances_does_not_last(seed, monkeypatch):
     run = GraphFit.run
 
-    def run_with_a_step(fit, view, revisions):
-        state = run(fit, view, revisions)
-        design = state.view.design
+    def run_with_a_step(fit, problem):
+        state = run(fit, problem)
+        design = state.design
         coef = design.whitening.to_basis @ state.best.structure.coef
         coef[: design.basis.n_functions // 2] *= 10
-        bent = state.moved(state.view, coef=design.whitening.from_basis @ coef)
-        return fit.settle(bent, revisions, restarts=False)
+        return fit.settle(state.refit(design, coef=design.whitening.from_basis @ coef))
 
     monkeypatch.setattr(GraphFit, "run", run_with_a_step)
     model = star_system(seed, -2.0, n_planets=2, n_steps=1500).fit()

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import hetips
+from benchmarks.crowds import Crowd, cored, match
 from benchmarks.motion import springs, surrounded
 from benchmarks.orbits import star_system
+from benchmarks.scenarios import attraction
 from benchmarks.stimuli import STIMULATED, shaken, stimulated, trapped, without_drift
 from hetips import SpeciesLearner, plots
 from hetips.core.metrics import is_exact
@@ -94,21 +96,43 @@ def test_a_trap_with_shared_motion_is_said_to_look_like_a_common_force():
         lambda: shaken(springs(0), 0, steps=0.3),
         lambda: stimulated(0, spread=0.7, n_agents=30),
     ],
-    ids=["inertia, drift subtracted", "inertia, shaken", "beyond the pilots"],
+    ids=["inertia, drift subtracted", "inertia, shaken", "many agents"],
 )
 def test_with_inertia_and_with_many_agents(draw):
     case = draw()
     assert is_exact(case.system.types, case.fit().types_)
 
 
-def test_a_crowd_measures_it():
-    rng = np.random.default_rng(0)
-    walks = 10 * rng.random((60, 2)) + 0.02 * rng.standard_normal((60, 60, 2)).cumsum(axis=0)
-    pushes = 0.02 * rng.standard_normal((60, 1, 2)).cumsum(axis=0)
-    shares = [
-        SpeciesLearner().fit(x, dt=1).diagnostics_.shared_share for x in (walks, walks + pushes)
-    ]
-    assert shares == [0, pytest.approx(0.5, abs=0.1)]
+@pytest.mark.parametrize(
+    "options",
+    [{"symmetric": True}, {"epochs": "runs"}, {"epochs": 400, "symmetric": True}],
+    ids=str,
+)
+def test_symmetry_and_epochs_take_it_out_too(options):
+    rng, agents = np.random.default_rng(0), np.arange(6)
+    ring = 1.0 * np.isin((agents[:, None] - agents) % 6, (1, 5))
+    system = hetips.System(ring, ring, [[2.0]], hetips.FunctionBasis([attraction]))
+    runs = hetips.simulate(system, 3 * rng.random((2, 6, 2)), 800, 0.05, sigma=0.3, random_state=1)
+    pushes = 0.3 * rng.standard_normal((2, 801, 1, 2))
+    model = hetips.InteractionLearner(**options).fit(runs + pushes.cumsum(axis=1), dt=0.05)
+    for fitted in [epoch.types for epoch in model.epochs_] or [model.types_]:
+        assert is_exact(system.types, fitted)
+    found = model.result_.stimulus.vectors * 0.05
+    assert np.corrcoef(found.ravel(), pushes[:, 1:].ravel())[0, 1] > 0.99
+
+
+def test_a_crowd_takes_it_out(tmp_path):
+    crowd = Crowd(cored([[0.3, 1.0], [-1.0, -0.3]]), (0.5, 0.5), n_agents=60, n_frames=80)
+    data, species = crowd.record(0)
+    still = SpeciesLearner().fit(data)
+    pushes = 0.2 * np.random.default_rng(0).standard_normal((80, 1, 2))
+    shaken = SpeciesLearner().fit(replace(data, runs=[data.runs[0] + pushes.cumsum(axis=0)]))
+    assert still.diagnostics_.shared_share == 0 and shaken.diagnostics_.shared_share > 0.8
+    assert match(shaken.species_, species)[0] >= match(still.species_, species)[0] - 0.02 > 0.9
+    assert shaken.diagnostics_.noise == pytest.approx(still.diagnostics_.noise, rel=0.03)
+    shaken.save(tmp_path / "model.npz")
+    drawn = plots.plot_shared(hetips.load(tmp_path / "model.npz")).lines[0].get_ydata()
+    assert np.corrcoef(drawn, pushes[1:, 0, 0])[0, 1] > 0.99
 
 
 def test_a_filter_can_be_undone():

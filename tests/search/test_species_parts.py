@@ -13,13 +13,13 @@ from hetips.core.support.workers import SERIAL
 from hetips.data.labels import Given
 from hetips.data.observations import Observations
 from hetips.model.neighbours import find_neighbours
+from hetips.model.terms.state import AgentState
 from hetips.regression.crowd.table import make_table
 from hetips.regression.smoothing import Smoothing
 from hetips.search.species.domains import _compositions, _inner_costs, align_domains
 from hetips.search.species.evidence import gain
 from hetips.search.species.labels import _Turns, merge_closest, settle
 from hetips.search.species.method import CrowdFit
-from hetips.search.species.noise import even_out
 from hetips.search.species.reach import Reaches
 
 PAIR = Crowd(cored([[0.3, 1.0], [-1.0, -0.3]]), (0.5, 0.5), n_agents=12, n_frames=30)
@@ -66,9 +66,7 @@ def test_the_cost_of_another_label_is_what_a_recount_gives(order, smoothing):
 
     def squares(labels):
         near = design.geometry.neighbours
-        drift = state.dynamics.drift_among(
-            near, table.positions, table.velocities, labels[table.agent]
-        )
+        drift = state.dynamics.force(near, design.geometry.state, labels[table.agent])
         return np.sum((smoothing.apply(table.rates - drift, table.links) * design.weights) ** 2)
 
     assert squares(state.labels) == pytest.approx(state.kernel_fit.residual, rel=1e-3)
@@ -83,8 +81,8 @@ def test_moves_in_turn_leave_the_errors_that_a_recount_gives(order):
     table, near, turns = state.design.table, state.design.geometry.neighbours, _Turns(state)
 
     def pair_forces(labels):
-        where = table.positions, table.velocities, labels[table.agent]
-        return state.dynamics.drift_among(near, *where) - state.dynamics.own_drift(*where)
+        where = AgentState(table.positions, table.velocities), labels[table.agent]
+        return state.dynamics.force(near, *where) - state.dynamics.own.force(*where)
 
     for agent in range(8):
         turns.move(agent, 1 - state.labels[agent])
@@ -100,14 +98,6 @@ def test_twins_are_joined_on_the_first_frames_and_true_species_are_not():
     fit = CrowdFit(np.full(40, -1), None, Reaches.of(table, 1.6), True, rng, SERIAL)
     joined = fit.merge_twins(state.regrouped(cut, 3), table.opening(len(table) // 2))
     assert_array_equal(joined.labels, state.labels)
-
-
-def test_one_agents_wild_steps_lose_their_weight():
-    state = labelled(PAIR.but(n_agents=200, n_frames=100), reach=1.6)
-    raw = state.motion.raw.copy()
-    raw[0, 50:53] = 20 * raw.std()
-    factors = even_out(state.design, raw).factors
-    assert factors[50:53].max() < 0.3 < 0.9 < np.quantile(factors, 0.02)
 
 
 def test_the_two_halves_of_one_species_are_the_ones_merged():
@@ -183,8 +173,8 @@ def test_the_cost_of_renaming_all_is_what_a_recount_gives(order):
     renamings = np.array([[0, 1, 2], [1, 2, 0], [1, 0, 2]])
 
     def squares(names):
-        where = table.positions, table.velocities, names[state.kinds]
-        errors = table.rates - state.dynamics.drift_among(design.geometry.neighbours, *where)
+        where = design.geometry.state, names[state.kinds]
+        errors = table.rates - state.dynamics.force(design.geometry.neighbours, *where)
         errors = design.smoothing.apply(errors, table.links) * design.weights
         return np.bincount(table.agent, np.sum(errors**2, axis=0))
 

@@ -26,6 +26,8 @@ class Assessment:
         Steps for each independent observation.
     found : bool
         Whether there are any pair forces.
+    nothing : str
+        How a warning begins that there are none.
     needed : float
         The independent equations without which the structure cannot be told.
     least_r2 : float
@@ -46,6 +48,7 @@ class Assessment:
     correlation: float
     held_out: HeldOut
     found: bool
+    nothing: str
     needed: float
     least_r2: float
     scores: dict[int, float] = field(default_factory=dict)

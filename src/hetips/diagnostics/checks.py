@@ -8,6 +8,7 @@ from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import read_causes
 from hetips.diagnostics.error_table import ErrorTable
+from hetips.regression.noise import roughness
 
 # Held-out errors, and an agent's errors, are too large at these multiples of the usual variance.
 _WORSE_HELD_OUT, _FAR_WORSE = 4.0, 25.0
@@ -41,12 +42,8 @@ def _nothing_found(fit: Assessment) -> Iterator[Diagnostic]:
     elif fit.shares[0] > 1 - _NEARLY_ALL:
         instead = "Their surroundings and their own motion account for what the agents do."
     missed = f" An edge of strength under about {fit.detectable:.2g} could have been missed."
-    yield Diagnostic(
-        "nothing",
-        "No interactions were found: no agent explains more of another's motion than chance would. "
-        + instead
-        + missed * bool(fit.detectable > 0),
-    )
+    text = f"{fit.nothing} more of the motion than chance would. {instead}"
+    yield Diagnostic("nothing", text + missed * bool(fit.detectable > 0))
 
 
 def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
@@ -85,7 +82,9 @@ def _share_explained(fit: Assessment) -> Iterator[Diagnostic]:
 
 def _worst_agents(fit: Assessment) -> Iterator[Diagnostic]:
     rows = fit.residuals.rows
-    errors, motion = rows.totals(fit.squares), rows.totals(fit.residuals.motion)
+    # Steps that the frames do not resolve are expected to fit badly.
+    rough = roughness(fit.residuals)
+    errors, motion = rows.totals(fit.squares / rough), rows.totals(fit.residuals.motion / rough)
     variances = errors / np.maximum(rows.n_steps, 1)
     far = variances > _FAR_WORSE * np.median(variances[rows.n_steps >= min(rows.n_steps.max(), 1)])
     if fit.found and len(worst := np.flatnonzero(far & (errors > (1 - _NEARLY_ALL) * motion))):

@@ -22,9 +22,6 @@ R = TypeVar("R", bound=Residuals)
 _QUANTILE = 0.8
 # The share of Gaussian steps that lose any weight as outliers.
 _TAIL = 0.002
-# Before anything is fitted, rates beyond this many times the usual one get next to no weight, and
-# agents weigh alike unless their rates span more than the second factor.
-_WILD, _ALIKE = 6.0, 30.0
 # The roughness that noise alone gives is judged on this calmest share of the steps, and is set so
 # high that noise exceeds it with this probability.
 _CALM, _SELDOM = 0.25, 1e-7
@@ -55,11 +52,7 @@ class NoiseModel:
         be caught by. Real spikes regain their weight as the other steps come to explain them.
         """
         bare = self._with_filter(bare, 0.0)
-        agent, typical = bare.rows.agent, bare.rows.quantiles(bare.squares, _QUANTILE)
-        scales = _motion_scales(typical)
-        wild = bare.squares > _WILD**2 * np.maximum(typical, np.median(typical))[agent]
-        variances = (scales / np.median(scales))[agent] * np.where(wild, 1e6, roughness(bare))
-        return replace(bare, factors=1 / np.sqrt(variances))
+        return replace(bare, factors=1 / np.sqrt(roughness(bare)))
 
     def fit(
         self, residuals: R, least: float = 0.0, spent: float = 0.0, skipped: Mask | bool = False
@@ -75,7 +68,7 @@ class NoiseModel:
         if revised.shared is not None:
             squares = squares / (1 - revised.shared.leverages[rows.agent])
         variances = _unresolved(roughness(revised), squares, len(revised.raw))
-        floors = least * _motion_scales(rows.totals(revised.motion) / np.maximum(rows.n_steps, 1))
+        floors = least * rows.totals(revised.motion / variances) / np.maximum(rows.n_steps, 1)
         factors = self._even_out(rows, squares / variances, len(revised.raw), floors)
         factors *= kept / np.sqrt(variances)
         if revised is residuals and not _would_move(residuals, factors):
@@ -134,14 +127,6 @@ def noise_levels(
     return np.full(len(own), usual), float(usual)
 
 
-def _motion_scales(squares: Floats) -> Floats:
-    """The agents' typical ``squares`` if those are very unequal, and else the usual one for all."""
-    moving = squares > 0
-    usual = np.median(squares[moving]) if moving.any() else 1.0
-    own = np.where(moving, squares, usual)
-    return own if np.ptp(np.log(own)) > np.log(_ALIKE**2) else np.full(len(own), usual)
-
-
 def roughness(residuals: Residuals) -> Floats:
     """Each row's squared second difference of the rates, over what noise gives; at least 1.
 
@@ -157,10 +142,11 @@ def roughness(residuals: Residuals) -> Floats:
     if not rough.any():
         return rough + 1
     # Neighbouring second differences are much alike, so their mean has few degrees of freedom.
-    freedom, calm = 1.5 * len(rates), rows.quantiles(rough, _CALM)
-    calm = np.maximum(calm, np.median(calm[calm > 0])) / chdtri(freedom, 1 - _CALM)
-    slight = 1e-5 * rows.quantiles(residuals.motion, 0.5)
-    return np.maximum(rough / np.maximum(calm * chdtri(freedom, _SELDOM), slight)[rows.agent], 1)
+    freedom, motion = 1.5 * len(rates), residuals.motion
+    calm = np.quantile(rough[rough > 0], _CALM) / chdtri(freedom, 1 - _CALM)
+    # Roughness far below the usual rate is not worth telling apart.
+    floor = max(calm * chdtri(freedom, _SELDOM), 1e-5 * np.median(motion[motion > 0]))
+    return np.maximum(rough / floor, 1)
 
 
 def _unresolved(rough: Floats, squares: Floats, dimension: int) -> Floats:

@@ -60,9 +60,7 @@ def _choose(whole: Residuals, before: Residuals, zero_mean: bool) -> SharedMotio
     ones, present = np.ones(rows.n_agents), rows.n_steps > 0
     project = partial(_Projection, rows, moves, weights, zero_mean=zero_mean)
     equal = project(ones)
-    free = (
-        equal if before.shared is None else project(before.shared.gains)
-    )
+    free = equal if before.shared is None else project(before.shared.gains)
     for _ in range(MAX_ROUNDS):
         last, felt = free, free.vectors[:, rows.moment] * weights
         gains = rows.totals(np.sum(moves * felt, axis=0))
@@ -95,7 +93,9 @@ def _choose(whole: Residuals, before: Residuals, zero_mean: bool) -> SharedMotio
 class _Projection:
     """The least-squares ``vectors`` (d, moments) at given gains, and the squares they explain."""
 
-    def __init__(self, rows: Rows, moves: Floats, weights: Floats, gains: Floats, zero_mean: bool) -> None:
+    def __init__(
+        self, rows: Rows, moves: Floats, weights: Floats, gains: Floats, zero_mean: bool
+    ) -> None:
         self.gains, self.loadings = gains, gains[rows.agent] * weights
         products = (each * self.loadings for each in (self.loadings, *moves))
         masses, *sums = (np.bincount(rows.moment, each, len(rows.run)) for each in products)

@@ -104,6 +104,7 @@ def _assess(state: State, fit: CrowdFit, data: Observations, has_forces: bool) -
         state.correlation,
         cross_validate(state.residuals, refit),
         found=has_forces,
+        nothing=f"No forces were found: neighbours within {dynamics.reach:.3g} explain no",
         # Errors that repeat in every frame count as fewer, even where they are small.
         needed=_EQUATIONS_PER_COEFFICIENT
         * dynamics.coef.size

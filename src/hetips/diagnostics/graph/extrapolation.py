@@ -37,7 +37,9 @@ def fade_kernels(result: FitResult) -> FitResult:
     trend = insertion @ dynamics.coef
     coef = np.empty(trend.shape)
     for term, q in np.ndindex(len(trend), len(ranges)):
-        coef[term, :, q] = _fade(trend[term, :, q], finer, ranges[q, 0], ranges[q, 1], float(spacings[q]))
+        coef[term, :, q] = _fade(
+            trend[term, :, q], finer, ranges[q, 0], ranges[q, 1], float(spacings[q])
+        )
     # The band of two standard errors then covers the trend too.
     error = (trend - coef).swapaxes(1, 2) / 2
     covariance = insertion @ result.coef_cov @ insertion.T + error[..., None] * error[..., None, :]

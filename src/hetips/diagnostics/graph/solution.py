@@ -82,6 +82,7 @@ class Solution:
             self.correlation,
             self.held_out,
             found=bool(self.edges.any()) or self.unclassified is not None,
+            nothing="No interactions were found: no edge explains",
             needed=EQUATIONS_PER_PARAMETER * max(self.n_parameters, findable, 1),
             least_r2=LITTLE_R2,
             scores=self.scores,

@@ -7,9 +7,11 @@ from operator import add
 
 import numpy as np
 
+from hetips.core.bases import PlacedSplineBasis
 from hetips.core.equations import loadings_of
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.model.power_basis import PowerSplineBasis
 from hetips.model.terms.own import Terms
 from hetips.regression.coordinates import carry_over, with_basis, with_kernels
 from hetips.regression.design import Design
@@ -26,7 +28,7 @@ from hetips.search.epochs.twins import find_twin
 from hetips.search.epochs.unresolved import blur_sources
 from hetips.search.epochs.weights import Prior, typical_weights
 from hetips.search.graph.screening import screen
-from hetips.search.graph.state import Problem, State
+from hetips.search.graph.state import RESOLUTIONS, Problem, State
 from hetips.search.graph.warm_start import FEW_AGENTS
 
 # Rounds end once under this share of the edges changes.
@@ -79,7 +81,13 @@ class EpochFit:
         """No edges yet, and all steps of the ``first`` problem as the warm start ``found`` best."""
         warm, structure, steps = found.design, found.best.structure, first.design.steps
         noise, account = replace(first.noise, filtered=False), found.problem.account
-        problem = replace(found.problem, known=first.known, noise=noise)
+        # The prior on the weights needs digits that a fit exact to rounding would leave no room for.
+        least = (
+            RESOLUTIONS[PlacedSplineBasis]
+            / steps.n_agents
+            * isinstance(warm.basis, PowerSplineBasis)
+        )
+        problem = replace(found.problem, known=first.known, noise=noise, least_variance=least)
         if len(layout) > 1:
             for _ in range(warm.steps.n_corrections):
                 steps = steps.sharpened()
@@ -88,7 +96,10 @@ class EpochFit:
             steps = steps.evaluated_at(warm.steps.evaluation_point, innovations)
             design = replace(warm, steps=steps, factors=None)
             if warm.steps.shared is not None:
-                design = design.like(fit_shared(design.bare(np.arange(steps.n_agents))))
+                agents = np.arange(steps.n_agents)
+                none = np.zeros((len(agents),) * 2, dtype=int)
+                no_edges = Structure(1.0 * none, none, structure.coef)
+                design = design.like(fit_shared(find_residuals(design, agents, no_edges)))
             problem = replace(problem, design=design, account=account.for_other_agents()).started()
         design = with_basis(problem.design, warm.basis)
         means = typical_weights(structure.graph, structure.types, np.ones(structure.n_types))

@@ -10,10 +10,14 @@ from hetips.regression.coordinates import carry_over, narrowed, with_basis
 from hetips.regression.design import Design
 from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.knots import MAX_FUNCTIONS, refine_basis
+from hetips.regression.noise import roughness
 from hetips.regression.powers import fit_power, place_power
 from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
 from hetips.search.graph.noise import revise_noise
 from hetips.search.graph.state import State
+
+# If this share of the steps is rough, finer knots must remove this share of the residual.
+_OFTEN = 0.2
 
 
 def revise_power(state: State) -> State:
@@ -57,6 +61,9 @@ def revise_knots(state: State) -> State:
     if finer.n_functions <= MAX_FUNCTIONS:
         trial = state.refit(whole, candidates=candidates)
         saved = (best.score(best.variance) - trial.loose.score(best.variance)) * best.variance
+        # Where many steps are not resolved, knots would chase those for ever, for small gains.
+        if np.mean(roughness(state.residuals) > 1) > _OFTEN:
+            saved *= trial.loose.residual < (1 - _OFTEN) * best.residual
         return trial if saved > penalty * (variance - best.variance) else state
     trial = step_kernels(state, whole, state.agents, candidates)
     # The score of a narrowed fit leaves out the penalty for its knots.

@@ -26,14 +26,14 @@ from hetips.search.graph.chance import penalise_by_null
 from hetips.search.graph.following import as_following, imitates_a_lane
 from hetips.search.graph.knots import revise_knots, revise_power
 from hetips.search.graph.noise import revise_correlation, revise_noise
-from hetips.search.graph.own import revise_own, revise_shared, step_all
+from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.rates import (
     is_smooth,
     revise_evaluation_point,
     revise_forecast,
     revise_stencil,
 )
-from hetips.search.graph.state import Problem, State, empty_state
+from hetips.search.graph.state import Problem, State
 from hetips.search.graph.warm_start import (
     choose_subset,
     complete,
@@ -211,11 +211,6 @@ class GraphFit:
         )
         problem = first.with_design(steps=replace(steps, shared=shared)).started()
         problem = problem if factors is None else problem.with_design(factors=factors)
-        if self.own_motion and (own := problem.design.own) is not None:
-            # Pulls towards any one agent are a trap plus shared motion, so it starts with a trap.
-            trapped = replace(problem.design, own=replace(own, shared=Terms(1)))
-            trap = step_all(empty_state(problem, agents, shortlist(problem, agents)), trapped)
-            problem = trap.problem if trap.design.steps.shared else problem
         state = self.settle(self.start(problem, agents))
         return without if state.design.steps.shared is None else state
 

@@ -51,6 +51,7 @@ def revise_own(state: State) -> State:
         return state
     problem = state.problem.with_design(own=alone.own)
     empty = empty_state(problem, state.agents, state.objective.sensing.candidates)
+    empty = empty if problem.design.steps.shared is None else step_all(empty, problem.design)
     return empty if _advantage(empty, state) > 0 else state
 
 

@@ -26,7 +26,7 @@ from hetips.search.selection.typical import add_typical
 
 # Splines placed from data only approximate a kernel, so the noise variance is taken to be at least
 # this share of an agent's sum of squares. With a power they can be exact.
-_RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-14}
+RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-14}
 _MOST_REMOTENESS = 3.0
 
 
@@ -100,7 +100,7 @@ class Problem:
 
     @property
     def resolution(self) -> float:
-        return _RESOLUTIONS.get(type(self.design.basis), 0.0)
+        return RESOLUTIONS.get(type(self.design.basis), 0.0)
 
     @property
     def least_error(self) -> float:

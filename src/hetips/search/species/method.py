@@ -98,7 +98,9 @@ class CrowdFit:
         )
         forces = dynamics.force(near, geometry.state, state.labels[table.agent])
         residuals = whole.residuals((rates - forces) * table.used)
-        residuals = NOISE.fit(fit_shared(residuals, zero_mean=True) if self.own_motion else residuals)
+        residuals = NOISE.fit(
+            fit_shared(residuals, zero_mean=True) if self.own_motion else residuals
+        )
         state = self.align(settle(state.refit(whole.like(residuals)), self.rng))
         state = update_rates(self.in_turn(state, refine_knots), rounds=2)
         return self.in_turn(state, revise_shared, revise_noise)

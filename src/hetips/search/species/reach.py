@@ -67,15 +67,15 @@ def first_geometry(table: LongTable, reach: float, workers: Workers) -> Geometry
     neighbours = find_neighbours(table.positions, table.moment, reach, table.box, workers)
     plain = Geometry(table, neighbours, PlacedSplineBasis((0.0, reach)), table.velocities)
     closest = min(plain.pairs(rows).offsets.min(initial=reach / 2) for rows in plain.chunks)
-    return replace(plain, basis=_spread(plain, float(closest), reach))
+    return replace(plain, basis=_spread(table, float(closest), reach))
 
 
-def _spread(geometry: Geometry, closest: float, reach: float) -> PlacedSplineBasis:
-    """The default basis for the distances seen within the reach, smaller if the data are few."""
-    table, r = geometry.table, geometry.sample[0]
+def _spread(table: LongTable, closest: float, reach: float) -> PlacedSplineBasis:
+    """The default basis, as if distances were even in their root: a crowd's far pairs are the most
+    numerous, but its forces change fastest near contact. It is smaller if the data are few."""
     count = np.clip(table.dimension * table.used.sum() // _EQUATIONS_PER_INTERVAL, *_INTERVALS)
-    inner = place_basis(np.r_[closest, r[(closest < r) & (r < reach)], reach], count).breaks[1:-1]
-    return PlacedSplineBasis((closest, *inner, float(reach)))
+    inner = place_basis(np.linspace(closest**0.5, reach**0.5) ** 2, count).breaks[1:-1]
+    return PlacedSplineBasis((float(closest), *inner, float(reach)))
 
 
 def with_breaks(design: CrowdDesign, breaks: Floats) -> CrowdDesign:
@@ -137,7 +137,7 @@ def trim_reach(state: State) -> State:
     design, breaks = state.design, state.design.geometry.breaks
     if not breaks[0] < (reach := _fading_point(state, state.correlation)) < breaks[-1]:
         return state
-    kept, spread = _cut(breaks, reach), np.array(_spread(design.geometry, breaks[0], reach).breaks)
+    kept, spread = _cut(breaks, reach), np.array(_spread(design.table, breaks[0], reach).breaks)
     return state.refit(with_breaks(design, kept if len(kept) > len(spread) else spread))
 
 
