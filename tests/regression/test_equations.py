@@ -134,7 +134,8 @@ def test_the_features_of_edges_are_sums_of_the_whole_basis(order, basis):
     plain = design.features()(0, sources, whole)
     np.testing.assert_allclose(edges, np.einsum("skct,ks->sct", plain, coef[:, kinds]), atol=1e-8)
     by_type = np.einsum("skct,s,sq->qkct", plain, weights, np.eye(2)[kinds])
-    np.testing.assert_allclose(features.whitened(summed, 0), np.concatenate(by_type), atol=1e-8)
+    whitened = features.whitened(summed.reshape(len(summed), -1).T).T.reshape(-1, *summed.shape[1:])
+    np.testing.assert_allclose(whitened, np.concatenate(by_type), atol=1e-8)
 
 
 @pytest.mark.parametrize("budget", [0, 2**30])

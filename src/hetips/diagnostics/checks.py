@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hetips.core.support.arrays import Floats
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import read_causes
@@ -82,12 +83,22 @@ def _share_explained(fit: Assessment) -> Iterator[Diagnostic]:
 
 def _worst_agents(fit: Assessment) -> Iterator[Diagnostic]:
     rows = fit.residuals.rows
+
+    def far_worse(weights: Floats | float) -> Floats:
+        """Each agent's mean square error if that is far above the median, and else 0."""
+        errors, motion = (
+            rows.totals(each * weights) for each in (fit.squares, fit.residuals.motion)
+        )
+        variances = errors / np.maximum(rows.n_steps, 1)
+        far = variances > _FAR_WORSE * np.median(
+            variances[rows.n_steps >= min(rows.n_steps.max(), 1)]
+        )
+        return variances * far * (errors > (1 - _NEARLY_ALL) * motion)
+
+    if not (fit.found and (variances := far_worse(1.0)).any()):
+        return
     # Steps that the frames do not resolve are expected to fit badly.
-    rough = roughness(fit.residuals)
-    errors, motion = rows.totals(fit.squares / rough), rows.totals(fit.residuals.motion / rough)
-    variances = errors / np.maximum(rows.n_steps, 1)
-    far = variances > _FAR_WORSE * np.median(variances[rows.n_steps >= min(rows.n_steps.max(), 1)])
-    if fit.found and len(worst := np.flatnonzero(far & (errors > (1 - _NEARLY_ALL) * motion))):
+    if len(worst := np.flatnonzero(variances * far_worse(1 / roughness(fit.residuals, np.inf)))):
         names = ", ".join(fit.labels[k] for k in worst[np.argsort(-variances[worst])][:5])
         yield Diagnostic(
             "outliers",

@@ -17,7 +17,7 @@ from hetips.core.support.arrays import Floats, Ints
 from hetips.model.terms.own import Terms
 from hetips.regression.coordinates import smoothness_penalty
 from hetips.regression.design import Design
-from hetips.regression.jacobian import Jacobian
+from hetips.regression.jacobian import EdgeFeatures, Jacobian
 from hetips.regression.own import field_ridge
 from hetips.regression.priors import choose_prior, needless_terms
 
@@ -133,7 +133,7 @@ def gauss_newton_for(
 ) -> list[GaussNewton]:
     """The equations with the own ``terms``, once for each set of private terms among them."""
     jacobian, steps = Jacobian(design, structure, known.coef is None, terms), design.steps
-    n, size, free = jacobian.n_kernel, jacobian.size, known.graph is None
+    n, size, free = jacobian.n_raw, jacobian.size, known.graph is None
     none = np.zeros(0, dtype=int)
     chosen = [
         none if design.own is None else n + design.own.arena.within(p, terms) for p in privates
@@ -168,10 +168,20 @@ def gauss_newton_for(
     groups = np.split(agents, np.flatnonzero(np.diff(keys)) + 1)
     # The number of batches is fixed, so that the sums do not depend on the threads.
     batches = [groups[k::4] for k in range(min(4, len(groups)))]
-    return reduce(add_up, design.workers.map(lambda b: reduce(add_up, map(eliminate, b)), batches))
+    sums = design.workers.map(lambda batch: reduce(_add_up, map(eliminate, batch)), batches)
+    return [_whitened(each, jacobian.features) for each in reduce(_add_up, sums)]
 
 
-def add_up(first: list[GaussNewton], second: list[GaussNewton]) -> list[GaussNewton]:
+def _whitened(raw: GaussNewton, features: EdgeFeatures) -> GaussNewton:
+    """From the splines' own coordinates, in which the sums are quicker to take."""
+    change = features.whitened
+    held = None if raw.held is None else change(change(raw.held).T)
+    eliminations = [replace(each, response=change(each.response)) for each in raw.eliminations]
+    n_kernel = raw.coef.size * (raw.n_kernel > 0)
+    return GaussNewton(change(change(raw.products).T), held, raw.coef, n_kernel, eliminations)
+
+
+def _add_up(first: list[GaussNewton], second: list[GaussNewton]) -> list[GaussNewton]:
     return [a + b for a, b in zip(first, second, strict=True)]
 
 

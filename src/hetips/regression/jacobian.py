@@ -21,26 +21,25 @@ _FEW_FUNCTIONS = 16
 class Jacobian:
     """An agent has a column for each of its edges, and then ``size`` that all agents have.
 
-    Those are the kernels' coefficients, if they are ``free``; the regressors of the own ``terms``;
-    and last the residual of the pair terms alone.
+    Those are ``n_raw`` for the kernels, if they are ``free``; the regressors of the own ``terms``;
+    and last the residual of the pair terms alone. Sums over agents are then ``whitened``.
     """
 
     def __init__(self, design: Design, structure: Structure, free: bool, terms: Terms) -> None:
         self.design, self.structure, self.terms = design, structure, terms
-        self.n_kernel = structure.coef.size * free
-        self.features = EdgeFeatures(design, structure, self.n_kernel > 0)
-        self.size = self.n_kernel + (0 if design.own is None else design.own.arena.size(terms)) + 1
+        self.features = EdgeFeatures(design, structure, free and structure.n_types > 0)
+        self.n_raw = self.features.kernels.size * free
+        self.size = self.n_raw + (0 if design.own is None else design.own.arena.size(terms)) + 1
 
     def gram(self, agent: int, kept: list[Floats] | None = None) -> Floats:
         """The Gram matrix of the columns. They are added to ``kept`` chunk by chunk, if given."""
-        first, whitened = int(np.count_nonzero(self.structure.types[agent])), self.features.whitened
         gram: Any = 0
         for _, rows in self.design.finish(agent, self._columns(agent)):
             flat = rows.reshape(len(rows), -1)
             gram += flat @ flat.T
             if kept is not None:
-                kept.append(whitened(rows, first))
-        return whitened(whitened(gram, first).T, first)
+                kept.append(rows)
+        return gram
 
     def _columns(self, agent: int) -> Iterator[tuple[slice, Floats]]:
         design, sources = self.design, np.flatnonzero(self.structure.types[agent])
@@ -52,7 +51,7 @@ class Jacobian:
             )
             own *= design.steps.weights[chunk, agent]
             own[-1] -= np.tensordot(weights, edges, axes=1)
-            yield chunk, np.vstack([edges, summed[: len(summed) * (self.n_kernel > 0)], own])
+            yield chunk, np.vstack([edges, summed[: self.n_raw], own])
 
 
 class EdgeFeatures:
@@ -99,13 +98,13 @@ class EdgeFeatures:
         _gather(pairs, (lowest, self.n_parts), types, weights, self.kernels, edges, summed)
         return edges, summed.reshape(self.kernels.size, *shape)
 
-    def whitened(self, rows: Floats, first: int) -> Floats:
-        """``rows``, with the sums that start at ``first`` in the design's coordinates."""
+    def whitened(self, products: Floats) -> Floats:
+        """``products`` (rows, C), whose first columns are the sums, in the design's coordinates."""
         if self.to_basis is None:
-            return rows
-        before, sums, after = np.split(rows, [first, first + self.kernels.size])
-        sums = self.to_basis.T @ sums.reshape(*self.kernels.shape, -1)
-        return np.concatenate([before, sums.reshape(-1, *rows.shape[1:]), after])
+            return products
+        sums, others = np.split(products, [self.kernels.size], axis=-1)
+        sums = sums.reshape(len(sums), *self.kernels.shape) @ self.to_basis
+        return np.hstack([sums.reshape(len(sums), self.structure.coef.size), others])
 
 
 @compiled("contract")

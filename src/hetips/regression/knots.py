@@ -51,18 +51,13 @@ def tally_misfit(
 
 
 def cuts_for_misfit(breaks: Floats, tally: Floats, variance: float) -> list[float]:
-    """New breaks in the intervals that fail a χ² test for lack of fit, the worst first."""
+    """The midpoints of the intervals that fail a χ² test for lack of fit, the worst first."""
     products, squares, counts = tally
     freedom = np.count_nonzero(counts, axis=(0, 2))
     excess = np.sum(products**2 / np.maximum(squares, 1e-200), axis=(0, 2)) / variance - freedom
     failing = np.flatnonzero(excess > np.maximum(4 * np.sqrt(2 * freedom), 0.03 * excess.max()))
-
-    added: list[float] = []
-    for k in failing[np.argsort(-excess[failing])]:
-        # A jump or a spike holds most of the misfit, and is cornered sooner in quarters.
-        pieces = 4 if excess[k] > 0.4 * excess[failing].sum() and excess[k] > 100 else 2
-        added.extend(np.linspace(breaks[k], breaks[k + 1], pieces + 1)[1:-1])
-    return added
+    failing = failing[np.argsort(-excess[failing])]
+    return list((breaks[failing] + breaks[failing + 1]) / 2)
 
 
 def refine_basis(

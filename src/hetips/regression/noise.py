@@ -22,6 +22,8 @@ R = TypeVar("R", bound=Residuals)
 _QUANTILE = 0.8
 # The share of Gaussian steps that lose any weight as outliers.
 _TAIL = 0.002
+# Before anything is fitted, rates beyond this many times the usual one get next to no weight.
+_WILD = 6.0
 # The roughness that noise alone gives is judged on this calmest share of the steps, and is set so
 # high that noise exceeds it with this probability.
 _CALM, _SELDOM = 0.25, 1e-7
@@ -52,7 +54,9 @@ class NoiseModel:
         be caught by. Real spikes regain their weight as the other steps come to explain them.
         """
         bare = self._with_filter(bare, 0.0)
-        return replace(bare, factors=1 / np.sqrt(roughness(bare)))
+        typical = bare.rows.quantiles(bare.squares, _QUANTILE)
+        wild = bare.squares > _WILD**2 * np.maximum(typical, np.median(typical))[bare.rows.agent]
+        return replace(bare, factors=np.where(wild, 1e-3, 1.0) / np.sqrt(roughness(bare)))
 
     def fit(
         self, residuals: R, least: float = 0.0, spent: float = 0.0, skipped: Mask | bool = False
@@ -67,7 +71,7 @@ class NoiseModel:
         squares = revised.squares * kept
         if revised.shared is not None:
             squares = squares / (1 - revised.shared.leverages[rows.agent])
-        variances = _unresolved(roughness(revised), squares, len(revised.raw))
+        variances = _unresolved(roughness(revised, self.most_uneven), squares, len(revised.raw))
         floors = least * rows.totals(revised.motion / variances) / np.maximum(rows.n_steps, 1)
         factors = self._even_out(rows, squares / variances, len(revised.raw), floors)
         factors *= kept / np.sqrt(variances)
@@ -127,12 +131,13 @@ def noise_levels(
     return np.full(len(own), usual), float(usual)
 
 
-def roughness(residuals: Residuals) -> Floats:
+def roughness(residuals: Residuals, most_uneven: float = 1.0) -> Floats:
     """Each row's squared second difference of the rates, over what noise gives; at least 1.
 
     A difference of frames is the force averaged over the step, while regressors are taken at one
     instant. The two differ by a twelfth of this second difference, which is large in bounces and
-    close encounters, and which the tracks show before anything is fitted.
+    close encounters, and which the tracks show before anything is fitted. An agent may be
+    noisier than the rest by the factor ``most_uneven``.
     """
     rows, rates = residuals.rows, residuals.filtered(residuals.rates)
     inner = rows.links & np.roll(rows.links, -1)
@@ -143,10 +148,12 @@ def roughness(residuals: Residuals) -> Floats:
         return rough + 1
     # Neighbouring second differences are much alike, so their mean has few degrees of freedom.
     freedom, motion = 1.5 * len(rates), residuals.motion
-    calm = np.quantile(rough[rough > 0], _CALM) / chdtri(freedom, 1 - _CALM)
+    calm = np.quantile(rough[rough > 0], _CALM)
+    calm = np.clip(rows.quantiles(rough, _CALM), calm, calm * most_uneven**2)
+    floors = calm * chdtri(freedom, _SELDOM) / chdtri(freedom, 1 - _CALM)
     # Roughness far below the usual rate is not worth telling apart.
-    floor = max(calm * chdtri(freedom, _SELDOM), 1e-5 * np.median(motion[motion > 0]))
-    return np.maximum(rough / floor, 1)
+    floors = np.maximum(floors, 1e-5 * np.median(motion[motion > 0]))
+    return np.maximum(rough / floors[rows.agent], 1)
 
 
 def _unresolved(rough: Floats, squares: Floats, dimension: int) -> Floats:

@@ -16,9 +16,6 @@ from hetips.regression.scores import NOTHING_LEFT
 
 # Steeper than the core of any usual molecular force, and stiffer than any usual spring.
 _POWERS = -16.0, 4.0
-# A steep power is worth a trial even if it leaves this much more of the motion than the present
-# kernels do, since it also helps with kernels that are only near it.
-_STEEP_LOSS = 0.03
 
 
 def place_power(distances: Floats, power: float) -> PowerSplineBasis:
@@ -70,7 +67,7 @@ def _fit_samples(
         lambda p: np.log(shares_left(p)).sum(), bounds=_POWERS, options={"xatol": tolerance}
     ).x
     loss = np.mean(shares_left(power) - [each.share_left for each in samples])
-    return (float(power), weights) if loss < (_STEEP_LOSS if power < -1 else NOTHING_LEFT) else None
+    return (float(power), weights) if loss < NOTHING_LEFT else None
 
 
 @dataclass(frozen=True)

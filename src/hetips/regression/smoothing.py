@@ -118,10 +118,14 @@ def choose_smoothing(
 
     # From a filter that hardly does anything to one as long as the average stretch.
     bounds = -3 / order, np.log(len(links) / np.sum(~links)) + 0.1
+    flat = misfit(Smoothing(), values, links)
+    # At order 1 the filters begin at none, so if the weakest does harm, no search is needed.
+    if order == 1 and misfit(at(bounds[0]), values, links) > flat:
+        return Smoothing() if not present or flat < misfit(present, values, links) else present
     found = minimize_scalar(
         lambda x: misfit(at(x), values, links), bounds=bounds, options={"xatol": 0.02}
     )
     handicap = DECISIVE + 2 * spent**2 * values.size
-    misfits = {at(found.x): found.fun + handicap, Smoothing(): misfit(Smoothing(), values, links)}
+    misfits = {at(found.x): found.fun + handicap, Smoothing(): flat}
     best = min(misfits, key=lambda smoothing: misfits[smoothing])
     return best if misfits[best] < misfit(present, values, links) else present

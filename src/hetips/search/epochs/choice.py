@@ -26,10 +26,8 @@ class Choice:
     costs: Floats
 
     def search(self, *starts: Ints) -> Found:
-        """The best of staying near each of ``starts``, and of searching afresh."""
-        # Among sources that move alike, a weight held near its mean cannot stand in for another.
-        fresh = self._select(np.zeros_like(starts[0]), loosely=True)[1]
-        return reduce(_better, map(self._descend, [*starts, fresh]))
+        """The best of the local optima near each of ``starts``."""
+        return reduce(_better, map(self._descend, starts))
 
     def relax(self) -> Ints:
         """A start from the convex problem in which a slot may have every type at once."""
@@ -49,10 +47,10 @@ class Choice:
         retype_pairs(slots.gram, slots.moments, costs, np.where(alike, means, loadings), moved)
         return found if np.array_equal(moved, types) else _better(found, self._select(moved))
 
-    def _select(self, start: Ints, loosely: bool = False) -> Found:
-        """The optimum of single moves near ``start``; ``loosely``, under the widest prior."""
+    def _select(self, start: Ints) -> Found:
+        """The optimum of single moves near ``start``."""
         slots, types = self.slots, start.astype(np.int64)
-        precisions = self._by_column(self.prior.precisions(loosely))
+        precisions = self._by_column(self.prior.precisions())
         means = self._by_column(self.prior.means)
         gram, moments = slots.gram + np.diag(precisions), slots.moments + precisions * means
         costs = self.costs + precisions * means**2

@@ -10,7 +10,6 @@ from hetips.search.epochs.choice import Choice
 from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import Rows, Slots
 from hetips.search.epochs.ties import tie
-from hetips.search.epochs.triangles import learn_triangles, price_triangles
 from hetips.search.epochs.weights import (
     Evidence,
     Prior,
@@ -64,18 +63,13 @@ class Graph:
         for pairs in (slots.pairs, slots.pairs[::-1])[: 1 + self.symmetric]:
             self.weights[pairs], self.types[pairs] = weights, types
 
-    def rarity(self, slots: Slots, prior: Prior) -> Floats:
-        """(A, S, Q): how rare each type is for each slot, against no edge, as a cost."""
-        costs = np.zeros((*slots.sources.shape, 1)) + 2 * np.log(prior.shares[0] / prior.shares[1:])
-        if prior.triangles is not None:
-            costs += price_triangles(prior.triangles, self.types)[slots.pairs]
-        return costs
-
     def costs(self, slots: Slots, prior: Prior) -> Floats:
         """(A, S·Q). Noise seldom looks like an edge of a known weight, which costs its rarity."""
-        rarity = self.rarity(slots, prior).reshape(slots.multipliers.shape) + slots.costs(0.0)
-        alike = np.tile(prior.alike, slots.sources.shape[1])
-        return np.where(alike, rarity, slots.costs(max(self.edge_cost - prior.discount, 0)))
+        rarity = 2 * np.log(prior.shares[0] / prior.shares[1:])
+        alike, rarity = (np.tile(each, slots.sources.shape[1]) for each in (prior.alike, rarity))
+        return np.where(
+            alike, rarity + slots.costs(0.0), slots.costs(max(self.edge_cost - prior.discount, 0))
+        )
 
     def choose(self, prior: Prior) -> None:
         known = self.rows.objective.known
@@ -119,4 +113,4 @@ def revise_prior(graphs: Sequence[Graph], prior: Prior) -> Prior:
     # Only independent, Gaussian noise is known to give few false edges.
     discount = 0.0 if first.inexact else learn_discount(evidence, first.edge_cost)
     prior = learn_prior(evidence, prior.means, resolution(graphs))
-    return replace(prior, triangles=learn_triangles(types, len(prior.means)), discount=discount)
+    return replace(prior, discount=discount)

@@ -12,13 +12,10 @@ from hetips.core.equations import loadings_of
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.model.power_basis import PowerSplineBasis
-from hetips.model.terms.own import Terms
 from hetips.regression.coordinates import carry_over, with_basis, with_kernels
-from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals, centred, find_residuals
-from hetips.regression.gauss_newton import GaussNewton, add_up, gauss_newton, gauss_newton_for
-from hetips.regression.own import choose_own
-from hetips.regression.scores import APPROXIMATE
+from hetips.regression.gauss_newton import GaussNewton, gauss_newton
+from hetips.regression.scores import APPROXIMATE, MAX_ROUNDS
 from hetips.regression.shared import fit_shared
 from hetips.search.epochs.graphs import Graph, measure_noise, revise_prior
 from hetips.search.epochs.lasting import join_in_time
@@ -32,19 +29,19 @@ from hetips.search.graph.state import RESOLUTIONS, Problem, State
 from hetips.search.graph.warm_start import FEW_AGENTS
 
 # Rounds end once under this share of the edges changes.
-_ROUNDS, _SETTLED = 5, 0.005
+_SETTLED = 0.005
 # Kernels are moved by the epochs of about this many agents; more would add only time.
-_MOST_AGENTS, _JUDGING_AGENTS = 2000, 300
+_MOST_AGENTS = 2000
 
 
 @dataclass(frozen=True)
 class Options:
-    """Whether edges are symmetric, may outlast a change, and have a number of types given."""
+    """Whether edges are symmetric, may outlast a change, and have a number of types given; and
+    whether to look for shared motion."""
 
     symmetric: bool
     lasting: bool
     counted: bool
-    own_motion: bool
     shared_motion: bool
 
 
@@ -143,7 +140,7 @@ class EpochFit:
 
     def settle(self) -> "EpochFit":
         """Go round until the edges stay as they are."""
-        for _ in range(_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             before = self.types.copy()
             # Noise is measured with every edge that independent noise would justify, so that
             # caution about edges cannot feed on itself. Known weights leave no room for that.
@@ -151,7 +148,6 @@ class EpochFit:
             while self.merge_twins():
                 self.choose_graphs(cautious=False)
             self.revise_errors()
-            self.revise_own()
             self.move_kernels()
             if np.sum(before != self.types) <= _SETTLED * np.count_nonzero(before):
                 break
@@ -237,45 +233,21 @@ class EpochFit:
         variance = residuals.total / max(design.n_equations.sum(), 1)
         self.variance = max(residuals.correlation * variance, 1e-200)
 
-    def revise_own(self) -> None:
-        """Choose own motion again. In the warm start it may have stood in for missing edges."""
-        design, own = self.problem.design, self.problem.design.own
-        if not (own and self.coef.size and self.options.own_motion):
-            return
-        agents, parts = np.arange(design.steps.n_agents), self._parts(_JUDGING_AGENTS)
-        penalty = self.variance * self.newton(_JUDGING_AGENTS).step(design, self.variance)[2]
-
-        def products(terms: Terms, privates: list[Terms]) -> list[Floats]:
-            each = (gauss_newton_for(d, agents, s, k, terms, privates) for d, s, k in parts)
-            return [newton.without_kernels(penalty) for newton in reduce(add_up, each)]
-
-        n_independent = sum(part[0].n_equations.sum() for part in parts) / self.problem.correlation
-        choice = choose_own(own, own.terms, products, len(parts) * len(agents), n_independent)
-        self.problem = self.problem.with_design(own=choice.own)
-
     def move_kernels(self) -> None:
         design, self.coef, *_ = self.newton().step(self.problem.design, self.variance)
         self.problem = replace(self.problem, design=design)
 
-    def newton(self, n_agents: int = _MOST_AGENTS) -> GaussNewton:
-        """The equations for the kernels and own motion, summed over epochs."""
-        agents = np.arange(self.types.shape[1])
-        each = (gauss_newton(d, agents, s, k) for d, s, k in self._parts(n_agents))
-        return reduce(add, (replace(newton, eliminations=[]) for newton in each))
+    def newton(self) -> GaussNewton:
+        """The equations for the kernels and own motion, summed over enough epochs."""
+        agents, known = np.arange(self.types.shape[1]), self.problem.known
+        some = self.filled[:: 1 + len(self.filled) * len(agents) // _MOST_AGENTS]
+        held = known.graph is not None or self.prior.alike.all()
 
-    @property
-    def _holds_weights(self) -> bool:
-        return self.problem.known.graph is not None or bool(self.prior.alike.all())
-
-    def _parts(self, n_agents: int) -> list[tuple[Design, Structure, Known]]:
-        """The warm start's epochs and further ones, of about so many agents in all."""
-        some = self.filled[:: 1 + len(self.filled) * self.types.shape[1] // n_agents]
-        coef = self.coef if self.problem.known.coef is not None else None
-        return [
-            (
-                self.problem_of(epoch).design,
-                self.structure(epoch),
-                Known(self.weights[epoch] if self._holds_weights else None, None, coef),
+        def equations(epoch: int) -> GaussNewton:
+            given = Known(self.weights[epoch] if held else None, None, known.coef)
+            newton = gauss_newton(
+                self.problem_of(epoch).design, agents, self.structure(epoch), given
             )
-            for epoch in np.union1d(some, self.subset)
-        ]
+            return replace(newton, eliminations=[])
+
+        return reduce(add, map(equations, np.union1d(some, self.subset).tolist()))

@@ -38,8 +38,9 @@ def fit_tied(
     first = fit.first_problem(steps, NOTHING_KNOWN, symmetric)
     if epochs is not None:
         first = replace(first, noise=replace(first.noise, most_uneven=MOST_UNEVEN))
-    counted = fit.search.n_types is not None
-    options = Options(symmetric, epochs == "auto", counted, fit.own_motion, fit.shared_motion)
+    options = Options(
+        symmetric, epochs == "auto", fit.search.n_types is not None, fit.shared_motion
+    )
 
     def solve(layout: Layout) -> Solved:
         subset = choose_epochs(steps, layout)

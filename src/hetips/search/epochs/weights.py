@@ -30,14 +30,13 @@ _LEAST_SPREAD = 1e-3
 class Prior:
     """For each type, the mean weight and its ``spread``, which is infinite where weights vary.
 
-    ``shares`` (Q + 1,) of the pairs have no edge, and each type. ``triangles`` are as
-    ``learn_triangles`` returns them, and ``discount`` comes off the cost of an edge.
+    ``shares`` (Q + 1,) of the pairs have no edge, and each type. ``discount`` comes off the
+    penalty of an edge.
     """
 
     means: Floats
     spreads: Floats
     shares: Floats
-    triangles: Floats | None = None
     discount: float = 0.0
 
     @classmethod
@@ -50,10 +49,9 @@ class Prior:
     def alike(self) -> Mask:
         return np.isfinite(self.spreads)
 
-    def precisions(self, loosely: bool = False) -> Floats:
-        """Of each type's weights; ``loosely``, as if all had the widest finite spread."""
-        spreads = _SPREADS[-1] if loosely else np.maximum(self.spreads, _LEAST_SPREAD)
-        return (self.means * spreads) ** -2.0
+    def precisions(self) -> Floats:
+        """Of each type's weights."""
+        return (self.means * np.maximum(self.spreads, _LEAST_SPREAD)) ** -2.0
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,6 @@ from hetips.regression.knots import MAX_FUNCTIONS, refine_basis
 from hetips.regression.noise import roughness
 from hetips.regression.powers import fit_power, place_power
 from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
-from hetips.search.graph.noise import revise_noise
 from hetips.search.graph.state import State
 
 # If this share of the steps is rough, finer knots must remove this share of the residual.
@@ -49,9 +48,6 @@ def revise_knots(state: State) -> State:
     finer = refine_basis(design, state.agents, best.structure, state.residuals, variance)
     if finer is None:
         return state
-    # A power cuts the errors by decades, and finer knots would only make up for stale weights.
-    if isinstance(design.basis, PowerSplineBasis) and (even := revise_noise(state)) is not state:
-        return even
     candidates = state.objective.sensing.candidates
     # A subset of the agents is screened again later, so it need not keep its unused sources.
     if len(state.agents) < len(candidates):

@@ -37,11 +37,9 @@ from hetips.search.graph.state import Problem, State
 from hetips.search.graph.warm_start import (
     choose_subset,
     complete,
-    rare_types,
     reshape_kernels,
     screened,
     shortlist,
-    worst_fitted,
 )
 from hetips.search.loop import Revision, revise
 from hetips.search.selection.descent import descend
@@ -120,17 +118,9 @@ class GraphFit:
                 map(self.guess, (subset, centred)), key=lambda s: s.residuals.typical_error
             )
         subset = self.settle(subset)
-        if rare_types(subset).any() and (fuller := complete(subset)) is not subset:
-            subset = self.settle(fuller)
         if revise_shared in self.revisions(problem) and fit_shared(subset.residuals).shared:
             subset = self.with_shared(problem, subset)
-        state = subset
-        for _ in range(0 if len(agents) == steps.n_agents else MAX_ROUNDS):
-            state = self.spread(subset)
-            if not (joined := self.recruit(subset, state)):
-                break
-            subset = joined
-        return state
+        return subset if len(agents) == steps.n_agents else self.spread(subset)
 
     def revisions(
         self, problem: Problem, without: Sequence[Revision[State]] = ()
@@ -238,23 +228,6 @@ class GraphFit:
             if best.n_types <= before.best.n_types and best.variance > before.best.variance / 1.5:
                 break
         return state
-
-    def recruit(self, subset: State, state: State) -> State | None:
-        """The subset with the agents that fit worst, if those bring a new type or finer knots."""
-        design, suspects = subset.design, worst_fitted(state, subset.agents)
-        if not len(suspects) or state.problem.known.coef is not None:
-            return None
-        wide = (
-            state.design
-            if is_narrowed(design)
-            else replace(state.design, whitening=design.whitening)
-        )
-        candidates = shortlist(replace(state.problem, design=wide), suspects, state.edges)
-        joined = self.settle(
-            complete(state.refit(wide, np.union1d(subset.agents, suspects), candidates))
-        )
-        refined = joined.design.basis is not design.basis
-        return joined if refined or joined.best.n_types > state.best.n_types else None
 
     def against_chance(self, state: State) -> State:
         """The fit at the penalty that the null sets, if that is higher than the one it has had."""

@@ -186,29 +186,23 @@ class State:
         candidates = self.objective.sensing.candidates if candidates is None else candidates
         independent = replace(problem, correlation=1.0).build(agents, candidates)
         coef = carry_over(found.coef, self.design, design) if coef is None else coef
-        loose = descend(independent, found.types, coef, self.loose.variance, trust_variance=False)
+        loose = descend(independent, found.types, coef, self.loose.variance)
         if problem.correlation == 1:
             return State(problem, independent, loose)
-        return _tighten(problem, independent.sensing, loose, self.edges)
+        return _tighten(problem, independent.sensing, loose)
 
     def with_correlation(self, correlation: float) -> "State":
         problem = replace(self.problem, correlation=correlation)
-        return _tighten(problem, self.objective.sensing, self.loose, self.edges)
+        return _tighten(problem, self.objective.sensing, self.loose)
 
 
-def _tighten(problem: Problem, sensing: Sensing, loose: Candidate, before: Mask) -> State:
+def _tighten(problem: Problem, sensing: Sensing, loose: Candidate) -> State:
     """From the loose fit to the one that allows for correlated errors."""
     objective = problem.objective(sensing)
     if problem.correlation == 1:
         return State(problem, objective, loose)
     variance, found = objective.variance(loose.residual, loose.n_parameters), loose.structure
-    objective = replace(objective, ceiling=variance)
-    best = descend(objective, found.types, found.coef, variance)
-    # Two new edges that cancel can each be too costly to drop, though the pair is not worth having.
-    if np.any((best.structure.types > 0) & ~before & before.any(axis=1, keepdims=True)):
-        trial = descend(objective, found.types * before, found.coef, variance)
-        best = trial if trial.advantage_over(best) > 0 else best
-    return State(problem, objective, best)
+    return State(problem, objective, descend(objective, found.types, found.coef, variance))
 
 
 def empty_state(problem: Problem, agents: Ints, candidates: Mask | None) -> State:

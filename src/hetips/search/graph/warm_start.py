@@ -33,14 +33,14 @@ def choose_subset(steps: Steps, known: Known) -> Ints:
     return np.unique(subset)
 
 
-def shortlist(problem: Problem, agents: Ints, keep: Mask | None = None) -> Mask:
+def shortlist(problem: Problem, agents: Ints) -> Mask:
     """The candidate sources of ``agents``, before any kernel is known: all, if they are few."""
     n_agents = problem.design.steps.n_agents
     if problem.known.support is not None:
         return problem.known.support
-    if keep is None and len(agents) == n_agents:
+    if len(agents) == n_agents:
         return np.equal.outer(*[problem.design.steps.group] * 2)
-    keep = np.zeros((n_agents, n_agents), dtype=bool) if keep is None else keep
+    keep = np.zeros((n_agents, n_agents), dtype=bool)
     design = problem.design
     if len(design.terms) > 1:
         # The whole basis then has so many regressors that no source stands out. A level, a slope

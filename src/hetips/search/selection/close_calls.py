@@ -4,7 +4,6 @@ import numpy as np
 
 from hetips.core.equations import loadings_of, pair_equations
 from hetips.core.sensing.blocks import Block
-from hetips.core.support.arrays import Ints
 from hetips.regression.scores import DECISIVE
 from hetips.search.selection.descent import Candidate
 from hetips.search.selection.moves import assign_types, select_edges
@@ -15,8 +14,8 @@ from hetips.search.selection.objective import Objective
 _HANDICAP = DECISIVE / 2
 
 
-def find_runners_up(objective: Objective, best: Candidate) -> Ints:
-    """The types that are chosen when the present choice is handicapped."""
+def count_close_calls(objective: Objective, best: Candidate) -> int:
+    """The pairs that are chosen otherwise when the present choice is handicapped."""
     structure, variance = best.structure, best.variance
     edge_cost = objective.next_edge_cost(structure.types) * variance
     result = structure.types.copy()
@@ -35,8 +34,4 @@ def find_runners_up(objective: Objective, best: Candidate) -> Ints:
 
     if structure.n_types:
         objective.sensing.map(choose)
-    return result
-
-
-def count_close_calls(objective: Objective, best: Candidate) -> int:
-    return int(np.sum(find_runners_up(objective, best) != best.structure.types))
+    return int(np.sum(result != structure.types))

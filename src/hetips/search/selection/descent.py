@@ -70,23 +70,14 @@ class Candidate:
 
 
 def descend(
-    objective: Objective,
-    types: Ints,
-    coef: Floats,
-    variance: float,
-    rival: Candidate | None = None,
-    trust_variance: bool = True,
+    objective: Objective, types: Ints, coef: Floats, variance: float, rival: Candidate | None = None
 ) -> Candidate:
     """The local optimum near these types and kernels, starting from a noise ``variance``.
 
     With a ``rival``, give up as soon as the pace of descent shows that it cannot be caught.
-    The variance only falls, since poor kernels would raise it and so shed true edges; one that comes
-    from other data (not ``trust_variance``) may first rise.
+    The variance only falls, since poor kernels would raise it and so shed true edges.
     """
     current = evaluate(objective, types, coef, variance)
-    if not trust_variance and current.variance > 1.2 * variance:
-        variance = current.variance
-        current = evaluate(objective, current.structure.types, current.structure.coef, variance)
     for _ in range(MAX_STEPS):
         previous_variance, variance = variance, min(variance, current.variance)
         coef = _step_kernels(objective, current, variance)

@@ -11,7 +11,6 @@ from hetips.search.selection.counting import TypeSearch
 from hetips.search.selection.descent import Candidate, descend
 from hetips.search.selection.objective import Objective
 from hetips.search.selection.starts import (
-    overturn_close_calls,
     start_from_species,
     start_from_types,
 )
@@ -66,15 +65,12 @@ class Search:
         return self._better(objective, best, self._run_chain(objective))
 
     def challenge(self, objective: Objective, best: Candidate) -> Candidate:
-        """Close calls often mark a local optimum: try them the other way, then a new chain.
+        """Close calls often mark a local optimum: so try a new chain.
 
         An approximate model always has some, and its score is too rough to settle them.
         """
         if objective.known.numbers_types or objective.approximate:
             return best
-        if not count_close_calls(objective, best):
-            return best
-        best = self._better(objective, best, overturn_close_calls(objective, best))
         return self.restart(objective, best) if count_close_calls(objective, best) else best
 
     def _better(self, objective: Objective, best: Candidate, start: Candidate) -> Candidate:

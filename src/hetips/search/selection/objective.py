@@ -44,9 +44,6 @@ class Objective:
         What multiplies each pair's edge cost.
     least_variance : float
         The least that ``variance`` can be, as a share of the energy.
-    ceiling : float
-        The most that ``variance`` can be. Without it, a dropped edge would pass for more noise, and
-        more noise would drop the next edge.
     edges_free : bool
         Whether edges cost nothing, as when they are known.
     """
@@ -60,7 +57,6 @@ class Objective:
     resolution: float = 0.0
     multipliers: Floats | None = None
     least_variance: float = 0.0
-    ceiling: float = np.inf
     edges_free: bool = False
     # Whether all sources are alike a priori, as the null's surrogates are.
     exchangeable = True
@@ -79,9 +75,7 @@ class Objective:
         floors = [_RESOLUTION * self.gross_energy, self.resolution / n_agents * sensing.energy]
         floors.append(self.least_variance * sensing.energy)
         floors.append(self.model_error(residual) / n_agents)
-        return min(
-            max(self.correlation * sensing.variance(residual, n_parameters), *floors), self.ceiling
-        )
+        return max(self.correlation * sensing.variance(residual, n_parameters), *floors)
 
     def next_edge_cost(self, types: Ints) -> float:
         return float(self._edge_cost(np.asarray(np.count_nonzero(types[self.sensing.agents]))))

@@ -1,4 +1,4 @@
-"""Starts that need no sampling: from known types, close calls, or a guess at two species."""
+"""Starts that need no sampling: from known types, or a guess at two species."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from hetips.core.equations import loadings_of, solve_kernels
 from hetips.core.kmeans import kmeans
 from hetips.core.support.arrays import Ints
 from hetips.core.systems import order_by_first_appearance
-from hetips.search.selection.close_calls import find_runners_up
 from hetips.search.selection.descent import Candidate, descend
 from hetips.search.selection.objective import Objective
 
@@ -24,17 +23,6 @@ def start_from_types(objective: Objective, types: Ints) -> Candidate:
         objective.holding(types), types, coef, objective.variance(1e-3 * sensing.energy, 0)
     )
     return descend(objective, first.structure.types, first.structure.coef, first.variance)
-
-
-def overturn_close_calls(objective: Objective, best: Candidate) -> Candidate:
-    """The local optimum reached by deciding the close calls the other way.
-
-    A kernel bends towards its edges, right or wrong, which no single move can undo. So the new
-    types are held until the kernels have followed.
-    """
-    types = find_runners_up(objective, best)
-    bent = descend(objective.holding(types), types, best.structure.coef, best.variance).structure
-    return descend(objective, bent.types, bent.coef, best.variance)
 
 
 def start_from_species(objective: Objective, rng: np.random.Generator) -> Candidate | None:

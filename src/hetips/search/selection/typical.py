@@ -21,7 +21,7 @@ _LEVELS = (np.arange(32) + 0.5) / 32
 def add_typical(objective: Objective, best: Candidate) -> Candidate:
     """The fit with such edges, added one an agent at a time. An inexact model gets none."""
     found, sensing, n_types = best.structure, objective.sensing, best.n_types
-    if objective.multipliers is not None or objective.known.support is not None or not n_types:
+    if objective.approximate or objective.known.support is not None or not n_types:
         return best
     by_type = [found.graph[found.types == q + 1] for q in range(n_types)]
     n_free = len(sensing.agents) * (objective.n_partners - 1) - int(np.sum(found.types > 0))
