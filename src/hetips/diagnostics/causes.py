@@ -8,7 +8,7 @@ import pandas as pd
 from hetips.data.phrases import some
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.error_table import ErrorTable
-from hetips.regression.scores import NOTHING_LEFT, SYSTEMATIC
+from hetips.regression.scores import LITTLE_LEFT, NOTHING_LEFT, SYSTEMATIC
 
 # Errors last if their directions agree this much over the next frames, by so many standard errors.
 _LASTING, _CLEAR = 0.03, 5.0
@@ -24,7 +24,6 @@ _FEW = 0.03
 _INERTIAL = 0.75
 _DISTORTED, _DIFFUSIVE = 0.15, 0.8
 _UNEQUAL_RUNS = 2.0
-_SIZEABLE = 0.01
 
 _RUNS_REMEDY = (
     "Check that each name means the same agent in all runs, and that all have one unit and time "
@@ -45,7 +44,7 @@ def read_causes(
     one_run_fits: Callable[[], bool] | None = None,
 ) -> Iterator[Diagnostic]:
     """``one_run_fits`` says whether a run alone leaves no lasting errors, if runs share a graph."""
-    if correlation > SYSTEMATIC and np.sum(table.errors**2) > _SIZEABLE * table.motion.sum():
+    if correlation > SYSTEMATIC and np.sum(table.errors**2) > LITTLE_LEFT * table.motion.sum():
         yield Diagnostic(
             "approximate",
             f"The errors are systematic (correlated over about {correlation:.0f} steps), so the "

@@ -10,11 +10,10 @@ from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import read_causes
 from hetips.diagnostics.error_table import ErrorTable
 from hetips.regression.noise import roughness
+from hetips.regression.scores import LITTLE_LEFT
 
 # Held-out errors, and an agent's errors, are too large at these multiples of the usual variance.
 _WORSE_HELD_OUT, _FAR_WORSE = 4.0, 25.0
-# Errors do not matter if this share of the motion is explained all the same.
-_NEARLY_ALL = 0.99
 
 
 def check_fit(fit: Assessment) -> list[Diagnostic]:
@@ -40,7 +39,7 @@ def _nothing_found(fit: Assessment) -> Iterator[Diagnostic]:
             "They move together through motion that all of them share, frame by frame, such as a "
             "stimulus, a gust or a shaking camera."
         )
-    elif fit.shares[0] > 1 - _NEARLY_ALL:
+    elif fit.shares[0] > LITTLE_LEFT:
         instead = "Their surroundings and their own motion account for what the agents do."
     missed = f" An edge of strength under about {fit.detectable:.2g} could have been missed."
     text = f"{fit.nothing} more of the motion than chance would. {instead}"
@@ -57,7 +56,7 @@ def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
             f"{fit.needed:.0f} or more are needed. What was found may be wrong, and more may be "
             "missing. Add runs from different starting positions, or longer ones.",
         )
-    elif ratio > _WORSE_HELD_OUT and held_out.r2 < _NEARLY_ALL:
+    elif ratio > _WORSE_HELD_OUT and held_out.r2 < 1 - LITTLE_LEFT:
         yield Diagnostic(
             "held-out",
             f"The fit does not carry over to held-out steps: its squared error there is {ratio:.0f} "
@@ -93,7 +92,7 @@ def _worst_agents(fit: Assessment) -> Iterator[Diagnostic]:
         far = variances > _FAR_WORSE * np.median(
             variances[rows.n_steps >= min(rows.n_steps.max(), 1)]
         )
-        return variances * far * (errors > (1 - _NEARLY_ALL) * motion)
+        return variances * far * (errors > LITTLE_LEFT * motion)
 
     if not (fit.found and (variances := far_worse(1.0)).any()):
         return

@@ -11,9 +11,6 @@ from hetips.model.crowd import CrowdDynamics
 from hetips.model.terms.pair import select_curve
 from hetips.model.terms.shared import Stimulus
 
-# An agent is labelled when one species is at least this probable.
-SURE = 0.9
-
 
 @dataclass(frozen=True, eq=False)
 class CrowdResult:

@@ -149,8 +149,8 @@ def gauss_newton_for(
         ends, choices = np.cumsum([len(each) for each in sources]), []
         for picked in picks:
             own = np.concatenate([place[picked] for place in places])
-            held = _schur(gram, own, slice(-size, n - size))[0] if n and free else None
-            products, inverse, response = _schur(
+            held = schur(gram, own, slice(-size, n - size))[0] if n and free else None
+            products, inverse, response = schur(
                 gram, np.concatenate([*weights, own]), slice(-size, None)
             )
             spans = (slice(end - len(each), end) for end, each in zip(ends, sources, strict=True))
@@ -212,7 +212,7 @@ def _joint_gram(jacobian: Jacobian, agents: Ints, private: Ints) -> tuple[Floats
     return gram - (1 - 1e-9) * flat @ flat.T, places
 
 
-def _schur(gram: Floats, gone: Ints, kept: slice) -> tuple[Floats, Floats, Floats]:
+def schur(gram: Floats, gone: Ints, kept: slice) -> tuple[Floats, Floats, Floats]:
     """The ``kept`` columns' products once the others follow; their inverse, and their response."""
     rows = gram[gone]
     inverse, cross = rows[:, gone], rows[:, kept]

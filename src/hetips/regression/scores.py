@@ -9,7 +9,15 @@ COEFFICIENT_PENALTY = 4.0
 APPROXIMATE, SYSTEMATIC = 1.5, 3.0
 # A share of the squared motion that is too small to ask for another term or kind of model.
 NOTHING_LEFT = 1e-3
-# Every loop of a fit stops when nothing changes. This bounds one that goes back and forth.
-MAX_ROUNDS = 8
-# So many rows of a long table are enough to estimate a few parameters of its noise.
-SAMPLED_ROWS = 2**15
+# A model that leaves this share of the squared motion explains nearly all of it.
+LITTLE_LEFT = 0.01
+# Kernels are never exact, so a further type or epoch must also explain this share of what is
+# explained for one agent.
+LEAST_SHARE = 2e-3
+# A label counts as decided at this probability.
+SURE = 0.9
+# Every loop of a fit stops when nothing changes. These bound one that goes back and forth: a loop
+# of revisions, and one of the small steps within a search.
+MAX_ROUNDS, MAX_STEPS = 8, 40
+# So many rows of a long table, or so many agents, are enough to estimate a few parameters.
+SAMPLED_ROWS, SAMPLED_AGENTS = 2**15, 12

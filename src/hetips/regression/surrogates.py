@@ -13,9 +13,10 @@ from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.regression.coordinates import smoothest
 from hetips.regression.design import Design
+from hetips.regression.scores import SAMPLED_AGENTS
 from hetips.regression.steps import Steps
 
-_SURROGATES, _TARGETS = 16, 12
+_SURROGATES = 16
 _MOST_STEPS, _FEWEST_STEPS = 4000, 8
 # With no kernels, the smoothest shapes stand in for them.
 SHAPES = 3
@@ -51,7 +52,7 @@ def measure_null(design: Design, agents: Ints, structure: Structure) -> Null | N
     agents = agents[design.n_equations[agents] >= _FEWEST_STEPS]
     if n_steps < _FEWEST_STEPS or not len(agents):
         return None
-    agents = agents[:: 1 + (len(agents) - 1) // _TARGETS]
+    agents = agents[:: 1 + (len(agents) - 1) // SAMPLED_AGENTS]
     extended = _with_surrogates(design)
     coef = structure.coef if structure.n_types else _plain_shapes(design)
     features, surrogates = extended.features(coef), n_agents + np.arange(_SURROGATES)

@@ -8,7 +8,7 @@ from hetips import plots
 from hetips.data.observations import Observations
 from hetips.data.phrases import count
 from hetips.learners.species import SpeciesLearner
-from hetips.model.crowd_result import SURE
+from hetips.regression.scores import SURE
 from hetips.report.summary import Findings, Plots, Summary, describe_own_motion, effect, finite
 from hetips.report.tables import kernel_table, species_table
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats
 from hetips.data.verdict import Diagnostic
-from hetips.model.crowd_result import SURE, CrowdResult
+from hetips.model.crowd_result import CrowdResult
 from hetips.regression.noise import noise_levels
-from hetips.regression.scores import APPROXIMATE, SYSTEMATIC
+from hetips.regression.scores import APPROXIMATE, SURE, SYSTEMATIC
 from hetips.search.species.method import MOST_SPECIES, CrowdFit
 from hetips.search.species.state import State
 

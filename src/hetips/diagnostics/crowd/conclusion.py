@@ -14,10 +14,11 @@ from hetips.diagnostics.checks import check_fit
 from hetips.diagnostics.crowd.checks import check_crowd
 from hetips.diagnostics.heldout import cross_validate
 from hetips.diagnostics.order import check_order
-from hetips.model.crowd_result import SURE, CrowdResult
+from hetips.model.crowd_result import CrowdResult
 from hetips.regression.crowd.kernels import kernel_blocks, regress
 from hetips.regression.crowd.table import make_table
 from hetips.regression.residuals import Residuals, is_adequate
+from hetips.regression.scores import SURE
 from hetips.regression.shared import as_stimulus
 from hetips.regression.steps import MIDPOINT
 from hetips.search.species.labels import draw_labels

@@ -5,8 +5,8 @@ import numpy as np
 from hetips.core.support.arrays import Floats
 from hetips.diagnostics.graph.solution import Solution
 from hetips.model.terms.own import Terms
+from hetips.regression.scores import SAMPLED_AGENTS
 
-_MOST_AGENTS = 12
 # One account can stand in for another if it leaves under this share of it unexplained,
 # or costs under this many points of score.
 _ALIKE, _CLOSE = 0.05, 25.0
@@ -47,7 +47,7 @@ def centre_is_ambiguous(solution: Solution) -> bool:
     present = ~np.isnan(steps.positions).any(axis=-1, keepdims=True)
     centre = np.sum(steps.positions, axis=1, where=present) / np.maximum(present.sum(axis=1), 1)
     terms, n_speeds = Terms(1, own.terms.n_speeds), own.terms.n_speeds
-    agents = np.unique(np.linspace(0, steps.n_agents - 1, _MOST_AGENTS).astype(int))
+    agents = np.unique(np.linspace(0, steps.n_agents - 1, SAMPLED_AGENTS).astype(int))
     products = np.zeros((own.arena.size(terms) + 4,) * 2)
     rates, drift, errors = map(residuals.by_agent, (residuals.rates, residuals.own, residuals.raw))
     for agent in agents:

@@ -4,13 +4,13 @@ import numpy as np
 
 from hetips.diagnostics.graph.solution import Solution
 from hetips.regression.distances import mean_distances
+from hetips.regression.scores import SAMPLED_AGENTS
 
 CROWD = 50
 CROWD_REMEDY = (
     "In a crowd, every near pair interacts by a law that depends on what the two agents are. "
     "To find those species and their forces, use `hetips species` (SpeciesLearner)."
 )
-_SAMPLED_AGENTS = 32
 # Among edges that ignore distance, this share would join the nearest pairs, not half.
 _NEAREST = 0.2
 
@@ -23,7 +23,7 @@ def is_crowd(solution: Solution, explains_little: bool) -> bool:
     if explains_little or not edges.any():
         return True
     linked = np.flatnonzero(edges.any(axis=1))
-    sample = linked[:: 1 + len(linked) // _SAMPLED_AGENTS]
+    sample = linked[:: 1 + len(linked) // SAMPLED_AGENTS]
     pairs = np.zeros(edges.shape, dtype=bool)
     pairs[sample] = True
     ranks = mean_distances(steps, pairs)[sample].argsort(axis=1).argsort(axis=1)

@@ -17,6 +17,7 @@ from hetips.diagnostics.graph.solution import EQUATIONS_PER_PARAMETER, FINDABLE_
 from hetips.diagnostics.heldout import HeldOut
 from hetips.regression.coordinates import with_kernels
 from hetips.regression.design import Design
+from hetips.regression.scores import SURE
 from hetips.search.epochs.graphs import Graph, resolution
 from hetips.search.epochs.loop import EpochFit
 from hetips.search.epochs.rows import build_rows
@@ -24,8 +25,8 @@ from hetips.search.epochs.weights import Prior, log_odds
 from hetips.search.graph.state import empty_state
 
 _HELD_OUT_EPOCHS, _NULL_EPOCHS = 15, 3
-# A pair is decided if its type is this probable, and an epoch unless this share of pairs is not.
-_DECIDED, _MOST_OPEN = 0.9, 0.25
+# An epoch is too short if the type of this share of its pairs is not sure.
+_MOST_OPEN = 0.25
 
 
 def hold_out_epochs(fit: EpochFit) -> HeldOut:
@@ -73,7 +74,7 @@ def count_undecided(graph: Graph, prior: Prior) -> int:
     for slots, evidence in graph.evidence(prior):
         chances = softmax(log_odds(evidence, prior.means, spreads, prior.shares), axis=1)
         chosen = np.take_along_axis(chances, graph.types[slots.pairs].reshape(-1, 1), axis=1)
-        count += int(np.sum(chosen < _DECIDED))
+        count += int(np.sum(chosen < SURE))
     return count * (1 + graph.symmetric)
 
 

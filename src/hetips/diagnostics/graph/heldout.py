@@ -11,9 +11,10 @@ from hetips.diagnostics.heldout import HeldOut, cross_validate
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import find_residuals
 from hetips.regression.residuals import Residuals
+from hetips.regression.scores import SAMPLED_AGENTS
 
-# A longer recording is thinned to this many steps. Beyond so many agents, half as many stand in.
-_MOST_STEPS, _MOST_AGENTS = 20_000, 24
+# A longer recording is thinned to this many steps.
+_MOST_STEPS = 20_000
 
 
 def hold_out(design: Design, refit: Callable[[Design, Ints], Structure]) -> HeldOut:
@@ -23,7 +24,7 @@ def hold_out(design: Design, refit: Callable[[Design, Ints], Structure]) -> Held
         stretches = np.arange(n_steps) // 1000
         design = design.take(np.flatnonzero(stretches % (1 + n_steps // _MOST_STEPS) == 0))
     n_agents = design.steps.n_agents
-    count = n_agents if n_agents <= _MOST_AGENTS else _MOST_AGENTS // 2
+    count = n_agents if n_agents <= 2 * SAMPLED_AGENTS else SAMPLED_AGENTS
     bare = design.bare(agents := np.linspace(0, n_agents - 1, count).round().astype(int))
 
     def residuals(factors: Floats) -> Residuals:

@@ -15,6 +15,7 @@ from hetips.diagnostics.graph.chance import Chance
 from hetips.diagnostics.heldout import HeldOut
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals
+from hetips.regression.scores import SAMPLED_AGENTS
 from hetips.search.graph.state import Account
 
 EQUATIONS_PER_PARAMETER = 3
@@ -67,7 +68,7 @@ class Solution:
 
         def towards(kept: Ints) -> Floats:
             agent, step, count = rows.agent[kept], rows.moment[kept], steps.n_agents
-            others = ((agent + k) % count for k in range(1, min(count, 12)))
+            others = ((agent + k) % count for k in range(1, min(count, SAMPLED_AGENTS)))
             return np.array(
                 [steps.pair_vectors(self.design.basis, agent, j, step)[0] for j in others]
             )

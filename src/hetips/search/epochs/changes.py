@@ -8,17 +8,13 @@ import numpy as np
 from hetips.core.equations import regularize
 from hetips.core.support.arrays import Floats, Ints
 from hetips.regression.design import Design
+from hetips.regression.scores import LEAST_SHARE
 from hetips.search.epochs.choice import Choice
 from hetips.search.epochs.graphs import Graph
 from hetips.search.epochs.rows import Slots
 from hetips.search.epochs.ties import chain
-from hetips.search.epochs.weights import Prior
+from hetips.search.epochs.weights import END_COST, Prior
 
-# Charged for each edge that begins or ends. Else every weak edge would gain a little by chance.
-END_COST = 6.0
-# Kernels are never exact, so a change must also explain this share of what is explained for one
-# agent.
-_LEAST_SHARE = 2e-3
 # Places tried at once. The best is then looked at more closely.
 _PLACES = 12
 _REVIEWS = 2
@@ -107,7 +103,7 @@ class ChangeSearch:
         _, types, changing = Choice(slots, self.prior, costs).search(start)
         # The freer search may merely have found better edges that last.
         scores = np.minimum(scores, steady.search(types.reshape(len(types), 3, -1).max(axis=1))[2])
-        return np.maximum(scores - changing, 0) + _LEAST_SHARE * scores / len(rows.sources)
+        return np.maximum(scores - changing, 0) + LEAST_SHARE * scores / len(rows.sources)
 
 
 def _running_products(design: Design, agent: int, sources: Ints, places: Ints) -> Floats:

@@ -5,16 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.search.epochs.changes import END_COST
+from hetips.regression.scores import MAX_ROUNDS
 from hetips.search.epochs.choice import Choice
 from hetips.search.epochs.graphs import Graph
 from hetips.search.epochs.rows import Slots
 from hetips.search.epochs.ties import chain, stretches
-from hetips.search.epochs.weights import Prior
+from hetips.search.epochs.weights import END_COST, Prior
 
 # The most columns in a problem over consecutive epochs, and the most entries in a batch of them.
 _MOST_COLUMNS, _MOST_ENTRIES = 1000, 2e7
-_MOST_REPAIRS = 5
 
 
 def join_in_time(graphs: Sequence[Graph], prior: Prior) -> None:
@@ -43,7 +42,7 @@ def _choose(
     covers = (first <= numbers[:-1]) & (numbers[:-1] < after)
 
     def solve(costs: Floats, types: Ints) -> tuple[Floats, Ints]:
-        for _ in range(_MOST_REPAIRS):
+        for _ in range(MAX_ROUNDS):
             found = Choice(slots, prior, costs).search(types.reshape(len(types), -1))
             weights, types = (array.reshape(shape) for array in found[:2])
             if not (clashes := _clashes(weights, types, covers, prior)).any():

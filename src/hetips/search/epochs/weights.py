@@ -20,8 +20,11 @@ _ALIKE = 0.15
 _ROUNDS = 5
 # An inexact model gets a few weights far wrong. None counts as more deviations off than this.
 _WILD = 3.5
-# The lowest cost of an edge, and how many more pairs a discount must put right than wrong.
-_LEAST_COST, _WORTH_DISCOUNT = 6.0, 4
+# The least penalty of any edge, and that of one that begins or ends within a run. Without it,
+# every weak edge would gain a little by chance.
+END_COST = 6.0
+# A discount must put this many more pairs right than wrong.
+_WORTH_DISCOUNT = 4
 # Equal weights are this narrow a prior: the search cannot tell, and it keeps its precision.
 _LEAST_SPREAD = 1e-3
 
@@ -160,7 +163,7 @@ def learn_prior(evidence: Evidence, means: Floats, resolution: float) -> Prior:
 def learn_discount(evidence: Evidence, edge_cost: float) -> float:
     """What to take off the cost of an edge, if many more pairs just miss it than noise explains."""
     gains = np.max(evidence.precisions * np.maximum(evidence.weights, 0) ** 2, axis=1)
-    gains, costs = gains[gains < edge_cost], np.arange(_LEAST_COST, edge_cost)
+    gains, costs = gains[gains < edge_cost], np.arange(END_COST, edge_cost)
     by_chance = len(gains) * evidence.weights.shape[1] * ndtr(-np.sqrt(costs))
     worth = np.sum(gains > costs[:, None], axis=1) - 2 * by_chance
     return edge_cost - costs[worth.argmax()] if worth.max(initial=0) >= _WORTH_DISCOUNT else 0.0

@@ -7,8 +7,8 @@ import numpy as np
 
 from hetips.core.kmeans import unit_rows
 from hetips.core.support.arrays import Floats, Ints
-from hetips.regression.scores import NEGLIGIBLE
-from hetips.search.selection.descent import MAX_STEPS, Candidate, descend
+from hetips.regression.scores import MAX_STEPS, NEGLIGIBLE
+from hetips.search.selection.descent import Candidate, descend
 from hetips.search.selection.objective import Objective
 
 _PROPOSALS = 3

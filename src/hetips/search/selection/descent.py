@@ -10,13 +10,11 @@ from hetips.core.structure import Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.regression.gauss_newton import pin_scales
 from hetips.regression.priors import choose_prior
-from hetips.regression.scores import NEGLIGIBLE
+from hetips.regression.scores import MAX_STEPS, NEGLIGIBLE
 from hetips.search.selection.linearization import Linearization, linearize
 from hetips.search.selection.moves import assign_types, select_edges
 from hetips.search.selection.objective import Objective
 
-# Descent and the search over types stop when nothing improves; this bounds them all the same.
-MAX_STEPS = 25
 # A share of the residual so small that the steps after it, which shrink fast, cannot matter.
 _STALLED = 3e-4
 # Levenberg-Marquardt damping, as a share of the equations with the weights held.

@@ -8,7 +8,7 @@ from hetips.core.sensing.blocks import Block
 from hetips.core.sensing.problem import Sensing
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.scores import APPROXIMATE, DECISIVE, NOTHING_LEFT
+from hetips.regression.scores import APPROXIMATE, DECISIVE, LEAST_SHARE, NOTHING_LEFT
 
 # An edge costs 2 log(odds · pairs still free), so noise seldom buys one anywhere in the graph.
 _EDGE_ODDS = 100
@@ -17,9 +17,6 @@ _RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
 # so many equations, unless an edge would then have to explain a sizeable share of the motion.
 MOST_EQUATIONS = 200
-# An inexact model gains a little from splitting any kernel in two, so a type must explain this
-# share of what is explained for one agent. Where hardly any residual is left, halving it is enough.
-_TYPE_SHARE = 2e-3
 # Below this share of the motion, what is left is the error of differencing, not a lack of types.
 _NO_RESIDUAL = 1e-10
 
@@ -126,9 +123,13 @@ class Objective:
         return min(residual / MOST_EQUATIONS, NOTHING_LEFT * explained) * self.approximate
 
     def surcharge(self, residual: float, n_types: int) -> float:
-        """What an inexact model's types must save in residual, beyond their significance."""
+        """What an inexact model's types must save in residual, beyond their significance.
+
+        It gains a little from splitting any kernel in two. So each type must explain a set share of
+        the motion; or, where hardly any residual is left, halve that.
+        """
         if not (self.approximate or self.resolution):
             return 0.0
         explained = (self.sensing.energy - residual) / len(self.sensing.agents)
         left = max(residual, _NO_RESIDUAL * self.sensing.energy)
-        return float(min(n_types * _TYPE_SHARE * explained, left * (2**n_types - 1)))
+        return float(min(n_types * LEAST_SHARE * explained, left * (2**n_types - 1)))

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.regression.scores import DECISIVE
+from hetips.regression.scores import DECISIVE, MAX_STEPS
 from hetips.search.species.state import State
 from hetips.search.species.sums import costs_at_borders
 
@@ -23,7 +23,6 @@ _MOST_SPECIES = 6
 _NEARLY = 0.5
 # Distances at which the kernels differ by less than this share of the most are left out.
 _FAINT = 0.05
-_MOST_ROUNDS = 60
 
 
 def align_domains(state: State, rng: np.random.Generator) -> State | None:
@@ -41,8 +40,8 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     region, adrift = np.arange(count), np.zeros(count)
     variance = state.variance * state.correlation
     inner, composed = _inner_costs(state, renamings, variance), _compositions(renamings)
-    for done in range(_MOST_ROUNDS):
-        state.design.workers.report("joining regions", done, _MOST_ROUNDS)
+    for done in range(MAX_STEPS):
+        state.design.workers.report("joining regions", done, MAX_STEPS)
         agents, other, options = _border_costs(state, telling, region, labels)
         if not len(agents):
             break

@@ -6,13 +6,12 @@ import numpy as np
 from scipy.special import entr
 
 from hetips.core.support.arrays import Ints
+from hetips.regression.scores import NOTHING_LEFT
 from hetips.search.species.noise import revise_noise
 from hetips.search.species.state import State
 
 # Errors that are correlated over this many steps show that the model only approximates the motion.
 _APPROXIMATE = 4 / 3
-# Species are then not told apart by less than this share of their squared pair forces.
-_RESOLUTION = 1e-3
 # A species must have this share of its due in the first frames.
 _EARLY = 1 / 3
 
@@ -32,7 +31,7 @@ def gain(larger: State, smaller: State) -> float:
     squares = np.einsum("rab,abr->", smaller.dynamics.kernels(edges[1:]) ** 2, counts)
     share = larger.counts.min() / larger.counts.sum()
     squares *= np.mean(smaller.design.weights**2) * share
-    unresolved = np.log1p(_RESOLUTION * squares / larger.kernel_fit.residual)
+    unresolved = np.log1p(NOTHING_LEFT * squares / larger.kernel_fit.residual)
     doubt = _label_penalty(larger, smaller) + unresolved * larger.design.n_equations / correlation
     return float(saved - min((correlation - 1) / (_APPROXIMATE - 1), 1) * doubt)
 

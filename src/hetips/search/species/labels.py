@@ -11,11 +11,10 @@ from scipy.special import entr
 from hetips.core.support.arrays import Floats, Ints
 from hetips.model.neighbours import Pairs
 from hetips.regression.crowd.kernels import regress
-from hetips.regression.scores import DECISIVE
+from hetips.regression.scores import DECISIVE, MAX_STEPS
 from hetips.search.species.state import State
 from hetips.search.species.sums import try_label
 
-_MOST_SWEEPS = 40
 # A sweep that gains less than this share of the gain so far counts as idle.
 _IDLE, _PATIENCE = 0.003, 2
 # A trial is given up when this many more sweeps like its last would still not clear the bar.
@@ -126,10 +125,8 @@ def _lasting_errors(state: State) -> Floats:
 def settle(state: State, rng: np.random.Generator, bar: float = np.inf) -> State:
     """Alternate labels and kernels while the score falls, and may yet fall below the ``bar``."""
     best, scores, idle = state, [state.score()], 0
-    for sweep in range(_MOST_SWEEPS):
-        state.design.workers.report(
-            f"labelling {state.n_species} species, sweep", sweep, _MOST_SWEEPS
-        )
+    for sweep in range(MAX_STEPS):
+        state.design.workers.report(f"labelling {state.n_species} species, sweep", sweep, MAX_STEPS)
         labels = state.labels if idle else draw_labels(state, rng)
         labels = mend_patches(state, rng) if np.array_equal(labels, state.labels) else labels
         if np.array_equal(labels, state.labels):

@@ -11,7 +11,7 @@ from hetips.model.neighbours import find_neighbours
 from hetips.model.terms.own import OwnMotion, Terms, survey
 from hetips.regression.crowd.design import CrowdDesign, Geometry
 from hetips.regression.crowd.table import LongTable
-from hetips.regression.scores import DECISIVE
+from hetips.regression.scores import DECISIVE, SURE
 from hetips.regression.shared import fit_shared
 from hetips.search.loop import Revision, revise
 from hetips.search.species.domains import align_domains
@@ -33,7 +33,6 @@ from hetips.search.species.state import State
 MOST_SPECIES = 8
 # A large table is searched on its first frames: so many, if their pairs are within these bounds.
 _SUBSET_FRAMES, _SUBSET_PAIRS = 25, (10**6, 5 * 10**6)
-_SETTLED = 0.9
 # A split is followed up if it divides the variance of a sum of errors by this, though they last.
 _LARGE_STEP = 1.2
 
@@ -60,7 +59,7 @@ class CrowdFit:
         if state.design.table is not table:
             # What a few frames could not settle, more may.
             sureness = state.probabilities(1.0).max(axis=1)[state.seen].mean()
-            thorough = state.n_species == 1 or sureness < _SETTLED
+            thorough = state.n_species == 1 or sureness < SURE
             state = self.extend(state if thorough else self.trim(state), table)
             state = state if thorough else self.merge_twins(state, rows)
             if (grown := self.grow(state, thorough)) is not state or thorough:

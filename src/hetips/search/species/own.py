@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats
 from hetips.model.terms.own import Terms
-from hetips.regression.own import choose_own, field_ridge, offer
+from hetips.regression.gauss_newton import schur
+from hetips.regression.own import choose_own, offer
 from hetips.regression.scores import NOTHING_LEFT
 from hetips.search.species.state import State
 
@@ -25,18 +26,13 @@ def revise_own(state: State) -> State:
         bare = replace(design, own=replace(own, shared=Terms(), shared_coef=np.zeros(0)))
         grams, n = bare.products(state.labels, state.n_species, terms), state.dynamics.coef[0].size
         grams[:, :n, :n] += state.kernel_fit.penalty[:, :n, :n]
-        left = [_eliminate(gram, np.arange(n))[n:, n:] for gram in grams]
+        left = [schur(gram, np.arange(n), slice(n, None))[0] for gram in grams]
         columns = (own.arena.within(private, terms) for private in privates)
-        return [np.sum([_eliminate(gram, each) for gram in left], axis=0) for each in columns]
+        return [
+            np.sum([schur(gram, each, slice(None))[0] for gram in left], axis=0) for each in columns
+        ]
 
     counts = state.n_species, design.n_equations / state.correlation
     floor = NOTHING_LEFT * state.kernel_fit.residual
     choice = choose_own(own, offer(own, order), products, *counts, floor, least_private(order))
     return state.refit(replace(design, own=choice.own)) if choice.shift > state.variance else state
-
-
-def _eliminate(gram: Floats, columns: Ints) -> Floats:
-    """The products that are left when these columns are fitted freely."""
-    block = gram[np.ix_(columns, columns)]
-    block = block + np.diag(1e-10 * np.diag(block) + 1e-6 * field_ridge(block) + 1e-200)
-    return gram - gram[:, columns] @ np.linalg.solve(block, gram[columns])

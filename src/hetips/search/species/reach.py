@@ -14,6 +14,7 @@ from hetips.regression.crowd.design import CrowdDesign, Geometry
 from hetips.regression.crowd.kernels import kernel_blocks
 from hetips.regression.crowd.table import LongTable
 from hetips.regression.knots import MAX_FUNCTIONS, cuts_for_misfit, place_basis, tally_misfit
+from hetips.regression.scores import DECISIVE
 from hetips.search.species.state import State
 
 # The search starts with about two shells of neighbours, in 1, 2 and 3 dimensions.
@@ -22,8 +23,8 @@ _MOST_NEIGHBOURS, _MOST_PAIRS = 400, 2 * 10**8
 _INTERVALS, _EQUATIONS_PER_INTERVAL = (3, 12), 200
 # A look beyond the reach goes this many times as far, in this many intervals, on this many pairs.
 _WIDER, _FURTHER_INTERVALS, _PROBED_PAIRS = 1.4, 4, 6 * 10**6
-# Noise gains one point of score a coefficient. At these penaltys it seldom buys a force.
-_COEFFICIENT_COST, _OPENING_COST = 2.0, 12.0
+# Noise gains one point of score a coefficient. At this penalty it seldom adds a force.
+_COEFFICIENT_COST = 2.0
 # In exact data everything is significant. A spline must also carry this share of the forces.
 _WORTH_REACH = 1e-5
 # A force that fades is lost in the noise a little before it ends.
@@ -106,7 +107,7 @@ def needed_breaks(state: State, correlation: float) -> Floats:
     penalty = (
         _COEFFICIENT_COST * variance * n_kernels * state.n_species + _WORTH_REACH * gains.sum()
     )
-    profits = np.r_[_OPENING_COST * variance, np.cumsum(gains - penalty)]
+    profits = np.r_[DECISIVE * variance, np.cumsum(gains - penalty)]
     return breaks[: profits.argmax() + 1]
 
 
@@ -161,7 +162,7 @@ def _fading_point(state: State, correlation: float) -> float:
         for values in (squares, variances)
     )
     variance = state.variance * correlation
-    beyond = found > _COEFFICIENT_COST * chance + _OPENING_COST * variance + _WORTH_REACH * found[0]
+    beyond = found > _COEFFICIENT_COST * chance + DECISIVE * variance + _WORTH_REACH * found[0]
     return _MARGIN * float(edges[1:][beyond].max(initial=0))
 
 
