@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 from hetips.drafts import draft_folder
 with draft_folder(Path(sys.argv[1])) as folder:
-    (folder / "model.npz").write_text("half")
+    (Path(folder) / "model.npz").write_text("half")
     print(flush=True)
     input()
 """
@@ -37,7 +37,7 @@ def test_abandoned_drafts_go_and_live_ones_stay(tmp_path, write):
     with subprocess.Popen([sys.executable, "-c", WRITER, tmp_path], **pipes) as writer:
         writer.stdout.readline()
         write(tmp_path)
-        assert len(list(tmp_path.glob(".hetips-*/*/model.npz"))) == 1
+        assert len(list(tmp_path.glob(".hetips-*/model.npz"))) == 1
         writer.kill()
     write(tmp_path)
     assert sorted(tmp_path.iterdir()) == [mine, tmp_path / "out"]

@@ -1,34 +1,40 @@
 """Folders for drafts, from which finished files are moved into place."""
 
+import os
+import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import socket
+import time
+import zlib
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from filelock import FileLock
+import psutil
 
-_PREFIX, _DRAFTS = ".hetips-", "hetips-drafts"
+# Writing takes seconds, so a draft of this age is abandoned, whichever machine began it.
+_DAY = 86_400
 
 
-@contextmanager
-def draft_folder(parent: Path) -> Iterator[Path]:
-    """An empty folder within ``parent``, which is removed afterwards.
+def draft_folder(parent: Path) -> TemporaryDirectory[str]:
+    """An empty folder within ``parent``, which is removed at the end of a ``with`` block.
 
-    A process that is killed cannot remove its own. But the system then releases its lock, and by
-    that the next process to write here knows the folder as abandoned.
+    A process that is killed cannot remove its own. So the name says whose it is, and the next
+    process to write here removes it.
     """
     remove_abandoned(parent)
-    with TemporaryDirectory(prefix=_PREFIX, dir=parent) as name, FileLock(Path(name) / "lock"):
-        (drafts := Path(name) / _DRAFTS).mkdir()
-        yield drafts
+    return TemporaryDirectory(prefix=f".hetips-{_machine()}-{os.getpid()}-", dir=parent)
 
 
 def remove_abandoned(parent: Path) -> None:
-    """Remove the draft folders in ``parent`` that no process holds. Other folders stay."""
+    """Remove the draft folders in ``parent`` whose processes have ended. Other folders stay."""
     with suppress(OSError):
-        for drafts in parent.glob(f"{_PREFIX}*/{_DRAFTS}"):
-            # A lock that is held raises a TimeoutError, which is an OSError.
-            with suppress(OSError):
-                FileLock(drafts.parent / "lock", timeout=0).acquire().lock.release()
-                shutil.rmtree(drafts.parent)
+        for folder in parent.glob(".hetips-*"):
+            if owner := re.fullmatch(r"\.hetips-([0-9a-f]{8})-(\d{1,9})-\w{8}", folder.name):
+                ended = owner[1] == _machine() and not psutil.pid_exists(int(owner[2]))
+                if ended or time.time() - folder.stat().st_mtime > _DAY:
+                    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _machine() -> str:
+    return f"{zlib.crc32(socket.gethostname().encode()):08x}"

@@ -1,5 +1,6 @@
 """Agents in a lane: who leads, whoever it is."""
 
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
@@ -56,8 +57,11 @@ def test_a_flock_that_flies_straight_is_no_lane():
 
 @pytest.mark.slow
 def test_epochs_keep_the_leaders():
-    case = platoon(0, n_steps=1200, n_agents=5)
-    assert is_exact(case.system.types, case.fit(epochs="runs").types_)
+    case = platoon(0, road="straight", n_steps=1200, n_agents=5)
+    # A jolt that all cars share has no part in equations for speed alone.
+    jolts = 0.01 * np.random.default_rng(0).standard_normal((1200, 1, 1)).cumsum(axis=0)
+    model = replace(case, runs=jolts * [0.6, 0.8] - case.runs).fit(epochs="runs")
+    assert is_exact(case.system.types, model.types_) and model.diagnostics_.shared_share == 0
 
 
 def test_the_filter_runs_on_through_short_gaps():

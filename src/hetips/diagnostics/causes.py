@@ -10,19 +10,22 @@ from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.error_table import ErrorTable
 from hetips.regression.scores import LITTLE_LEFT, NOTHING_LEFT, SYSTEMATIC
 
-# Errors last if their directions agree this much over the next frames, by so many standard errors.
+# Errors "last" if the mean cosine between those a few frames apart is over the first number, and
+# over the second number of its standard errors.
 _LASTING, _CLEAR = 0.03, 5.0
-# They last in some agents only if, in a quarter, they do under this share as much as in the worst.
+# Some agents are spared if, in a quarter of all, that cosine is under this share of the largest.
 _SPARED = 0.1
-# The same for half of the runs, to which a fit passes on some of the others' errors.
+# The same for half of the runs. It is higher, since a fit spreads one run's errors over the rest.
 _SPARED_RUNS = 0.25
 # Errors are brief if they fade to this share within twice the frames.
 _BRIEF = 0.2
-# Among very many agents, this share can seem to by chance.
+# Among very many agents, errors seem to last in this share by chance.
 _FEW = 0.03
-# A filter leaves no errors that last as inertia's do.
+# Above this cosine the cause is inertia, since no usual smoothing gives so much.
 _INERTIAL = 0.75
+# Limits for the spectrum's misfit to raw noise, and for the share of noise that moves positions.
 _DISTORTED, _DIFFUSIVE = 0.15, 0.8
+# Runs differ if their typical errors do by this factor.
 _UNEQUAL_RUNS = 2.0
 
 _RUNS_REMEDY = (

@@ -59,9 +59,9 @@ def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
     elif ratio > _WORSE_HELD_OUT and held_out.r2 < 1 - LITTLE_LEFT:
         yield Diagnostic(
             "held-out",
-            f"The fit does not carry over to held-out steps: its squared error there is {ratio:.0f} "
-            "times as large. There may be too little data, or the behaviour may change during the "
-            "recording.",
+            f"The fit does not carry over to held-out steps: its squared error there is "
+            f"{ratio:.0f} times as large. There may be too little data, or the behaviour may "
+            "change during the recording.",
         )
 
 

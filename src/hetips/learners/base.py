@@ -112,11 +112,11 @@ class Learner(BaseEstimator, Generic[Result], ABC):
                 result = self._fit(fitted, np.random.default_rng(self.random_state), workers)
         except InputError as error:
             # The gaps that wild positions leave may be what is wrong.
-            error.args = (" ".join([str(error), *(doubt.text for doubt in wild)]),)
+            error.args = (" ".join([str(error), *(each.text for each in wild)]),)
             raise
-        doubts = [*wild, *check_tracks(data), *idle]
-        judged = verdict([*doubts, *list_warnings(result.diagnostics)], self._subject)
-        diagnostics = replace(with_warnings(result.diagnostics, doubts), verdict=judged)
+        of_tracks = [*wild, *check_tracks(data), *idle]
+        judged = verdict([*of_tracks, *list_warnings(result.diagnostics)], self._subject)
+        diagnostics = replace(with_warnings(result.diagnostics, of_tracks), verdict=judged)
         self.result_ = replace(_in_frames(result, data.dt), diagnostics=diagnostics)
         self._was_given_names = isinstance(X, Trajectories | Observations)
         for text in diagnostics.warnings:
@@ -199,8 +199,8 @@ class Learner(BaseEstimator, Generic[Result], ABC):
 
     def _set_exam(self, X: Any, dt: float | None, species: Any) -> Exam:
         data, wild = without_wild(self._tracks(like_fitted(X, dt, self._result), None))
-        for doubt in wild:
-            warnings.warn(doubt.text, ReliabilityWarning, stacklevel=3)
+        for each in wild:
+            warnings.warn(each.text, ReliabilityWarning, stacklevel=3)
         return self._exam(data, isinstance(X, Trajectories | Observations), species)
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -53,7 +53,7 @@ def load(path: str | os.PathLike[str], basis: Basis | None = None) -> Any:
 def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | SpeciesLearner:
     description = json.loads(str(arrays["description"]))
     if arrays["format_version"] < FORMAT_VERSION:
-        _upgrade(description, int(arrays["format_version"]))
+        _upgrade(description, arrays)
     basis, parameters = _rebuild_basis(description["basis"], given), description["parameters"]
     parts = {name: _unpack(part, arrays) for name, part in description["parts"].items()}
     common = {name: description[name] for name in ("agents", "dt")}
@@ -75,14 +75,15 @@ def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | Speci
     return model
 
 
-def _upgrade(description: Content, version: int) -> None:
+def _upgrade(description: Content, arrays: Content) -> None:
     """Fill in what files before version 5 leave unsaid: above all, the names of their terms."""
-    if version == 1:
+    if arrays["format_version"] == 1:
         description["kind"], description["parameters"]["own_motion"] = "graph", False
-    absent = {"order": description["parameters"].get("order", 1)}
-    absent |= dict.fromkeys(["own", "timeline", "stimulus"])
+    absent: Content = {"order": 1, "own": None, "timeline": None, "stimulus": None}
     parts = description["parts"] = absent | description.get("parts", {})
-    aligns = parts["order"] == 2 if description["kind"] == "species" else parts.get("alignment")
+    aligns = (
+        arrays["coef"].shape[2] == 2 if description["kind"] == "species" else parts.get("alignment")
+    )
     terms = ["Pull", "Alignment"][: 1 + bool(aligns)]
     own, turning = ((parts.get(name) or {}).get("arena", {}) for name in ("own", "turning"))
     for arena in (own, turning):

@@ -73,7 +73,7 @@ def write_model(
     }
     text = json.dumps(description, default=_plain)
     with draft_folder(Path(path).parent) as folder:
-        draft = folder / "model.npz"
+        draft = Path(folder) / "model.npz"
         np.savez_compressed(draft, **arrays, format_version=FORMAT_VERSION, description=text)
         draft.replace(path)
 

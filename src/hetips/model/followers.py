@@ -28,13 +28,16 @@ class Followers(Dynamics):
         if not (resting := self._resting(state)).any():
             return replace(state, speeds=state.speed, headings=state.heading)
         lane = self._lane(state)
-        return replace(state, headings=np.where(resting & lane.any(axis=0), lane, state.heading))
+        headings = np.where(resting & lane.any(axis=0), lane, state.heading)
+        # Terms such as v/|v| have a limit at rest, which a vanishing velocity forward gives.
+        velocities = np.where(state.velocity.any(axis=0), state.velocity, 1e-100 * headings)
+        return AgentState(state.positions, velocities, headings=headings)
 
     def force(self, state: AgentState) -> Floats:
-        """An agent at rest that the terms would push backward waits, and stops any rolling back."""
+        """An agent at rest that the terms would push backward waits instead."""
         force = super().force(state)
         forward = along(force, state.heading)
-        waits = self._resting(state) & (state.speed <= 0) & (forward < 0)
+        waits = self._resting(state) & (state.speed <= 1e-99) & (forward < 0)
         return force - waits * forward * state.heading
 
     def own_force(self, state: AgentState) -> Floats:

@@ -57,10 +57,10 @@ def finite_differences(
     if order == 2:
         velocities, durations = velocity(0), (durations + intervals[starts + 1]) / 2
         rates = (rates - velocities) / durations[:, None, None]
-        # Rounding has patterns, which edges could explain where agents only coast.
+        # Accelerations at the level of rounding are set to zero. Their patterns could become edges.
         rounding = 8 * np.spacing(np.nanmax(np.abs(frames), initial=0)) / durations**2
         rates[np.abs(rates) < rounding[:, None, None]] = 0
-    # Under diffusion a rate's variance is σ²/Δt. Very long steps earn no more than double
+    # Under diffusion a rate's variance is σ²/Δt. Very long steps get no more than double
     # weight, because their differencing error grows instead.
     weights = np.sqrt(np.minimum(durations / (window * data.dt), 2))[:, None] * moved
     if data._idle is not None:

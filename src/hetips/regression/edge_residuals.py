@@ -42,7 +42,7 @@ class EdgeResiduals(Residuals):
 
     @classmethod
     def end_to_end(cls, design: Design, parts: Sequence["EdgeResiduals"]) -> "EdgeResiduals":
-        """Of all agents, from consecutive parts. Strengths and coefficients get an axis for them."""
+        """Of all agents, from consecutive parts. Strengths and coefficients get a part axis."""
         bare = design.bare(np.arange(design.steps.n_agents))
         raw, own = (
             np.concatenate([p.by_agent(getattr(p, name)) for p in parts], -1).reshape(

@@ -200,7 +200,7 @@ def _evidence(design: Design, agents: Ints, sources: Ints) -> float:
 
 
 def plain_kernels(design: Design) -> Floats:
-    """(terms × K, 2): matching the speed at one rate, and a pull that grows in step with the gap."""
+    """(terms × K, 2): matching the speed at one rate, and a pull that is linear in the gap."""
     r, basis = design.steps.distances[:: 1 + len(design.steps.distances) // 512], design.basis
     level, slope = np.linalg.lstsq(basis(r), np.column_stack([r**0, r]), rcond=1e-6)[0].T
     curves = {"alignment": [level, 0 * slope], "pull": [0 * level, slope]}

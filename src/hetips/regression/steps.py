@@ -187,7 +187,7 @@ class Steps(Samples):
         return (unseen > 0).ravel()
 
     def arrays(self, least_ndim: int = 1) -> dict[str, Any]:
-        """The fields that have an entry for each step; with ``least_ndim`` 2, and for each agent."""
+        """The fields with an entry for each step; at ``least_ndim`` 2, for each agent too."""
         values = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "box"}
         return {name: each for name, each in values.items() if np.ndim(each) >= least_ndim}
 

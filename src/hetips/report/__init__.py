@@ -78,10 +78,10 @@ def _fit_files(
     for warning in caught or []:
         warnings.warn(warning.message, stacklevel=3)
     issued = {str(warning.message) for warning in caught or []}
-    doubts = [note for note in data.notes if note in issued]
+    serious = [note for note in data.notes if note in issued]
 
     findings = kind.describe(model.fit(data), without_wild(data)[0])
-    summary = summarise(model, data, [path.name for path in paths], doubts, findings)
+    summary = summarise(model, data, [path.name for path in paths], serious, findings)
     page = render(summary, findings, kind.in_words(summary)[0])
     with folder.staged(out, folder.left_over(out, paths)) as draft:
         for name, table in zip(kind.TABLES, findings.tables, strict=True):

@@ -2,10 +2,12 @@
 
 import os
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from hetips.core.support.exceptions import InputError
 from hetips.drafts import draft_folder, remove_abandoned
@@ -52,33 +54,33 @@ def staged(folder: Path, stale: Iterable[Path] = ()) -> Iterator[Path]:
     The ``stale`` files are then removed too.
     """
     with _scratch(folder) as drafts, _scratch(folder) as earlier:
-        yield drafts
+        yield Path(drafts)
         folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as undo:
             for path in stale:
-                undo.callback(path.replace(earlier / path.name).replace, path)
-            for draft in sorted(drafts.iterdir()):
+                undo.callback(path.replace(Path(earlier) / path.name).replace, path)
+            for draft in sorted(Path(drafts).iterdir()):
                 target = folder / draft.name
                 if target.is_dir():
                     raise InputError(f"{target} is a folder. Move it, or choose another --out.")
                 if target.exists():
-                    kept = target.replace(earlier / draft.name)
-                    undo.callback(kept.replace, target)
-                undo.callback(draft.replace(target).unlink)
+                    # A copy is kept, so that even a kill leaves a whole file under this name.
+                    kept = shutil.copy2(target, Path(earlier) / draft.name, follow_symlinks=False)
+                    undo.callback(Path(kept).replace, draft.replace(target))
+                else:
+                    undo.callback(draft.replace(target).unlink)
             undo.pop_all()
 
 
-@contextmanager
-def _scratch(folder: Path) -> Iterator[Path]:
+def _scratch(folder: Path) -> TemporaryDirectory[str]:
     """A temporary folder on the same file system, from which a move cannot stop half way."""
-    existing = [path for path in (folder, *folder.absolute().parents) if path.exists()]
+    existing, *above = (path for path in (folder, *folder.absolute().parents) if path.exists())
     # A run that was killed may have begun before the folder existed, and left its drafts above it.
-    for path in existing[1:]:
+    for path in above:
         remove_abandoned(path)
-    with ExitStack() as stack:
-        try:
-            drafts = stack.enter_context(draft_folder(existing[0]))
-        except OSError as error:
-            message = f"Cannot write in {existing[0]} ({error.strerror}). Choose another --out."
-            raise InputError(message) from None
-        yield drafts
+    try:
+        return draft_folder(existing)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {existing} ({error.strerror}). Choose another --out."
+        ) from None

@@ -29,8 +29,8 @@ def inspect_files(files: Sequence[str], reading: Mapping[str, Any], out: Path | 
     crowd = _is_crowd(data)
     if not crowd:
         gaps.report_losses(data, notes)
-    for doubt in check_formation(data):
-        notes.add(doubt.text, serious=True)
+    for warning in check_formation(data):
+        notes.add(warning.text, serious=True)
     facts = [*_layouts(notes), *_facts(data)]
     for serious, title in ((False, "Note"), (True, "Warning")):
         facts += [(title, note) for note, kind in notes.is_serious.items() if kind == serious]

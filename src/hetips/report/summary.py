@@ -46,16 +46,16 @@ def summarise(
     model: Learner,
     data: Trajectories | Observations,
     files: list[str],
-    doubts: list[str],
+    serious: list[str],
     findings: Findings,
 ) -> Summary:
-    """``doubts`` are the notes of the reading that are serious."""
+    """``serious`` are the notes of the reading that are serious."""
     diagnostics = model.diagnostics_
     of_reading = [
-        Diagnostic("reading", text) for text in doubts if text not in diagnostics.warnings
+        Diagnostic("reading", text) for text in serious if text not in diagnostics.warnings
     ]
     whole = ranked([*of_reading, *list_warnings(diagnostics)])
-    warnings, verdict = [doubt.text for doubt in whole], diagnostics.verdict
+    warnings, verdict = [each.text for each in whole], diagnostics.verdict
     if of_reading:
         verdict += " Check the warnings on how the files were read."
     return {
@@ -83,7 +83,7 @@ def summarise(
         "chance_edges": finite(diagnostics.chance_edges),
         "detectable": finite(diagnostics.detectable),
         "warnings": warnings,
-        "causes": [doubt.cause for doubt in whole],
+        "causes": [each.cause for each in whole],
         "notes": [note for note in data.notes if note not in warnings],
     }
 

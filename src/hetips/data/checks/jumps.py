@@ -64,7 +64,7 @@ def _cause(jumps: Floats, n_present: int, extent: Floats) -> tuple[str, str]:
         return "box", (
             "They cross the whole field. If they are tracking errors or codes for a lost track, "
             "leave those positions empty. If the field is a periodic box, give its side to the "
-            f"reader or to hetips.Trajectories, as in {option('box', float(f'{extent.max():.2g}'))}."
+            f"reader or to hetips.Trajectories: {option('box', float(f'{extent.max():.2g}'))}."
         )
     return "tracking", (
         "These look like identity swaps or tracking errors, and can distort the fit: "

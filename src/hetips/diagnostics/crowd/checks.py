@@ -13,7 +13,7 @@ from hetips.regression.scores import APPROXIMATE, SURE, SYSTEMATIC
 from hetips.search.species.method import MOST_SPECIES, CrowdFit
 from hetips.search.species.state import State
 
-# The forces on a typical agent must add up to this many noise variances for its species to show.
+# A typical agent's squared forces must sum to this many noise variances for its species to show.
 _TELLING = 20.0
 _MANY_UNLABELLED, _FEW_MEMBERS = 0.02, 3
 _UNEQUAL_SPEEDS, _UNEQUAL_NOISE = 1.25, 1.5
@@ -69,8 +69,8 @@ def _about_forces(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[
     ):
         yield Diagnostic(
             "reach",
-            f"The forces may reach beyond {result.dynamics.reach:.3g}, the furthest that was tried. "
-            "To look further, pass a larger reach (--reach).",
+            f"The forces may reach beyond {result.dynamics.reach:.3g}, the furthest that was "
+            "tried. To look further, pass a larger reach (--reach).",
         )
     own = result.dynamics.own
     if (

@@ -1,1 +1,1 @@
-"""From the answer of any method for graphs to a result. It may import the rest of ``diagnostics``."""
+"""From any graph method's answer to a result. It may import the rest of ``diagnostics``."""

@@ -11,7 +11,7 @@ CROWD_REMEDY = (
     "In a crowd, every near pair interacts by a law that depends on what the two agents are. "
     "To find those species and their forces, use `hetips species` (SpeciesLearner)."
 )
-# Among edges that ignore distance, this share would join the nearest pairs, not half.
+# In a crowd, half of the edges join pairs that are among this nearest share.
 _NEAREST = 0.2
 
 

@@ -1,4 +1,4 @@
-"""When a graph changes: where letting edges begin and end saves more than an edge would cost."""
+"""Change points of a graph: steps at which letting edges begin and end lowers the score."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,7 @@ from hetips.search.epochs.weights import END_COST, Prior
 # Places tried at once. The best is then looked at more closely.
 _PLACES = 12
 _REVIEWS = 2
-# The fewest steps in an epoch, besides what the filter blurs.
+# The fewest steps in an epoch, besides those that the filter mixes with the next.
 _SHORTEST = 8
 # A change that is soon undone hardly shows in a long stretch, so its parts are searched too.
 _PARTS, _SHORTEST_PART = (2, 4, 8), 64
@@ -40,18 +40,19 @@ class ChangeSearch:
         """The first step of each epoch after the first."""
         cuts = self._split(start, stop)
         for _ in range(_REVIEWS):
-            # A cut was placed without knowing the later ones, which may also make it needless.
+            # Each cut is placed again between its neighbours, which were unknown at first. It is
+            # dropped if it no longer lowers the score.
             kept = [start]
             for after in [*cuts[1:], stop][: len(cuts)]:
-                lead, place = self._best_cut(kept[-1], after)
-                kept += [place] * (lead > 0)
+                saved, place = self._best_cut(kept[-1], after)
+                kept += [place] * (saved > 0)
             cuts = kept[1:]
         return cuts
 
     def _split(self, start: int, stop: int) -> list[int]:
         for stretches in _stretches(start, stop):
-            lead, place = max(self._best_cut(*stretch) for stretch in stretches)
-            if lead > 0:
+            saved, place = max(self._best_cut(*stretch) for stretch in stretches)
+            if saved > 0:
                 return [*self._split(start, place), place, *self._split(place, stop)]
         return []
 
@@ -86,7 +87,7 @@ class ChangeSearch:
         totals, size = _running_products(design, agent, sources[0], places), multipliers.shape[1]
         sides = []
         for products in (totals[:-1], totals[-1] - totals[:-1]):
-            # Private terms are each side's own, whether or not the graph changes.
+            # Private terms are fitted on each side, whether or not the graph changes.
             private, cross = products[:, size:-1, size:-1].copy(), products[:, size:-1]
             free = products - cross.swapaxes(1, 2) @ np.linalg.solve(
                 regularize(private, 1e-9), cross
@@ -101,7 +102,8 @@ class ChangeSearch:
         costs = slots.costs(cost) + END_COST * np.repeat([1, 0, 1], size)
         start = np.hstack([0 * lasting, lasting, 0 * lasting])
         _, types, changing = Choice(slots, self.prior, costs).search(start)
-        # The freer search may merely have found better edges that last.
+        # The search with a change may only have found better constant edges, so the fit without
+        # a change starts from those too.
         scores = np.minimum(scores, steady.search(types.reshape(len(types), 3, -1).max(axis=1))[2])
         return np.maximum(scores - changing, 0) + LEAST_SHARE * scores / len(rows.sources)
 

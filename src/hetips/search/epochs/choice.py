@@ -54,8 +54,8 @@ class Choice:
         means = self._by_column(self.prior.means)
         gram, moments = slots.gram + np.diag(precisions), slots.moments + precisions * means
         costs = self.costs + precisions * means**2
-        # A weight's freedom about its mean costs the log of how much the data narrow it. Moves
-        # take each weight alone, which overcharges similar sources; the score takes all together.
+        # Integrating a weight out adds the log of its prior variance over its posterior one. The
+        # moves use each weight's own ratio, and the score the determinant for all of them.
         widths = np.sqrt(np.divide(1, precisions, out=0 * precisions, where=precisions > 0))
         narrowing = slots.gram * np.outer(widths, widths) + np.eye(len(widths))
         alone = np.log(np.abs(np.einsum("app->ap", narrowing)))

@@ -8,7 +8,7 @@ import numpy as np
 from hetips.core.support.arrays import Floats, Ints
 from hetips.search.epochs.choice import Choice
 from hetips.search.epochs.moves import retype_pairs
-from hetips.search.epochs.rows import Rows, Slots
+from hetips.search.epochs.rows import AgentSlots, Slots
 from hetips.search.epochs.ties import tie
 from hetips.search.epochs.weights import (
     Evidence,
@@ -28,13 +28,13 @@ _MOST_EVIDENCE = 5000
 
 @dataclass
 class Graph:
-    """One epoch's weights and types, (n, n), as they stand, and the equations they answer to.
+    """One epoch's weights and types, (n, n), and its equations.
 
     ``variance`` is that of the noise. The model is ``inexact`` if its
     errors are correlated or uneven.
     """
 
-    rows: Rows
+    rows: AgentSlots
     weights: Floats
     types: Ints
     variance: float
@@ -64,7 +64,7 @@ class Graph:
             self.weights[pairs], self.types[pairs] = weights, types
 
     def costs(self, slots: Slots, prior: Prior) -> Floats:
-        """(A, S·Q). Noise seldom looks like an edge of a known weight, which costs its rarity."""
+        """(A, S·Q). An edge's penalty; only its prior odds, if its type's weights are alike."""
         rarity = 2 * np.log(prior.shares[0] / prior.shares[1:])
         alike, rarity = (np.tile(each, slots.sources.shape[1]) for each in (prior.alike, rarity))
         return np.where(

@@ -1,4 +1,4 @@
-"""Edges that outlast a change: an edge is a pair, a type and a stretch of epochs, penalised once."""
+"""Edges that outlast a change. A pair, a type and a stretch of epochs are penalised once."""
 
 from collections.abc import Sequence
 
@@ -36,7 +36,7 @@ def join_in_time(graphs: Sequence[Graph], prior: Prior) -> None:
 def _choose(
     epochs: Sequence[Slots], prior: Prior, edge_cost: float, start: Ints
 ) -> tuple[Floats, Ints]:
-    """Weights and types (E, A, S). To end at a change costs as much as it is rare there."""
+    """Weights and types (E, A, S). An edge's penalty for ending is higher where few edges do."""
     slots, (first, after) = chain(epochs), stretches(len(epochs))
     numbers, shape = np.arange(len(epochs) + 1)[:, None], (start.shape[1], len(first), -1)
     covers = (first <= numbers[:-1]) & (numbers[:-1] < after)
@@ -74,7 +74,7 @@ def _by_column(of_stretches: Floats, slots: Slots) -> Floats:
 
 
 def _clashes(weights: Floats, types: Ints, covers: Mask, prior: Prior) -> Mask:
-    """The stretches (A, I, S) that overlap a heavier one of the same pair, and cannot add to it."""
+    """The stretches (A, I, S) that overlap a heavier one of the same pair, and are not its type."""
     ranks = np.argsort(np.argsort(weights, axis=1), axis=1)
     heavier = ranks[:, None] > ranks[:, :, None]
     adds = (types[:, None] == types[:, :, None]) & ~prior.alike[types - 1][:, None]

@@ -12,9 +12,9 @@ from hetips.regression.steps import Steps
 
 
 def seat_agents(data: Trajectories) -> tuple[Trajectories, Ints]:
-    """The runs with only their own agents, and who sits in each of their n places, (runs, n).
+    """The runs with only their own agents, and which agent has each of their n places, (runs, n).
 
-    Work then follows the size of one run's cast, however many agents there are in all. A spare
+    Work then follows the number of agents in one run, however many agents there are in all. A spare
     place is -1, and is absent throughout.
     """
     casts = [np.flatnonzero(~np.isnan(run).any(axis=-1).all(axis=0)) for run in data.runs]

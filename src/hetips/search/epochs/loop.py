@@ -78,7 +78,7 @@ class EpochFit:
         """No edges yet, and all steps of the ``first`` problem as the warm start ``found`` best."""
         warm, structure, steps = found.design, found.best.structure, first.design.steps
         noise, account = replace(first.noise, filtered=False), found.problem.account
-        # The prior on the weights needs digits that a fit exact to rounding would leave no room for.
+        # The prior on the weights needs some noise, which a fit that is exact to rounding lacks.
         least = (
             RESOLUTIONS[PlacedSplineBasis]
             / steps.n_agents
@@ -142,8 +142,8 @@ class EpochFit:
         """Go round until the edges stay as they are."""
         for _ in range(MAX_ROUNDS):
             before = self.types.copy()
-            # Noise is measured with every edge that independent noise would justify, so that
-            # caution about edges cannot feed on itself. Known weights leave no room for that.
+            # The noise is measured on the loose fit, as in ``State.loose``. Where all weights are
+            # alike, no edge is dropped for being weak, and the cautious fit will do.
             self.choose_graphs(cautious=bool(self.prior.alike.all()))
             while self.merge_twins():
                 self.choose_graphs(cautious=False)

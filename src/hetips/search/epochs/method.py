@@ -16,6 +16,7 @@ from hetips.search.epochs.loop import EpochFit, Options
 from hetips.search.epochs.warm_start import choose_epochs, warm_start
 from hetips.search.epochs.weights import Prior
 from hetips.search.graph.method import GraphFit
+from hetips.search.graph.own import revise_shared
 from hetips.search.graph.state import State
 
 # Before any change is known, a run is cut into at most so many pieces of at least so many frames.
@@ -38,9 +39,8 @@ def fit_tied(
     first = fit.first_problem(steps, NOTHING_KNOWN, symmetric)
     if epochs is not None:
         first = replace(first, noise=replace(first.noise, most_uneven=MOST_UNEVEN))
-    options = Options(
-        symmetric, epochs == "auto", fit.search.n_types is not None, fit.shared_motion
-    )
+    counted, shared = fit.search.n_types is not None, revise_shared in fit.revisions(first)
+    options = Options(symmetric, epochs == "auto", counted, shared)
 
     def solve(layout: Layout) -> Solved:
         subset = choose_epochs(steps, layout)
@@ -74,7 +74,7 @@ def _follow_changes(
             tied.layout = layout
             return tried[-1][0], tied.settle() if moved else tied
         tried.append(solve(layout))
-    # Changes that come and go with the kernels are not to be trusted.
+    # The two searches have not agreed, so of their last answers, take that with fewer changes.
     return min(tried[:-3:-1], key=lambda solved: len(solved[1].layout))
 
 

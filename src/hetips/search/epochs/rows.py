@@ -49,7 +49,7 @@ class Slots:
 
 
 @dataclass(frozen=True)
-class Rows(Slots):
+class AgentSlots(Slots):
     """A problem for each agent, with a slot for each of its candidate sources."""
 
     objective: Objective
@@ -68,7 +68,7 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def build_rows(problem: Problem, candidates: Mask | None) -> Rows:
+def build_rows(problem: Problem, candidates: Mask | None) -> AgentSlots:
     """The rows of a problem whose basis is the kernels."""
     sensing = sense(problem.design, candidates)
     objective, n_agents, n_types = problem.objective(sensing), len(sensing.agents), sensing.size
@@ -85,4 +85,4 @@ def build_rows(problem: Problem, candidates: Mask | None) -> Rows:
         sources[agents, : block.sources.shape[1]] = block.sources
         gram[agents, used, used], moments[agents, used] = pair_equations(block, np.eye(n_types))
         multipliers[agents, used] = objective.column_costs(block, n_types, 1.0)
-    return Rows(targets, sources, gram, moments, multipliers, objective)
+    return AgentSlots(targets, sources, gram, moments, multipliers, objective)

@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
-from hetips.search.epochs.rows import Rows, Slots, times
+from hetips.search.epochs.rows import AgentSlots, Slots, times
 
 # Symmetry couples all of a graph's pairs. Beyond this many they take turns, with the rest held.
 _MOST_SLOTS = 200
 
 
 def tie(
-    rows: Rows, variance: float, symmetric: bool, graph: Floats, types: Ints
+    rows: AgentSlots, variance: float, symmetric: bool, graph: Floats, types: Ints
 ) -> Iterator[Slots]:
     """An epoch's problems, in units of the noise. Each holds the other pairs as they then stand."""
     targets = rows.targets

@@ -25,7 +25,7 @@ _WILD = 3.5
 END_COST = 6.0
 # A discount must put this many more pairs right than wrong.
 _WORTH_DISCOUNT = 4
-# Equal weights are this narrow a prior: the search cannot tell, and it keeps its precision.
+# Equal weights are given a prior of this spread, since none at all would be singular.
 _LEAST_SPREAD = 1e-3
 
 

@@ -8,16 +8,17 @@ from hetips.regression.scores import SYSTEMATIC
 from hetips.regression.surrogates import measure_null
 from hetips.search.graph.state import Problem, State
 
-# With fewer independent rates and errors an agent than these, a search can fit any tracks together.
+# Where each agent has fewer independent rates and residuals than these, a search can fit any tracks
+# to each other.
 _FEW_RATES, _FEW_ERRORS = 20, 150
 # It can with more of them too, if it has this many parameters for each.
 _PLIABLE = 0.5
 # A fit that leaves only this share of the motion is exact, and is judged by counting instead.
 _EXACT = 1e-5
-# By the null's count of equations, a fit must earn this share of what its structure costs.
+# By the null's count of equations, a fit must gain this share of its structure's penalty.
 _EARNED = 0.5
 # The null is itself measured to within about this factor.
-_HOPEFUL = 1.5
+_MARGIN = 1.5
 
 
 def penalise_by_null(state: State) -> Problem | None:
@@ -33,7 +34,8 @@ def penalise_by_null(state: State) -> Problem | None:
         return None
     # Surrogates say nothing of single edges where the prior tells the sources apart.
     variance = null.gains.mean() if objective.exchangeable else 0.0
-    # What an overfitted model leaves is small and rough, so the null starts from no edges too.
+    # An overfitted model leaves small residuals that seem independent. So its gain is counted in
+    # the independent equations that the null finds with no edges.
     earned = len(state.agents) * np.mean(bare.n_independent * np.log(bare.left / null.left))
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
     pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
@@ -43,7 +45,7 @@ def penalise_by_null(state: State) -> Problem | None:
         variance = bare.gains.mean()
     return (
         replace(state.problem, least_variance=variance / energy)
-        if variance > _HOPEFUL * best.variance
+        if variance > _MARGIN * best.variance
         else None
     )
 

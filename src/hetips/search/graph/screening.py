@@ -64,7 +64,7 @@ def _short_list(
         variance = max(selection.residual, _ROUNDING) / (n_equations - n_chosen * width)
         gains = np.where(chosen, 0, selection.gains() / (correlation * variance))
         ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
-        # In a dense graph no one source stands out at first, but together they do.
+        # In a dense graph no single source is significant at first, so all are tested together too.
         crowd = len(ranked) > 0 and gains.sum() > chdtri(len(ranked) * width, 1e-5)
         count = max(int(np.count_nonzero(gains > threshold)), crowd * (n_chosen // 2 + 4))
         if count == 0 or n_chosen >= room:
@@ -73,8 +73,8 @@ def _short_list(
 
     if count == 0 and room >= 4 * n_chosen / 3:
         return selection.prune(threshold * correlation * variance)
-    # Too few equations to tell: pass the doubt on as a longer list, but no longer than they
-    # could ever resolve.
+    # The equations are too few to settle the list. So it is made longer, for the search to
+    # settle, but no longer than half their number.
     length = min(2 * n_chosen + _BATCH, most, n_equations // 2)
     chosen[ranked[: max(length - n_chosen, 0)]] = True
     return chosen

@@ -71,7 +71,7 @@ def complete(state: State) -> State:
 
 
 def reshape_kernels(state: State, subset: Ints) -> State:
-    """Let the worst fitted agents move narrowed kernels, at distances that the subset never visited.
+    """Let the worst fitted agents move narrowed kernels, at distances that the subset lacked.
 
     Otherwise false edges, or a type of their own, would make up for the kernels' errors there.
     """

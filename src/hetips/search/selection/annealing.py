@@ -52,7 +52,8 @@ def anneal(
     costs = [objective.column_costs(block, n_types, edge_cost) for block in sensing.blocks]
     states = [np.zeros(block.sources.shape, dtype=np.int64) for block in sensing.blocks]
     signal = sensing.variance(sensing.energy, 0)
-    # Ample data would freeze the chain at once, so it starts as if it had little.
+    # The temperature starts high enough that each pair has the evidence of only ten equations.
+    # With ample data the chain would otherwise freeze in its first state.
     heat = signal * max(sensing.n_equations / n_pairs / 10, 1)
     heats: list[float] = []
     n_sweeps = effort(objective)[1]

@@ -36,7 +36,7 @@ class Candidate:
     penalty : (Q·K, Q·K) array
         The kernels' prior precision.
     surcharge : float
-        Added to the residual against other candidates, for types of no practical use.
+        Added to the residual against other candidates, for types that explain next to nothing.
     fixed, free, pull, products
         As in ``Linearization``, over all blocks.
     """
@@ -81,7 +81,7 @@ def descend(
         coef = _step_kernels(objective, current, variance)
         trial = evaluate(objective, current.structure.types, coef, variance)
         gain = current.score(variance) - trial.score(variance)
-        # While the noise estimate is still falling, the kernels' cost rises with no fault.
+        # A falling noise variance raises the kernels' penalty, which is no reason to refuse a step.
         if gain > -NEGLIGIBLE or variance < previous_variance / 2:
             current = trial
         if (
@@ -163,7 +163,7 @@ def _step_kernels(objective: Objective, at: Candidate, variance: float) -> Float
     if objective.known.coef is not None or not at.n_types:
         return coef
     flat, penalty = coef.T.ravel(), variance * at.penalty
-    # It fades with the residual, or a nearly exact fit would creep where weights can follow.
+    # The damping shrinks with the residual, so that a nearly exact fit takes full steps.
     damping = min(_DAMPING, at.residual / (objective.sensing.energy or 1))
     matrix = regularize(at.free + damping * at.fixed + penalty)
     moved = (flat + np.linalg.solve(matrix, at.pull - penalty @ flat)).reshape(-1, len(coef)).T

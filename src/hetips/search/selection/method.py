@@ -67,7 +67,7 @@ class Search:
     def challenge(self, objective: Objective, best: Candidate) -> Candidate:
         """Close calls often mark a local optimum: so try a new chain.
 
-        An approximate model always has some, and its score is too rough to settle them.
+        This is skipped for an approximate model, which always has close calls.
         """
         if objective.known.numbers_types or objective.approximate:
             return best

@@ -10,7 +10,8 @@ from hetips.core.structure import Known
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.regression.scores import APPROXIMATE, DECISIVE, LEAST_SHARE, NOTHING_LEFT
 
-# An edge costs 2 log(odds · pairs still free), so noise seldom buys one anywhere in the graph.
+# An edge's penalty is 2 log(odds × the pairs that are not yet edges). That is a correction for
+# multiple tests, so noise seldom gives an edge anywhere in the graph.
 _EDGE_ODDS = 100
 # Scores divide differences of sums of squares, which are good to about 1e-15 of the energy.
 _RESOLUTION = 3e-15
@@ -63,7 +64,7 @@ class Objective:
         return self.correlation > APPROXIMATE
 
     def holding(self, types: Ints) -> "Objective":
-        """With these types fixed and edges free: poor kernels must not cost an edge its place."""
+        """With these types fixed and no penalty, so that poor kernels do not lose an edge."""
         return replace(self, known=replace(self.known, types=types), edges_free=True)
 
     def variance(self, residual: float, n_parameters: float) -> float:

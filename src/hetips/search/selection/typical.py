@@ -1,7 +1,7 @@
-"""Edges too weak to outweigh their own penalty, but whose weight is like that of the rest of their type.
+"""Edges too weak to outweigh their penalty, but whose weight is like the others of their type.
 
-The penalty of an edge guards against noise at any weight. Once a type has many edges, they show which
-weights occur, and noise seldom imitates one of those.
+The penalty of an edge guards against noise at any weight. Once a type has many edges, they show
+which weights occur, and noise seldom imitates one of those.
 """
 
 import numpy as np

@@ -52,14 +52,14 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
         borders, costs = _sum_by(
             np.r_[own * count + other, other * count + own], np.c_[costs, costs[inverses]]
         )
-        # The largest region sets the names, so others join it, and bear the doubt.
+        # The largest region keeps its names. The others join it, and only theirs can be wrong.
         sizes = np.bincount(region, minlength=count)
         free = borders // count != sizes.argmax()
         (own, other), costs = np.divmod(borders[free], count), costs[:, free]
         costs += _totals(inner, region)[:, own]
         costs[_repeats(renamings, labels, region)[:, own]] = np.inf
         choice, into, margins = _join(own, other, costs / variance, count, rng)
-        # A single agent's doubt is in its own probabilities.
+        # A single agent's uncertainty is already in the probabilities of its labels.
         adrift = np.maximum(adrift, (2 * expit(-margins / 2) * (sizes > 1))[region])
         inner = np.take_along_axis(inner, composed[:, choice[region]], axis=0)
         labels, region = renamings[choice[region], labels], into[region]
@@ -67,7 +67,7 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     sizes, totals = np.bincount(region)[region], _totals(inner, region)
     margins = (totals[1:].min(axis=0) - totals[0]).clip(0)[region]
     adrift = np.maximum(adrift, 2 * expit(-margins / (2 * variance)) * (2 * sizes < sizes.max()))
-    # A species that keeps its name under every renaming is in no such doubt.
+    # A species that keeps its name under every renaming cannot be misnamed so.
     return replace(
         state, labels=labels, adrift=adrift * np.ptp(renamings, axis=0).clip(0, 1)[labels]
     )
@@ -133,7 +133,7 @@ def _inner_costs(state: State, renamings: Ints, variance: float) -> Floats:
     costs = np.zeros((len(coef), len(state.labels)))
     for agents, sums in design.map(squares):
         costs[:, agents] += sums - sums[0]
-    # Kernels fitted to these labels favour them by chance, so an asymmetry first pays for them.
+    # Kernels fitted to these labels favour them by chance, so their penalty is deducted first.
     penalty = state.kernel_fit.cost * variance
     return costs * (1 - penalty / np.maximum(costs.sum(axis=1, keepdims=True), penalty))
 

@@ -12,7 +12,7 @@ from hetips.search.species.state import State
 
 # Errors that are correlated over this many steps show that the model only approximates the motion.
 _APPROXIMATE = 4 / 3
-# A species must have this share of its due in the first frames.
+# In the first frames, a species must explain this share of what it explains on average.
 _EARLY = 1 / 3
 
 
@@ -20,8 +20,8 @@ def gain(larger: State, smaller: State) -> float:
     """By how much one more species lowers the score, with errors as correlated as it leaves them.
 
     Under an approximate model, agents always differ a little and by degrees, and enough data make
-    any cut through them significant. The new species must then pay for its labels twice, and
-    change the forces by a few percent.
+    any cut through them significant. The new species must then gain twice the penalty of its
+    labels, and change the forces by a few percent.
     """
     correlation = larger.persistence
     saved = smaller.score(correlation) - larger.score(correlation)
@@ -32,8 +32,8 @@ def gain(larger: State, smaller: State) -> float:
     share = larger.counts.min() / larger.counts.sum()
     squares *= np.mean(smaller.design.weights**2) * share
     unresolved = np.log1p(NOTHING_LEFT * squares / larger.kernel_fit.residual)
-    doubt = _label_penalty(larger, smaller) + unresolved * larger.design.n_equations / correlation
-    return float(saved - min((correlation - 1) / (_APPROXIMATE - 1), 1) * doubt)
+    extra = _label_penalty(larger, smaller) + unresolved * larger.design.n_equations / correlation
+    return float(saved - min((correlation - 1) / (_APPROXIMATE - 1), 1) * extra)
 
 
 def on_equal_terms(larger: State, smaller: State) -> tuple[State, State]:
@@ -46,18 +46,18 @@ def on_equal_terms(larger: State, smaller: State) -> tuple[State, State]:
 
 
 def is_promising(trial: State, state: State) -> bool:
-    """Whether a split, before any label is mended, pays for its kernels and half its labels."""
+    """Whether a split, as proposed, gains its kernels' penalty and half of its labels'."""
     saved = state.design.n_equations * np.log(state.variance / trial.variance)
     penalty = trial.kernel_fit.cost - state.kernel_fit.cost
     return bool(saved > penalty + _label_penalty(trial, state) / 2)
 
 
 def shows_early(trial: State, state: State, opening: Ints) -> bool:
-    """Whether a split explains something like its due in the ``opening`` rows.
+    """Whether a split explains about as much in the ``opening`` rows as it does elsewhere.
 
-    A species is one from the start. A dense patch, in which the frames cannot follow the motion,
-    fits better with kernels of its own only while it lasts. It also bends the kernels that it
-    shares, so both fits are made afresh on the opening.
+    A real species differs from the start. A dense patch, in which the frames cannot follow the
+    motion, fits better with kernels of its own only while it lasts. It also bends the kernels that
+    it shares, so both fits are made afresh on the opening.
     """
     subset, moved = state.design.take(opening), trial.kinds != state.kinds
     saved = state.kernel_fit.residual - trial.kernel_fit.residual

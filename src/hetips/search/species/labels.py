@@ -42,7 +42,7 @@ class _Turns:
         self.offsets = np.where(np.eye(state.n_species)[state.labels], 0, np.nan)
 
     def move(self, agent: int, label: int, bar: float = np.inf) -> float:
-        """Take the label if that costs less than the ``bar``, and return what was paid.
+        """Take the label if that costs less than the ``bar``, and return the change in the squares.
 
         The cost is the fit's own, corrected for the moves that were made since.
         """
@@ -73,27 +73,27 @@ class _Turns:
 
     def relax(self, patch: Ints) -> float:
         """Give each agent its best label, until none changes."""
-        paid, moves = 0.0, list(product(patch, range(self.state.n_species)))
+        change, moves = 0.0, list(product(patch, range(self.state.n_species)))
         while gain := sum(self.move(agent, label, -self.state.variance) for agent, label in moves):
-            paid += gain
-        return paid
+            change += gain
+        return change
 
     def restart(self, patch: Ints) -> None:
         """Label a patch afresh, from each species alone, and keep what is decisively better."""
-        best, paid = self.labels[patch], self.relax(patch)
-        bar = paid - DECISIVE * self.state.variance
+        best, change = self.labels[patch], self.relax(patch)
+        bar = change - DECISIVE * self.state.variance
         for label in range(self.state.n_species):
-            paid += self.put(patch, np.full(len(patch), label)) + self.relax(patch)
-            if paid < bar:
-                best, bar = self.labels[patch], paid
+            change += self.put(patch, np.full(len(patch), label)) + self.relax(patch)
+            if change < bar:
+                best, bar = self.labels[patch], change
         self.put(patch, best)
 
 
 def draw_labels(state: State, rng: np.random.Generator) -> Ints:
-    """Labels drawn afresh. Taking the likeliest would bend the kernels to the noise.
+    """A Gibbs draw of the labels. Taking the likeliest would fit the kernels to the noise.
 
-    Neighbours often claim the same gain, and would undo each other, so agents move in turn, the
-    keenest first.
+    Neighbours often could remove the same errors, and would undo each other if they moved at once.
+    So agents move in turn, from the largest gain down.
     """
     odds, turns = state.log_odds(1.0) + rng.gumbel(size=state.changes.shape), _Turns(state)
     drawn, present = odds.argmax(axis=1), (np.arange(len(odds)), state.labels)
@@ -104,7 +104,10 @@ def draw_labels(state: State, rng: np.random.Generator) -> Ints:
 
 
 def mend_patches(state: State, rng: np.random.Generator) -> Ints:
-    """Wrong labels of agents that keep close hold each other in place, and leave lasting errors."""
+    """Relabel the neighbourhoods whose residuals are most correlated in time.
+
+    Wrong labels of agents that keep close make up for each other, so no single move mends them.
+    """
     turns, lasting = _Turns(state), _lasting_errors(state) * ~state.known
     for _ in range((len(lasting) // 100 + 2) * (state.n_species > 1)):
         if lasting.max() <= _LASTING:

@@ -33,7 +33,7 @@ from hetips.search.species.state import State
 MOST_SPECIES = 8
 # A large table is searched on its first frames: so many, if their pairs are within these bounds.
 _SUBSET_FRAMES, _SUBSET_PAIRS = 25, (10**6, 5 * 10**6)
-# A split is followed up if it divides the variance of a sum of errors by this, though they last.
+# A split also passes if it divides the variance of a sum of errors by this.
 _LARGE_STEP = 1.2
 
 
@@ -57,7 +57,7 @@ class CrowdFit:
         state = self.revise(self.start(table if 2 * len(rows) > len(table) else table.take(rows)))
         state = self.merge(self.grow(state, thorough=True))
         if state.design.table is not table:
-            # What a few frames could not settle, more may.
+            # If the first frames left one species or unsure labels, search the whole again.
             sureness = state.probabilities(1.0).max(axis=1)[state.seen].mean()
             thorough = state.n_species == 1 or sureness < SURE
             state = self.extend(state if thorough else self.trim(state), table)
@@ -128,8 +128,8 @@ class CrowdFit:
     def grow(self, state: State, thorough: bool) -> State:
         """Split species while that helps.
 
-        A missing species leaves errors that last, and so makes any split look like chance. A
-        thorough search goes one step further than the correlation of the errors allows.
+        A missing species leaves correlated errors, which discount the evidence for any split. So a
+        ``thorough`` search follows one split that fails the test, in case the next passes.
         """
         wanted, doubtful = self.n_species or 1, 0
         most = self.n_species + 1 if self.n_species else max(MOST_SPECIES, self.given.max() + 1)
@@ -155,7 +155,7 @@ class CrowdFit:
         return state
 
     def merge(self, state: State) -> State:
-        """Join species until each of them lowers the score, or as many are left as were asked for."""
+        """Join species until each lowers the score, or as many are left as were asked for."""
         while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
             merged = settle(merged, self.rng, np.inf if self.n_species else state.score())
             if self.is_better(*on_equal_terms(state, merged)) and not self.n_species:

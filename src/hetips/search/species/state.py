@@ -14,8 +14,8 @@ from hetips.regression.crowd.kernels import KernelFit, regress
 from hetips.regression.residuals import Residuals
 from hetips.search.species.sums import costs_to_others
 
-# Neighbours that would each gain by another label may all be claiming the same gain, so a score
-# credits no more than this log ratio for a label that an agent does not have.
+# The score sums over each agent's label with the others held. Neighbours can then count the same
+# gain several times, so no label counts as more than this log ratio likelier than the present one.
 _MOST_CREDIT = 5.0
 _BINS = 1024
 
