@@ -101,7 +101,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
 
         ``X`` is (runs, frames, N, d), (frames, N, d), a list of runs, or ``Trajectories``, which
         bring their own ``dt``. A crowd may also be what ``read_observations`` returns, or have NaN
-        for an absent agent. Every doubt about the result is a ``ReliabilityWarning``.
+        for an absent agent. Every warning about the result is a ``ReliabilityWarning``.
         """
         _refuse_target(y, f"fit(X, dt=0.1), and whatever is known to {type(self).__name__}(...)")
         self._check_parameters()
