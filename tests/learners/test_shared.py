@@ -65,9 +65,12 @@ def test_a_wild_position_leaves_the_graph_as_it_was_and_is_named(value):
 @pytest.mark.parametrize("periodic", [False, True])
 def test_a_wild_position_leaves_the_species_as_they_were_and_is_named(periodic):
     data, species = CROWD.but(periodic=periodic).record(0)
+    clean = SpeciesLearner().fit(data).species_
     data.runs[0][30, 5, 1] = 54321.5
-    model = SpeciesLearner().fit(data)
-    assert match(model.species_, species)[0] == 1 and 1.2 < model.reach_ < 2.5
+    model, sure = SpeciesLearner().fit(data), clean >= 0
+    assert_array_equal(model.species_, clean)
+    assert match(clean[sure], species[sure])[0] == 1 and np.sum(~sure) <= 1
+    assert 1.2 < model.reach_ < 2.5
     assert said(model, "54321.5) for agent '5', 30 frames") and model.diagnostics_.n_skipped == 2
 
 

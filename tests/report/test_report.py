@@ -84,7 +84,7 @@ def test_a_move_that_fails_half_way_is_undone(tmp_path, monkeypatch):
     replace = Path.replace
 
     def locked(path, target):
-        if path == tmp_path / "c":
+        if tmp_path / "c" in (path, target):
             raise PermissionError
         return replace(path, target)
 

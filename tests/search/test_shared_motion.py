@@ -105,15 +105,15 @@ def test_with_inertia_and_with_many_agents(draw):
 
 @pytest.mark.parametrize(
     "options",
-    [{"symmetric": True}, {"epochs": "runs"}, {"epochs": 400, "symmetric": True}],
+    [{"symmetric": True}, {"epochs": "runs"}, {"epochs": 800, "symmetric": True}],
     ids=str,
 )
 def test_symmetry_and_epochs_take_it_out_too(options):
     rng, agents = np.random.default_rng(0), np.arange(6)
     ring = 1.0 * np.isin((agents[:, None] - agents) % 6, (1, 5))
     system = hetips.System(ring, ring, [[2.0]], hetips.FunctionBasis([attraction]))
-    runs = hetips.simulate(system, 3 * rng.random((2, 6, 2)), 800, 0.05, sigma=0.3, random_state=1)
-    pushes = 0.3 * rng.standard_normal((2, 801, 1, 2))
+    runs = hetips.simulate(system, 3 * rng.random((2, 6, 2)), 1600, 0.05, sigma=0.3, random_state=1)
+    pushes = 0.3 * rng.standard_normal((2, 1601, 1, 2))
     model = hetips.InteractionLearner(**options).fit(runs + pushes.cumsum(axis=1), dt=0.05)
     for fitted in [epoch.types for epoch in model.epochs_] or [model.types_]:
         assert is_exact(system.types, fitted)

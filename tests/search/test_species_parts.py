@@ -20,6 +20,7 @@ from hetips.search.species.domains import _compositions, _inner_costs, align_dom
 from hetips.search.species.evidence import gain
 from hetips.search.species.labels import _Turns, merge_closest, settle
 from hetips.search.species.method import CrowdFit
+from hetips.search.species.noise import revise_noise
 from hetips.search.species.reach import Reaches
 
 PAIR = Crowd(cored([[0.3, 1.0], [-1.0, -0.3]]), (0.5, 0.5), n_agents=12, n_frames=30)
@@ -137,7 +138,7 @@ def test_three_species_that_sort_keep_their_names():
     # Renamings that differ only in species that a region lacks would tie, and so would two
     # unlike regions, until one of them has met the third species.
     state = labelled(Crowd(cored(0.8 * np.eye(3) - 0.3), n_frames=100, density=2, sigma=0.5), 1.6)
-    aligned = align_domains(state, np.random.default_rng(0))
+    aligned = align_domains(revise_noise(state), np.random.default_rng(0))
     assert match(aligned.labels, state.labels)[0] > 0.95 and np.mean(aligned.adrift > 0.1) < 0.15
 
 
