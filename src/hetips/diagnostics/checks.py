@@ -89,9 +89,8 @@ def _worst_agents(fit: Assessment) -> Iterator[Diagnostic]:
             rows.totals(each * weights) for each in (fit.squares, fit.residuals.motion)
         )
         variances = errors / np.maximum(rows.n_steps, 1)
-        far = variances > _FAR_WORSE * np.median(
-            variances[rows.n_steps >= min(rows.n_steps.max(), 1)]
-        )
+        seen = rows.n_steps >= min(rows.n_steps.max(), 1)
+        far = variances > _FAR_WORSE * np.median(variances[seen])
         return variances * far * (errors > LITTLE_LEFT * motion)
 
     if not (fit.found and (variances := far_worse(1.0)).any()):

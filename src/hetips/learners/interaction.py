@@ -247,10 +247,8 @@ class InteractionLearner(Learner[FitResult]):
 
     def _joint(self, known: Known, rng: np.random.Generator, workers: Workers) -> GraphFit:
         # Second differences are correlated even where positions are exact.
-        noise, more = (
-            NoiseModel(filtered=self.window != 1 or self.order == 2),
-            bool(self.own_motion),
-        )
+        noise = NoiseModel(filtered=self.window != 1 or self.order == 2)
+        more = bool(self.own_motion)
         search = Search(self.n_types, self.max_types, rng)
         return GraphFit(self.basis, known, more, more, noise, search, workers)
 

@@ -57,19 +57,16 @@ def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | Speci
     basis, parameters = _rebuild_basis(description["basis"], given), description["parameters"]
     parts = {name: _unpack(part, arrays) for name, part in description["parts"].items()}
     common = {name: description[name] for name in ("agents", "dt")}
-    common |= {
-        "diagnostics": _diagnostics(description["diagnostics"]),
-        "stimulus": parts["stimulus"],
-    }
+    common["diagnostics"] = _diagnostics(description["diagnostics"])
+    common["stimulus"] = parts["stimulus"]
     model: InteractionLearner | SpeciesLearner
     if description["kind"] == "species":
         model = SpeciesLearner(**parameters)
         model.result_ = _crowd(basis, arrays, parts, common | {"names": description["names"]})
     else:
         model = InteractionLearner(**parameters | {"basis": basis if parameters["basis"] else None})
-        model.result_ = _graph(
-            basis, arrays, parts, common | {"dimension": description["dimension"]}
-        )
+        common["dimension"] = description["dimension"]
+        model.result_ = _graph(basis, arrays, parts, common)
         model.stages_ = model.whitening_ = None
     model._was_given_names = description.get("named", False)
     return model
@@ -81,9 +78,8 @@ def _upgrade(description: Content, arrays: Content) -> None:
         description["kind"], description["parameters"]["own_motion"] = "graph", False
     absent: Content = {"order": 1, "own": None, "timeline": None, "stimulus": None}
     parts = description["parts"] = absent | description.get("parts", {})
-    aligns = (
-        arrays["coef"].shape[2] == 2 if description["kind"] == "species" else parts.get("alignment")
-    )
+    is_crowd = description["kind"] == "species"
+    aligns = arrays["coef"].shape[2] == 2 if is_crowd else parts.get("alignment")
     terms = ["Pull", "Alignment"][: 1 + bool(aligns)]
     own, turning = ((parts.get(name) or {}).get("arena", {}) for name in ("own", "turning"))
     for arena in (own, turning):
@@ -111,9 +107,8 @@ def _graph(basis: Basis, arrays: Content, parts: Content, rest: Content) -> FitR
     dynamics = Dynamics(*fitted, embedding=arrays.get("embedding"))
     if rest["diagnostics"].following:
         dynamics = Followers(*fitted, turning=parts["turning"])
-    rest |= {name: arrays[name] for name in GRAPH_ARRAYS} | {
-        n: parts[n] for n in ("order", "timeline")
-    }
+    rest |= {name: arrays[name] for name in GRAPH_ARRAYS}
+    rest |= {name: parts[name] for name in ("order", "timeline")}
     return FitResult(dynamics, coef_cov=coef_cov, roles=arrays.get("roles"), **rest)
 
 

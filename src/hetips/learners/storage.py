@@ -49,15 +49,11 @@ def write_model(
     path: str | os.PathLike[str], result: FitResult | CrowdResult, parameters: Content, named: bool
 ) -> None:
     """Write to exactly ``path``, whole or not at all. ``named`` agents came with their names."""
-    entries, arrays, parts = (
-        _of_graph(result) if isinstance(result, FitResult) else _of_crowd(result)
-    )
+    content = _of_graph(result) if isinstance(result, FitResult) else _of_crowd(result)
+    entries, arrays, parts = content
     parts |= _fields(result.dynamics, "terms", "own") | _fields(result, "stimulus")
-    arrays = {
-        n: array
-        for n, array in (arrays | {"box": result.dynamics.box}).items()
-        if array is not None
-    }
+    arrays["box"] = result.dynamics.box
+    arrays = {name: array for name, array in arrays.items() if array is not None}
     # The fitted basis is the given one, if one was given.
     parameters = {n: v is not None if n == "basis" else v for n, v in parameters.items()}
     parameters.pop("progress", None)
@@ -82,9 +78,8 @@ def _of_graph(result: FitResult) -> tuple[Content, Content, Content]:
     """Entries of the description, arrays, and parts that may nest records and arrays."""
     dynamics, distances = result.dynamics, result.distance_quantiles[:, ::10].ravel()
     basis = _describe_basis(dynamics.basis, distances, result.dimension)
-    arrays = _fields(result.system, "graph", "types", "coef") | _fields(
-        result, "roles", *GRAPH_ARRAYS
-    )
+    arrays = _fields(result.system, "graph", "types", "coef")
+    arrays |= _fields(result, "roles", *GRAPH_ARRAYS)
     arrays |= {"coef_cov": result.coef_cov[0], "embedding": dynamics.embedding}
     parts = _fields(result, "order", "timeline")
     # The terms after the pull are stored under the names of their curves.

@@ -31,10 +31,8 @@ class TermFeatures(PairFeatures):
 
     def __call__(self, agent: int, sources: Ints, chunk: slice, dtype: type = np.float64) -> Floats:
         steps = self.samples
-        weights, target = (
-            np.ascontiguousarray(steps.weights[chunk, agent]),
-            steps.state(agent, chunk),
-        )
+        weights = np.ascontiguousarray(steps.weights[chunk, agent])
+        target = steps.state(agent, chunk)
         out: Floats = np.empty((len(sources), self.width, steps.n_components, len(weights)), dtype)
         count = 1 + _BLOCK // len(weights)
         for block in (slice(first, first + count) for first in range(0, len(sources), count)):

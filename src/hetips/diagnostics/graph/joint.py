@@ -33,9 +33,7 @@ def conclude(
     """From what was ``found`` for the ``first`` problem. ``slopes`` gives steps of order 1."""
     fit.workers.report("checking the fit", 0, 1)
     kept, account = fit.against_chance(found), found.problem.account
-    dropped = (
-        _check_dropped(int(found.edges.sum()), int(kept.edges.sum())) if kept is not found else []
-    )
+    dropped = [] if kept is found else _check_dropped(int(found.edges.sum()), int(kept.edges.sum()))
     state = kept.problem.account.complete(kept)
     objective, best, polished = state.objective, state.best, polish(state)
     sensing, known, structure = objective.sensing, objective.known, polished.structure
@@ -48,10 +46,8 @@ def conclude(
 
     def refit(train: Design, agents: Ints) -> Structure:
         """Edges, types, weights and kernels are all free again, starting from the full fit."""
-        own, start = (
-            replace(objective, sensing=sense(train, sensing.candidates, agents)),
-            best.structure,
-        )
+        own = replace(objective, sensing=sense(train, sensing.candidates, agents))
+        start = best.structure
         if len(agents) < len(start.types):
             # A few agents may lack a type, and say little of kernels that all of them share.
             own = replace(own, known=replace(known, coef=start.coef))
@@ -103,15 +99,11 @@ def check_inertia(
         search = Search(None, fit.search.max_types, fit.search.rng)
         rough = GraphFit(None, NOTHING_KNOWN, True, True, fit.noise, search, fit.workers)
         first = rough.fit_roughly(rough.first_problem(slopes(), NOTHING_KNOWN))
-        return is_adequate(
-            first.problem.correlation, 1.0 if pliable else first.residuals.share_left
-        )
+        share_left = 1.0 if pliable else first.residuals.share_left
+        return is_adequate(first.problem.correlation, share_left)
 
-    return (
-        check_order(state.residuals, first_order_will_do)
-        if state.problem.account.has_rivals
-        else []
-    )
+    has_rivals = state.problem.account.has_rivals
+    return check_order(state.residuals, first_order_will_do) if has_rivals else []
 
 
 def _check_dropped(n_found: int, n_kept: int) -> list[Diagnostic]:

@@ -65,11 +65,9 @@ def as_result(
     and strengths. ``kernels`` are the whitened coefficients, their covariances, and any that were
     given. ``distances`` are seen on each type.
     """
-    design, steps, (graph, types, graph_se, strength) = (
-        solution.design,
-        solution.design.steps,
-        edges,
-    )
+    design = solution.design
+    steps = solution.design.steps
+    graph, types, graph_se, strength = edges
     (whitened, covariance, given), terms = kernels, design.terms
     to_basis = design.whitening.to_basis.reshape(len(terms), design.basis.n_functions, -1)
     coef = to_basis @ whitened if given is None else np.array(np.split(given, len(terms)))

@@ -53,9 +53,8 @@ def _choose(
     apart = np.zeros(slots.sources.shape, dtype=np.int64).reshape(shape)
     apart[:, after - first == 1] = start.swapaxes(0, 1)
     costs = slots.costs(max(edge_cost - prior.discount, 0))
-    types = solve(costs + END_COST * _by_column((first > 0) | (after < len(epochs)), slots), apart)[
-        1
-    ]
+    ends_early = _by_column((first > 0) | (after < len(epochs)), slots)
+    types = solve(costs + END_COST * ends_early, apart)[1]
     counts = np.count_nonzero(types, axis=(0, 2))
     crosses = (first < numbers) & (numbers < after)
     lasting, ending = crosses @ counts, ((first == numbers) | (after == numbers)) @ counts

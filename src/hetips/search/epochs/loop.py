@@ -79,11 +79,8 @@ class EpochFit:
         warm, structure, steps = found.design, found.best.structure, first.design.steps
         noise, account = replace(first.noise, filtered=False), found.problem.account
         # The prior on the weights needs some noise, which a fit that is exact to rounding lacks.
-        least = (
-            RESOLUTIONS[PlacedSplineBasis]
-            / steps.n_agents
-            * isinstance(warm.basis, PowerSplineBasis)
-        )
+        can_be_exact = isinstance(warm.basis, PowerSplineBasis)
+        least = can_be_exact * RESOLUTIONS[PlacedSplineBasis] / steps.n_agents
         problem = replace(found.problem, known=first.known, noise=noise, least_variance=least)
         if len(layout) > 1:
             for _ in range(warm.steps.n_corrections):
@@ -134,9 +131,8 @@ class EpochFit:
     def held_problem(self) -> Problem:
         """The problem whose basis is the kernels."""
         known = replace(self.problem.known, coef=None)
-        return replace(
-            self.problem, design=with_kernels(self.problem.design, self.coef), known=known
-        )
+        design = with_kernels(self.problem.design, self.coef)
+        return replace(self.problem, design=design, known=known)
 
     def settle(self) -> "EpochFit":
         """Go round until the edges stay as they are."""
@@ -245,9 +241,8 @@ class EpochFit:
 
         def equations(epoch: int) -> GaussNewton:
             given = Known(self.weights[epoch] if held else None, None, known.coef)
-            newton = gauss_newton(
-                self.problem_of(epoch).design, agents, self.structure(epoch), given
-            )
+            design = self.problem_of(epoch).design
+            newton = gauss_newton(design, agents, self.structure(epoch), given)
             return replace(newton, eliminations=[])
 
         return reduce(add, map(equations, np.union1d(some, self.subset).tolist()))

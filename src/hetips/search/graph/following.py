@@ -99,11 +99,8 @@ class Following(Account):
     def revisions(self, usual: list[Revision[State]]) -> list[Revision[State]]:
         """Equations for speed come centred and filtered, and have no components to share."""
         first = [each for each in usual if each in (revise_noise, revise_correlation)]
-        return [
-            *first,
-            revise_rank,
-            *(each for each in usual if each in (revise_own, revise_knots)),
-        ]
+        last = [each for each in usual if each in (revise_own, revise_knots)]
+        return [*first, revise_rank, *last]
 
     def for_other_agents(self) -> Account:
         return Following(self.rank)
@@ -114,9 +111,8 @@ class Following(Account):
         if not self.rank or not best.n_types:
             return state
         types, weights, _ = _pooled(state.objective, best)
-        added = self._expected(state.problem, state.agents) & ~found.types.any(
-            axis=1, keepdims=True
-        )
+        alone = ~found.types.any(axis=1, keepdims=True)
+        added = self._expected(state.problem, state.agents) & alone
         added &= (weights > 0) & (given is None or given == types)
         found = replace(
             found, graph=found.graph + added * weights, types=found.types + added * types

@@ -82,10 +82,8 @@ class GraphFit:
             arena = survey(flat_state(steps.positions, steps.velocities), steps.box)
             own = OwnMotion(arena, private=Terms(n_speeds=3 * (steps.order == 2)))
         design = Design(steps, basis, whiten_on(steps, basis), self.workers, own=own)
-        problem, agents = (
-            Problem(design, self.known, self.noise).started(),
-            choose_subset(steps, known),
-        )
+        problem = Problem(design, self.known, self.noise).started()
+        agents = choose_subset(steps, known)
         may_follow = self.own_motion and self.known.coef is None and basis.radial and not symmetric
         if not (lanes := may_follow and steps.order == 2 and find_lanes(steps)):
             return problem
@@ -209,10 +207,8 @@ class GraphFit:
         design, found = subset.design, subset.best
         has_field = design.own is not None and design.own.terms.degree >= 0
         without = [*_OF_BASIS, *_OF_RATES] + [revise_own] * (not has_field)
-        revisions, narrow = (
-            self.revisions(subset.problem, without),
-            narrowed(design, found.structure.coef)[0],
-        )
+        revisions = self.revisions(subset.problem, without)
+        narrow = narrowed(design, found.structure.coef)[0]
         # Where kernels cannot move freely, a new type would only patch the subset's errors.
         most = max(found.n_types, 1) if is_narrowed(narrow) else self.search.max_types
         fit = replace(self, search=replace(self.search, max_types=most))

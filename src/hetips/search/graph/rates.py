@@ -27,16 +27,18 @@ def is_smooth(steps: Steps) -> bool:
 
 
 def revise_stencil(state: State) -> State:
-    """Take accelerations from more frames, if that halves the residual."""
+    """Take accelerations from five frames if that halves the residual, and nine if that lowers it.
+
+    By then only the fastest agents gain, and their weights already allow for their errors.
+    """
     design, steps = state.design, state.design.steps
     if steps.order == 1 or steps.n_corrections == len(CORRECTIONS) or not is_smooth(steps):
         return state
     sharp = replace(design, steps=steps.sharpened())
     # A step that the wider stencil loses must not count as explained.
     blunt = replace(design, steps=replace(steps, weights=sharp.steps.weights))
-    return (
-        state if _stepped(sharp, state)[1] > _stepped(blunt, state)[1] / 2 else state.refit(sharp)
-    )
+    bar = _stepped(blunt, state)[1] / (1 if steps.n_corrections else 2)
+    return state if _stepped(sharp, state)[1] > bar else state.refit(sharp)
 
 
 def revise_evaluation_point(state: State) -> State:

@@ -61,10 +61,8 @@ def complete(state: State) -> State:
         rare = rare_types(state)
         if rare.all() or not (rare.any() or state.residuals.correlation > 1):
             break
-        before, state = (
-            state,
-            state.refit(state.design, None, screened(state, state.agents, ~rare)),
-        )
+        before = state
+        state = state.refit(state.design, None, screened(state, state.agents, ~rare))
         if state.best.advantage_over(before.best) < DECISIVE:
             break
     return state

@@ -10,10 +10,7 @@ from hetips.search.selection.close_calls import count_close_calls
 from hetips.search.selection.counting import TypeSearch
 from hetips.search.selection.descent import Candidate, descend
 from hetips.search.selection.objective import Objective
-from hetips.search.selection.starts import (
-    start_from_species,
-    start_from_types,
-)
+from hetips.search.selection.starts import start_from_species, start_from_types
 
 # The sampler starts with spare types, because merging them is easier than finding new ones.
 _START_TYPES = 5

@@ -82,11 +82,8 @@ class Objective:
         """The cost of one more edge, when there are ``n_edges`` already."""
         n_agents = self.n_partners
         free = n_agents * (n_agents - 1 - n_edges / len(self.sensing.agents))
-        return (
-            2
-            * np.log(_EDGE_ODDS * (free + 1))
-            * (self.known.support is None and not self.edges_free)
-        )
+        penalised = self.known.support is None and not self.edges_free
+        return 2 * np.log(_EDGE_ODDS * (free + 1)) * penalised
 
     def column_costs(self, block: Block, n_types: int, cost: float) -> Floats:
         """An edge ``cost`` for every source and type, (A, S·Q); infinite where ruled out."""

@@ -60,10 +60,8 @@ def _pair_scores(state: State) -> list[tuple[Floats, Ints, Ints]]:
     design, residuals = state.design, state.motion.smoothed
     table, geometry, weights = design.table, design.geometry, design.weights
     n_pieces, width = len(geometry.breaks) - 1, _BANDS * len(geometry.terms)
-    bands, shape = (
-        np.arange(n_pieces) * _BANDS // n_pieces,
-        (table.n_agents, table.n_agents * width),
-    )
+    bands = np.arange(n_pieces) * _BANDS // n_pieces
+    shape = (table.n_agents, table.n_agents * width)
 
     def tally(rows: slice) -> tuple[Floats, Ints, Ints]:
         pairs, first = geometry.pairs(rows), table.agent[rows.start]
