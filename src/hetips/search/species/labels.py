@@ -72,10 +72,12 @@ class _Turns:
         return sum(self.move(agent, label) for agent, label in zip(patch, labels, strict=True))
 
     def relax(self, patch: Ints) -> float:
-        """Give each agent its best label, until none changes."""
+        """Give each agent its best label, until none changes. Without noise, labels can cycle."""
         change, moves = 0.0, list(product(patch, range(self.state.n_species)))
-        while gain := sum(self.move(agent, label, -self.state.variance) for agent, label in moves):
-            change += gain
+        for _ in range(MAX_STEPS):
+            change += (gain := sum(self.move(*move, -self.state.variance) for move in moves))
+            if not gain:
+                break
         return change
 
     def restart(self, patch: Ints) -> None:
