@@ -85,13 +85,10 @@ def _worst_agents(fit: Assessment) -> Iterator[Diagnostic]:
 
     def far_worse(weights: Floats | float) -> Floats:
         """Each agent's mean square error if that is far above the median, and else 0."""
-        errors, motion = (
-            rows.totals(each * weights) for each in (fit.squares, fit.residuals.motion)
-        )
-        variances = errors / np.maximum(rows.n_steps, 1)
+        variances, motion = (rows.means(v * weights) for v in (fit.squares, fit.residuals.motion))
         seen = rows.n_steps >= min(rows.n_steps.max(), 1)
         far = variances > _FAR_WORSE * np.median(variances[seen])
-        return variances * far * (errors > LITTLE_LEFT * motion)
+        return variances * far * (variances > LITTLE_LEFT * motion)
 
     if not (fit.found and (variances := far_worse(1.0)).any()):
         return

@@ -11,6 +11,7 @@ from scipy.optimize import nnls
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.diagnostics.assessment import Assessment
 from hetips.model.terms.state import unit_vectors
+from hetips.regression.residuals import in_stretches
 from hetips.regression.scores import SAMPLED_ROWS
 
 _LAGS, _LONG_RUN = 8, 100
@@ -75,12 +76,12 @@ class ErrorTable:
 
     @classmethod
     def of(cls, fit: Assessment) -> "ErrorTable":
-        """Of a sample of the agents, at least 64 or so; if need be, in stretches of 256 moments."""
+        """Of a sample of the agents, at least 64 or so; if need be, in stretches of time."""
         residuals, rows, sampled = fit.residuals, fit.residuals.rows, fit.squares > 0
         stride = 1 + min(sampled.sum() // 2 // SAMPLED_ROWS, (rows.n_agents - 1) // 64)
         sampled &= rows.agent % stride == 0
-        sampled &= rows.moment // 256 % (1 + sampled.sum() // 2 // SAMPLED_ROWS) == 0
         kept = np.flatnonzero(sampled)
+        kept = kept[in_stretches(rows.moment[kept], 2 * SAMPLED_ROWS)]
         return cls(
             raw=residuals.raw[:, kept],
             errors=residuals.values[:, kept],

@@ -43,6 +43,8 @@ class Design(Operator):
 
     def take(self, kept: Ints) -> "Design":
         """The design of only these steps. Private terms are then fitted to them alone."""
+        if len(kept) == len(self.steps):
+            return self
         factors = None if self.factors is None else self.factors[kept]
         return replace(self, steps=self.steps.take(kept), factors=factors)
 

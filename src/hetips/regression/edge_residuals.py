@@ -58,7 +58,8 @@ class EdgeResiduals(Residuals):
 
 def find_residuals(design: Design, agents: Ints, structure: Structure) -> EdgeResiduals:
     """One pass over the edges of ``agents``. Private terms are fitted on the way."""
-    steps, features, bare = design.steps, design.features(structure.coef), design.bare(agents)
+    steps, bare = design.steps, design.bare(agents)
+    by_type = [design.features(kernel[:, None]) for kernel in structure.coef.T]
     rates = bare.rates.reshape(steps.n_components, len(agents), len(steps))
     raw, own = np.empty(rates.shape), np.zeros(rates.shape)
     strength = np.zeros((len(agents), steps.n_agents))
@@ -66,11 +67,13 @@ def find_residuals(design: Design, agents: Ints, structure: Structure) -> EdgeRe
     def measure(a: int) -> Floats:
         agent, weights = agents[a], steps.weights[:, agents[a]]
         sources, pairs = np.flatnonzero(structure.types[agent]), np.zeros(raw[:, a].shape)
-        kernels, edge_weights = structure.types[agent, sources] - 1, structure.graph[agent, sources]
+        types, edge_weights = structure.types[agent, sources], structure.graph[agent, sources]
 
         def contributions() -> Iterator[tuple[slice, Floats]]:
-            for chunk in design.chunks(len(sources) * features.width) if len(sources) else ():
-                rows = features(agent, sources, chunk)[np.arange(len(sources)), kernels]
+            for chunk in design.chunks(len(sources)) if len(sources) else ():
+                rows = np.empty((len(sources), *pairs[:, chunk].shape))
+                for q in np.unique(types):
+                    rows[types == q] = by_type[q - 1](agent, sources[types == q], chunk)[:, 0]
                 pairs[:, chunk] = np.tensordot(edge_weights, rows, axes=1)
                 yield chunk, rows
 
@@ -84,7 +87,8 @@ def find_residuals(design: Design, agents: Ints, structure: Structure) -> EdgeRe
         strength[a, sources] = edge_weights * np.sqrt(squares / exposure)
 
         left, coef = rates[:, a] - pairs / np.where(weights > 0, weights, 1), np.zeros(0)
-        own[:, a] = design.common_force(agent)
+        if design.own:
+            own[:, a] = design.common_force(agent)
         if len(axes):
             coef = np.tensordot(axes, design.weigh(agent, left - own[:, a])) @ mixture
             own[:, a] += np.tensordot(coef, columns, axes=1)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from hetips.core.support.arrays import Floats, Mask
-from hetips.regression.residuals import Residuals, Rows
+from hetips.regression.residuals import Residuals, Rows, in_stretches
 from hetips.regression.scores import SAMPLED_ROWS
 from hetips.regression.smoothing import choose_smoothing, student_misfit
 
@@ -42,10 +42,16 @@ class NoiseModel:
     most_uneven : float
         No agent's weight is further than this factor from the usual one. A search that has yet to
         find an agent's epoch or species must not silence the agent, or trust it alone.
+    least : float
+        Errors under this share of an agent's squared motion count as equal.
+    rough : bool
+        Whether steps that the frames do not resolve get less weight.
     """
 
     filtered: bool = True
     most_uneven: float = np.inf
+    least: float = 0.0
+    rough: bool = True
 
     def start(self, bare: R) -> R:
         """The model for a first fit, from the ``bare`` rates as residuals.
@@ -56,7 +62,8 @@ class NoiseModel:
         bare = self._with_filter(bare, 0.0)
         typical = bare.rows.quantiles(bare.squares, _QUANTILE)
         wild = bare.squares > _WILD**2 * np.maximum(typical, np.median(typical))[bare.rows.agent]
-        return replace(bare, factors=np.where(wild, 1e-3, 1.0) / np.sqrt(roughness(bare)))
+        factors = np.where(wild, 1e-3, 1.0) / np.sqrt(roughness(bare) if self.rough else 1)
+        return replace(bare, factors=factors) if _would_move(bare, factors) else bare
 
     def fit(
         self, residuals: R, least: float = 0.0, spent: float = 0.0, skipped: Mask | bool = False
@@ -71,8 +78,9 @@ class NoiseModel:
         squares = revised.squares * kept
         if revised.shared is not None:
             squares = squares / (1 - revised.shared.leverages[rows.agent])
-        variances = _unresolved(roughness(revised, self.most_uneven), squares, len(revised.raw))
-        floors = least * rows.totals(revised.motion / variances) / np.maximum(rows.n_steps, 1)
+        rough = roughness(revised, self.most_uneven) if self.rough else np.ones(len(squares))
+        variances = _unresolved(rough, squares, len(revised.raw))
+        floors = max(least, self.least) * rows.means(revised.motion / variances)
         factors = self._even_out(rows, squares / variances, len(revised.raw), floors)
         factors *= kept / np.sqrt(variances)
         if revised is residuals and not _would_move(residuals, factors):
@@ -86,7 +94,7 @@ class NoiseModel:
         rows, errors = residuals.rows, residuals.raw * residuals.rows.weights
         squares = np.einsum("cn,cn->n", errors, errors)
         kept = np.flatnonzero(squares)
-        kept = kept[np.arange(len(kept)) // 1024 % (1 + len(kept) // SAMPLED_ROWS) == 0]
+        kept = kept[in_stretches(np.arange(len(kept)), SAMPLED_ROWS)]
         sample = errors[:, kept] / np.sqrt(rows.quantiles(squares, 0.5))[rows.agent[kept]]
         links = rows.links[kept] & (np.diff(kept, prepend=-2) == 1)
         found = choose_smoothing(sample, links, rows.order, residuals.smoothing, spent)

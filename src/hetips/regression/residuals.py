@@ -13,6 +13,8 @@ from hetips.regression.smoothing import Smoothing
 
 # Residuals that are correlated over fewer steps than this count as independent.
 _BRIEF = 1.2
+# A sample of a long recording is of stretches of this many steps, so that a filter can work.
+_STRETCH = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,10 @@ class Rows:
         """Each agent's sum (N,) of values (n,)."""
         return np.bincount(self.agent, values, self.n_agents)
 
+    def means(self, values: Floats) -> Floats:
+        """Each agent's mean (N,) over its equations."""
+        return self.totals(values) / np.maximum(self.n_steps, 1)
+
     def quantiles(self, values: Floats, share: float) -> Floats:
         """Each agent's quantile (N,) of its positive values; 0 if it has none."""
         positive = values > 0
@@ -72,6 +78,11 @@ class Rows:
     def correlation(self, values: Floats) -> float:
         """How many consecutive steps of values (components, n) count as one observation."""
         return correlation_steps(values.reshape(-1, len(self.stretches)), self.stretches)
+
+
+def in_stretches(places: Ints, most: int) -> Mask:
+    """Up to about ``most`` of the rows at these places in time, in evenly spaced stretches."""
+    return places // _STRETCH % max(ceil(len(places) / most), 1) == 0
 
 
 def correlation_steps(values: Floats, run: Ints) -> float:

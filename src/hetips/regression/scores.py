@@ -19,5 +19,5 @@ SURE = 0.9
 # Every loop of a fit stops when nothing changes. These bound one that goes back and forth: a loop
 # of revisions, and one of the small steps within a search.
 MAX_ROUNDS, MAX_STEPS = 8, 40
-# So many rows of a long table, or so many agents, are enough to estimate a few parameters.
-SAMPLED_ROWS, SAMPLED_AGENTS = 2**15, 12
+# So many rows of a long table, steps of a graph or agents are enough to estimate a few parameters.
+SAMPLED_ROWS, SAMPLED_STEPS, SAMPLED_AGENTS = 2**15, 10_000, 12

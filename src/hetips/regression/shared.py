@@ -85,7 +85,7 @@ def _choose(whole: Residuals, before: Residuals, zero_mean: bool) -> SharedMotio
     slight = best.explained < NOTHING_LEFT * (before.motion @ whole.factors**2)
     if slight or not (subtracted or best.explained > bar * (total - best.explained)):
         return None
-    shares = rows.totals(best.loadings**2 / best.masses[rows.moment]) / np.maximum(rows.n_steps, 1)
+    shares = rows.means(best.loadings**2 / best.masses[rows.moment])
     leverages = np.where(present, np.minimum(shares, 0.99), 1 / present.sum())
     return SharedMotion(whole.smoothing.undo(best.vectors, rows.continues).T, best.gains, leverages)
 

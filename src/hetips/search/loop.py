@@ -26,15 +26,14 @@ def revise(
     """
     idle, restless = 0, Counter() if restless is None else restless
     for number, revision in [*enumerate(revisions)] * n_rounds:
-        before = fit
+        idle += 1
         for _ in range(MAX_ROUNDS if restless[revision] < 2 else 0):
             workers.report("revising the model", number, len(revisions))
             if (revised := revision(fit)) is fit:
                 break
-            fit = revised
+            fit, idle = revised, 1
         else:
             restless[revision] += 1
-        idle = idle + 1 if fit is before else 1
         if idle == len(revisions):
             break
     return fit

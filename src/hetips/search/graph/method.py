@@ -18,8 +18,8 @@ from hetips.regression.design import Design
 from hetips.regression.knots import place_basis
 from hetips.regression.lane import find_lanes
 from hetips.regression.noise import NoiseModel
-from hetips.regression.residuals import is_adequate
-from hetips.regression.scores import MAX_ROUNDS
+from hetips.regression.residuals import in_stretches, is_adequate
+from hetips.regression.scores import MAX_ROUNDS, SAMPLED_STEPS
 from hetips.regression.shared import fit_shared
 from hetips.regression.steps import MIDPOINT, Steps
 from hetips.search.graph.chance import penalise_by_null
@@ -45,8 +45,6 @@ from hetips.search.loop import Revision, revise
 from hetips.search.selection.descent import descend
 from hetips.search.selection.method import Search
 
-# A recording of over twice so many steps is first fitted on that many, in ten stretches.
-_SAMPLED_STEPS = 10_000
 # The revisions of the rates and the basis, which only the first subset of agents takes part in.
 _OF_BASIS = revise_power, revise_knots
 _OF_RATES = revise_stencil, revise_evaluation_point
@@ -104,7 +102,7 @@ class GraphFit:
         """Settle a subset of the agents, and then use that as a warm start for all."""
         steps = problem.design.steps
         agents, smooth = choose_subset(steps, problem.known), steps.order == 1 and is_smooth(steps)
-        if len(steps) > 2 * _SAMPLED_STEPS and not (smooth or problem.known.numbers_types):
+        if len(steps) > 2 * SAMPLED_STEPS and not (smooth or problem.known.numbers_types):
             subset = self.start_on_sample(problem, agents)
         else:
             subset = self.start(problem, agents)
@@ -167,10 +165,17 @@ class GraphFit:
         return complete(State(problem, objective, self.search.start(objective)))
 
     def start_on_sample(self, problem: Problem, agents: Ints) -> State:
-        """A start with the knots, filter, terms and kernels that some stretches of time ask for."""
-        n_steps = len(problem.design.steps)
-        kept = np.flatnonzero(np.arange(n_steps) % (n_steps // 10) < _SAMPLED_STEPS // 10)
-        sample = self.settle(self.start(replace(problem, design=problem.design.take(kept)), agents))
+        """A start with the knots, filter, terms and kernels that some stretches of time ask for.
+
+        The steps in which the group is widest are among them, since only those show the kernels
+        at the largest distances.
+        """
+        steps = problem.design.steps
+        widths = np.nan_to_num(np.nanstd(steps.positions, axis=1)).sum(axis=1)
+        kept = in_stretches(np.arange(len(steps)), 3 * SAMPLED_STEPS // 4)
+        kept[np.argsort(widths)[-SAMPLED_STEPS // 4 :]] = True
+        part = replace(problem, design=problem.design.take(np.flatnonzero(kept)))
+        sample = self.settle(self.start(part, agents))
         if not sample.best.n_types:
             return self.start(problem, agents)
         found = narrowed(sample.design, sample.best.structure.coef)[0]

@@ -1,6 +1,8 @@
 """Steps with the edges held, which move weights, kernels, own and shared motion together."""
 
 from dataclasses import dataclass, replace
+from functools import partial, reduce
+from operator import add
 
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
@@ -11,6 +13,7 @@ from hetips.regression.gauss_newton import GaussNewton, gauss_newton
 from hetips.regression.scores import DECISIVE
 from hetips.regression.shared import fit_shared
 from hetips.search.graph.state import State
+from hetips.search.selection.linearization import at_optimum
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,10 @@ def polish(state: State) -> Polished:
     residuals = (
         state.residuals if state.loose is best else find_residuals(working, state.agents, found)
     )
-    newton = gauss_newton(working, state.agents, found, known)
+    if held or not best.n_types or known.graph is not None or known.coef is not None:
+        newton = gauss_newton(working, state.agents, found, known)
+    else:
+        newton = reduce(add, state.objective.sensing.map(partial(at_optimum, structure=found)))
     return Polished(working, found, best.penalty, residuals, newton)
 
 

@@ -29,7 +29,8 @@ def is_smooth(steps: Steps) -> bool:
 def revise_stencil(state: State) -> State:
     """Take accelerations from five frames if that halves the residual, and nine if that lowers it.
 
-    By then only the fastest agents gain, and their weights already allow for their errors.
+    By then only the fastest agents gain, and their weights already allow for their errors. False
+    edges can absorb the error of differencing, so an equal fit with fewer edges is taken too.
     """
     design, steps = state.design, state.design.steps
     if steps.order == 1 or steps.n_corrections == len(CORRECTIONS) or not is_smooth(steps):
@@ -37,8 +38,11 @@ def revise_stencil(state: State) -> State:
     sharp = replace(design, steps=steps.sharpened())
     # A step that the wider stencil loses must not count as explained.
     blunt = replace(design, steps=replace(steps, weights=sharp.steps.weights))
-    bar = _stepped(blunt, state)[1] / (1 if steps.n_corrections else 2)
-    return state if _stepped(sharp, state)[1] > bar else state.refit(sharp)
+    before, after = _stepped(blunt, state)[1], _stepped(sharp, state)[1]
+    if after > before + DECISIVE * state.best.variance:
+        return state
+    trial, bar = state.refit(sharp), before / (1 if steps.n_corrections else 2)
+    return trial if after <= bar or trial.best.cost < state.best.cost - DECISIVE else state
 
 
 def revise_evaluation_point(state: State) -> State:

@@ -116,7 +116,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, variance: float) -
             weights = known.graph[block.pairs]
             assign_types(gram, moments, costs, own, weights)
         graph[block.pairs], types[block.pairs] = weights, own
-        return linearize(block, gram, weights, own, coef)
+        return linearize(block, gram, weights, own, coef)[0]
 
     if n_types == 0:
         empty, total = np.zeros((0, 0)), sensing.energy

@@ -13,7 +13,7 @@ from hetips.regression.crowd.design import CrowdDesign, Geometry
 from hetips.regression.crowd.table import LongTable
 from hetips.regression.scores import DECISIVE, SURE
 from hetips.regression.shared import fit_shared
-from hetips.search.loop import Revision, revise
+from hetips.search.loop import revise
 from hetips.search.species.domains import align_domains
 from hetips.search.species.evidence import gain, is_promising, on_equal_terms, shows_early
 from hetips.search.species.labels import merge_closest, settle
@@ -101,26 +101,28 @@ class CrowdFit:
             fit_shared(residuals, zero_mean=True) if self.own_motion else residuals
         )
         state = self.align(settle(state.refit(whole.like(residuals)), self.rng))
-        state = update_rates(self.in_turn(state, refine_knots), rounds=2)
-        return self.in_turn(state, revise_shared, revise_noise)
+        return self.revise_errors(update_rates(self.refine(state), rounds=2))
 
     def revise(self, state: State) -> State:
         """Revise the regression, as the residuals ask."""
         # Own motion comes before the reach, since a pull on far neighbours would imitate a trap.
-        state = self.in_turn(state, revise_shared, revise_noise, revise_own)
-        state = self.in_turn(extend_reach(state, self.reaches), refine_knots)
-        return self.in_turn(choose_stepping(state), revise_shared, revise_noise)
+        state = extend_reach(self.revise_own(self.revise_errors(state)), self.reaches)
+        return self.revise_errors(choose_stepping(self.refine(state)))
 
     def polish(self, state: State) -> State:
-        state = self.in_turn(
-            self.trim(state), revise_shared, revise_own, refine_knots, revise_noise
-        )
+        state = self.revise_errors(self.refine(self.revise_own(self.trim(state))))
         return settle(update_rates(state), self.rng)
 
-    def in_turn(self, state: State, *revisions: Revision[State]) -> State:
-        """One round of those revisions that the options allow."""
-        allowed = [r for r in revisions if self.own_motion or r not in (revise_own, revise_shared)]
-        return revise(state, allowed, self.workers, n_rounds=1)
+    def revise_errors(self, state: State) -> State:
+        revisions = [revise_shared] * self.own_motion + [revise_noise]
+        return revise(state, revisions, self.workers, n_rounds=1)
+
+    def revise_own(self, state: State) -> State:
+        """One step only: a field that grew unchecked would stand in for a missing species."""
+        return revise_own(state) if self.own_motion else state
+
+    def refine(self, state: State) -> State:
+        return revise(state, [refine_knots], self.workers)
 
     def trim(self, state: State) -> State:
         return state if self.reaches.given else trim_reach(state)

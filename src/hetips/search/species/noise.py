@@ -1,11 +1,14 @@
 """The revisions of a crowd's noise model, and of the motion that all its agents share."""
 
 from hetips.regression.noise import MOST_UNEVEN, NoiseModel
+from hetips.regression.scores import NOTHING_LEFT
 from hetips.regression.shared import fit_shared
 from hetips.search.species.state import State
 
 # Levels of noise weigh the equations and take no part in the labels, so noise makes no species.
-NOISE = NoiseModel(most_uneven=MOST_UNEVEN)
+# A crowd that has come to rest is fitted exactly by no force at all. So small errors earn no
+# further weight, and the few frames in which it moves lose none for being rough.
+NOISE = NoiseModel(most_uneven=MOST_UNEVEN, least=NOTHING_LEFT, rough=False)
 
 
 def revise_noise(state: State) -> State:

@@ -62,7 +62,7 @@ class State:
     def dynamics(self) -> CrowdDynamics:
         return self.kernel_fit.dynamics
 
-    @property
+    @cached_property
     def variance(self) -> float:
         return self.kernel_fit.residual / self.design.n_equations
 
