@@ -1,7 +1,7 @@
 """``InteractionLearner``: checks the input and runs a method."""
 
 import warnings
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -58,6 +58,7 @@ from hetips.search.graph.method import GraphFit, canonical_order
 from hetips.search.selection.method import Search
 
 
+@dataclass(eq=False, repr=False)
 class InteractionLearner(Learner[FitResult]):
     """Learn a weighted graph, a few kernels and each pair's type from trajectories.
 
@@ -123,56 +124,32 @@ class InteractionLearner(Learner[FitResult]):
         Each stage's result, and the coordinates that they are in; None for the joint method.
     """
 
-    stages_: Stages | None
-    whitening_: Whitening | None
-    _subject = "this graph"
+    basis: Basis | None = None
+    n_types: int | None = None
+    method: str = "joint"
+    graph: str | ArrayLike | None = None
+    types: ArrayLike | None = None
+    coef: ArrayLike | None = None
+    random_state: int | np.random.Generator | None = 0
+    _: KW_ONLY
+    order: int = 1
+    own_motion: str | bool = "auto"
+    epochs: str | int | None = None
+    symmetric: bool = False
+    max_types: int = 8
+    window: int | str = "auto"
+    n_jobs: int | None = -1
+    progress: Progress | None = None
+    z0: float | None = None
+    min_separation: float | None = None
+    max_spread: float | None = None
+    solver: str = "als"
+    tol: float = 1e-6
+    max_iter: int = 500
 
-    def __init__(
-        self,
-        basis: Basis | None = None,
-        n_types: int | None = None,
-        method: str = "joint",
-        graph: str | ArrayLike | None = None,
-        types: ArrayLike | None = None,
-        coef: ArrayLike | None = None,
-        random_state: int | np.random.Generator | None = 0,
-        *,
-        order: int = 1,
-        own_motion: str | bool = "auto",
-        epochs: str | int | None = None,
-        symmetric: bool = False,
-        max_types: int = 8,
-        window: int | str = "auto",
-        n_jobs: int | None = -1,
-        progress: Progress | None = None,
-        z0: float | None = None,
-        min_separation: float | None = None,
-        max_spread: float | None = None,
-        solver: str = "als",
-        tol: float = 1e-6,
-        max_iter: int = 500,
-    ) -> None:
-        self.basis = basis
-        self.n_types = n_types
-        self.method = method
-        self.graph = graph
-        self.types = types
-        self.coef = coef
-        self.random_state = random_state
-        self.order = order
-        self.own_motion = own_motion
-        self.epochs = epochs
-        self.symmetric = symmetric
-        self.max_types = max_types
-        self.window = window
-        self.n_jobs = n_jobs
-        self.progress = progress
-        self.z0 = z0
-        self.min_separation = min_separation
-        self.max_spread = max_spread
-        self.solver = solver
-        self.tol = tol
-        self.max_iter = max_iter
+    stages_: Stages | None = field(init=False)
+    whitening_: Whitening | None = field(init=False)
+    _subject = "this graph"
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

@@ -1,8 +1,9 @@
 """Refuse a fit that cannot fit in memory, before anything is allocated."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from hetips.core.sensing.problem import GRAM_BUDGET
 from hetips.core.support.exceptions import InputError
@@ -16,9 +17,7 @@ _PAIR_ARRAYS = 16
 
 def memory_limit() -> float:
     """Bytes of physical memory, or a container's or process's limit if lower."""
-    limits = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    limits = [psutil.virtual_memory().total]
     for path in _CONTAINER_LIMITS:
         with suppress(ValueError, OSError):
             limits.append(int(Path(path).read_text()))

@@ -1,5 +1,6 @@
 """``SpeciesLearner``: checks the input, fits a crowd and holds the result."""
 
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
 
@@ -27,6 +28,7 @@ from hetips.search.species.reach import Reaches
 _MOST_GIVEN = 16
 
 
+@dataclass(eq=False, repr=False)
 class SpeciesLearner(Learner[CrowdResult]):
     """Learn each agent's species, and the force between every two species, from a crowd's tracks.
 
@@ -60,28 +62,17 @@ class SpeciesLearner(Learner[CrowdResult]):
     agents_, dt_
     """
 
-    _subject = "this fit"
+    n_species: int | None = None
+    species: Any = None
+    order: int = 1
+    reach: float | None = None
+    _: KW_ONLY
+    own_motion: str | bool = "auto"
+    random_state: int | np.random.Generator | None = 0
+    n_jobs: int | None = -1
+    progress: Progress | None = None
 
-    def __init__(
-        self,
-        n_species: int | None = None,
-        species: Any = None,
-        order: int = 1,
-        reach: float | None = None,
-        *,
-        own_motion: str | bool = "auto",
-        random_state: int | np.random.Generator | None = 0,
-        n_jobs: int | None = -1,
-        progress: Progress | None = None,
-    ) -> None:
-        self.n_species = n_species
-        self.species = species
-        self.order = order
-        self.reach = reach
-        self.own_motion = own_motion
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.progress = progress
+    _subject = "this fit"
 
     def _tracks(self, X: Any, dt: float | None) -> Observations:
         return as_observations(X, dt)

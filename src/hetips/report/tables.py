@@ -9,36 +9,23 @@ import pandas as pd
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
 from hetips.model.terms import pair_terms
-from hetips.model.timeline import Timeline
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)\s*[=+\-@]")
+_OF_EDGES = "type", "weight", "weight_se", "strength"
 
 
 def edge_table(model: InteractionLearner) -> pd.DataFrame:
-    """One row for each edge; the source acts on the target."""
-    if model.result_.timeline is not None:
-        return _timeline_table(model.result_.timeline, model.agents_)
-    sources, targets = np.nonzero(model.types_.T)
-    agents = np.array(model.agents_, dtype=object)
-    return pd.DataFrame(
-        {
-            "source": agents[sources],
-            "target": agents[targets],
-            "type": model.types_[targets, sources],
-            "weight": model.graph_[targets, sources],
-            "weight_se": model.graph_se_[targets, sources],
-            "strength": model.strength_[targets, sources],
-        }
-    )
-
-
-def _timeline_table(timeline: Timeline, names: list[str]) -> pd.DataFrame:
-    """One row for each edge in each epoch, with the epoch's run and frames after the rest."""
-    agents = np.array(names, dtype=object)
+    """One row for each edge; the source acts on the target. Any epoch's frames come last."""
+    agents, timeline = np.array(model.agents_, dtype=object), model.result_.timeline
+    if timeline is None:
+        source, target = np.nonzero(model.types_.T)
+        matrices = model.types_, model.graph_, model.graph_se_, model.strength_
+        values = dict(zip(_OF_EDGES, (m[target, source] for m in matrices), strict=True))
+        return pd.DataFrame({"source": agents[source], "target": agents[target], **values})
     table = pd.DataFrame(
         {name: agents[getattr(timeline, name)] for name in ("source", "target")}
-        | {name: getattr(timeline, name) for name in ("type", "weight", "weight_se", "strength")}
+        | {name: getattr(timeline, name) for name in _OF_EDGES}
         | {name: getattr(timeline, name)[timeline.epoch] for name in ("run", "start", "stop")}
     )
     return table.iloc[np.lexsort([timeline.target, timeline.source, timeline.epoch])]

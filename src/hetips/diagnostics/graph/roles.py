@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hetips.core.support.arrays import Ints, Mask
+from hetips.core.support.arrays import Ints
 
 _MAX_ROLES = 5
 # A grouping must shorten the description of the types by this many nats, or it may be chance.
@@ -19,7 +19,7 @@ def find_roles(types: Ints) -> Ints | None:
     if len(counts) < 2:
         return None
     label_length = -np.sum(counts * np.log(counts / counts.sum()))
-    fewest = max(_clique_size(_conflicts(types)), int(np.ceil(np.sqrt(len(counts)))))
+    fewest = int(np.ceil(np.sqrt(len(counts))))
     for n_roles in range(fewest, min(_MAX_ROLES, len(types) - 1) + 1):
         if (roles := _assign(types, n_roles)) is None:
             continue
@@ -30,26 +30,6 @@ def find_roles(types: Ints) -> Ints | None:
         names = np.argsort(np.argsort([np.argmax(roles == role) for role in range(len(sizes))]))
         return np.where(roles >= 0, names[roles], -1)
     return None
-
-
-def _conflicts(types: Ints) -> Mask:
-    """Pairs that cannot share a role: they differ toward each other or toward a third agent."""
-    edges = (types > 0).astype(np.float32)
-    differing = edges @ edges.T + edges.T @ edges
-    for label in range(1, types.max() + 1):
-        same = (types == label).astype(np.float32)
-        differing -= same @ same.T + same.T @ same
-    return (differing > 0.5) | ((types != types.T) & (types > 0) & (types.T > 0))
-
-
-def _clique_size(conflicts: Mask) -> int:
-    """The size of a greedily grown set of agents that all conflict: a bound on the roles."""
-    open_, size = np.ones(len(conflicts), dtype=bool), 0
-    while open_.any():
-        members = np.flatnonzero(open_)
-        open_ &= conflicts[members[conflicts[np.ix_(members, members)].sum(axis=1).argmax()]]
-        size += 1
-    return size
 
 
 def _assign(types: Ints, n_roles: int) -> Ints | None:

@@ -36,8 +36,11 @@ _MOST_AGENTS = 2000
 
 @dataclass(frozen=True)
 class Options:
-    """Whether edges are symmetric, may outlast a change, and have a number of types given; and
-    whether to look for shared motion."""
+    """What the user asked for.
+
+    Edges may be ``symmetric``, or ``lasting`` beyond a change. The types are ``counted`` if their
+    number was given. ``shared_motion`` says whether to look for it.
+    """
 
     symmetric: bool
     lasting: bool

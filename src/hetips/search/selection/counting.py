@@ -67,11 +67,9 @@ class TypeSearch:
     def _best_of(
         self, starts: Iterator[tuple[Ints, Floats]], current: Candidate, rival: Candidate | None
     ) -> Candidate:
-        best = None
+        best, workers = None, self.objective.sensing.workers
         for number, (types, coef) in enumerate(starts):
-            self.objective.sensing.workers.report(
-                "choosing the number of types", number, _PROPOSALS
-            )
+            workers.report("choosing the number of types", number, _PROPOSALS)
             trial = descend(self.objective, types, coef, current.variance, rival or best)
             if best is None or trial.advantage_over(best) > 0:
                 best = trial
@@ -92,7 +90,7 @@ class TypeSearch:
 def _removals(current: Candidate) -> Iterator[tuple[Ints, Floats]]:
     """Each type handed to the kernel that is most like it where it has data, cheapest first."""
     types, coef = current.structure.types, current.structure.coef
-    n_types, losses = current.n_types, _merging_losses(current.fixed, coef)
+    n_types, losses = current.n_types, _merging_losses(current.linear.fixed, coef)
     for q in np.argsort(losses.min(axis=1, initial=np.inf))[:_PROPOSALS]:
         names = np.arange(n_types + 1)
         names[q + 1] = losses[q].argmin() + 1 if n_types > 1 else 0
@@ -122,7 +120,7 @@ def _proposals(objective: Objective, current: Candidate) -> Iterator[Floats]:
     typical = sensing.energy / sensing.n_steps / max(int(np.count_nonzero(structure.types)), 1)
     ridge = current.variance * sensing.size / max(typical, 1e-100) * np.eye(sensing.size)
     gains, wishes = [], []
-    for block, products in zip(sensing.blocks, current.products, strict=True):
+    for block, products in zip(sensing.blocks, current.linear.products, strict=True):
         own = block.own_grams
         jitter = 1e-9 * np.einsum("askk->as", own)[..., None, None] * np.eye(sensing.size)
         change = np.linalg.solve(own + ridge + jitter, products[..., None])[..., 0]

@@ -1,6 +1,8 @@
 """Descent at a fixed number of types: choose the edges, then take a Gauss-Newton step."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -37,8 +39,8 @@ class Candidate:
         The kernels' prior precision.
     surcharge : float
         Added to the residual against other candidates, for types that explain next to nothing.
-    fixed, free, pull, products
-        As in ``Linearization``, over all blocks.
+    linear : Linearization
+        Over all blocks.
     """
 
     structure: Structure
@@ -47,10 +49,7 @@ class Candidate:
     variance: float
     n_parameters: float
     penalty: Floats
-    fixed: Floats
-    free: Floats
-    pull: Floats
-    products: list[Floats]
+    linear: Linearization
     surcharge: float = 0.0
 
     @property
@@ -84,16 +83,9 @@ def descend(
         # A falling noise variance raises the kernels' penalty, which is no reason to refuse a step.
         if gain > -NEGLIGIBLE or variance < previous_variance / 2:
             current = trial
-        if (
-            gain < max(NEGLIGIBLE, _STALLED * current.residual / variance)
-            and current.variance > 0.95 * variance
-        ):
-            break
-        if (
-            rival
-            and rival.advantage_over(replace(current, surcharge=rival.surcharge))
-            > 4 * max(gain, 0) + 20
-        ):
+        stalled = gain < max(NEGLIGIBLE, _STALLED * current.residual / variance)
+        behind = rival.advantage_over(replace(current, surcharge=rival.surcharge)) if rival else 0
+        if (stalled and current.variance > 0.95 * variance) or behind > 4 * max(gain, 0) + 20:
             break
     return current
 
@@ -120,27 +112,21 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, variance: float) -
 
     if n_types == 0:
         empty, total = np.zeros((0, 0)), sensing.energy
-        products = [block.moments for block in sensing.blocks]
-        structure, own_variance = Structure(graph, types, coef), objective.variance(total, 0)
-        return Candidate(
-            structure, total, 0, own_variance, 0, empty, empty, empty, np.zeros(0), products
-        )
+        flat = Linearization(0, empty, empty, np.zeros(0), [b.moments for b in sensing.blocks])
+        own_variance = objective.variance(total, 0)
+        return Candidate(Structure(graph, types, coef), total, 0, own_variance, 0, empty, flat)
 
-    parts = sensing.map(choose)
+    linear = reduce(add, sensing.map(choose))
     count = np.bincount(types.ravel(), minlength=n_types + 1)[1:]
     if not (count.all() or known.numbers_types):
         renamed = np.concatenate([[0], np.cumsum(count > 0)])
         return evaluate(objective, renamed[types], coef[:, count > 0], variance)
-    residual = max(sensing.energy - sum(part.explained for part in parts), 0)
-    fixed = np.sum([part.fixed for part in parts], axis=0)
-    pull = np.sum([part.pull for part in parts], axis=0)
-    free, n_parameters = fixed, 0.0
-    if known.graph is None:
-        free = pin_scales(np.sum([part.free for part in parts], axis=0), fixed, coef)
-        n_parameters = float(count.sum())
-    cost, penalty = objective.structure_cost(types), np.zeros_like(fixed)
+    residual, learns_weights = max(sensing.energy - linear.explained, 0), known.graph is None
+    free = pin_scales(linear.free, linear.fixed, coef) if learns_weights else linear.fixed
+    cost, penalty = objective.structure_cost(types), np.zeros_like(free)
+    n_parameters = float(count.sum() * learns_weights)
     if known.coef is None:
-        prior = choose_prior(free / variance, pull / variance, coef, objective.roughness)
+        prior = choose_prior(free / variance, linear.pull / variance, coef, objective.roughness)
         cost, penalty = cost + prior.cost, prior.precision
         n_parameters += prior.freedom
     return Candidate(
@@ -150,10 +136,7 @@ def evaluate(objective: Objective, start: Ints, coef: Floats, variance: float) -
         objective.variance(residual, n_parameters),
         n_parameters,
         penalty,
-        fixed,
-        free,
-        pull,
-        [part.products for part in parts],
+        replace(linear, free=free),
         objective.surcharge(residual, n_types),
     )
 
@@ -165,8 +148,8 @@ def _step_kernels(objective: Objective, at: Candidate, variance: float) -> Float
     flat, penalty = coef.T.ravel(), variance * at.penalty
     # The damping shrinks with the residual, so that a nearly exact fit takes full steps.
     damping = min(_DAMPING, at.residual / (objective.sensing.energy or 1))
-    matrix = regularize(at.free + damping * at.fixed + penalty)
-    moved = (flat + np.linalg.solve(matrix, at.pull - penalty @ flat)).reshape(-1, len(coef)).T
+    matrix = regularize(at.linear.free + damping * at.linear.fixed + penalty)
+    moved = coef + np.linalg.solve(matrix, at.linear.pull - penalty @ flat).reshape(coef.T.shape).T
     if objective.known.graph is None:
         moved /= np.linalg.norm(moved, axis=0) + 1e-100
     return moved

@@ -1,6 +1,7 @@
 """The regression linearised about a structure, with each agent's weights eliminated."""
 
 from dataclasses import dataclass
+from operator import add
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from hetips.regression.gauss_newton import Elimination, GaussNewton
 
 @dataclass(frozen=True)
 class Linearization:
-    """One block's share of the equations for all Q·K kernel coefficients.
+    """The equations for all Q·K kernel coefficients. Those of different blocks add.
 
     Attributes
     ----------
@@ -23,15 +24,18 @@ class Linearization:
         The normal matrix with the weights held, and with the weights refitted.
     pull : (Q·K,) array
         The features' product with the residual.
-    products : (A, S, K) array
-        Each pair's product with the residual, for every basis function.
+    products : list of (A, S, K) arrays
+        In each block, each pair's product with the residual, for every basis function.
     """
 
     explained: float
     fixed: Floats
     free: Floats
     pull: Floats
-    products: Floats
+    products: list[Floats]
+
+    def __add__(self, other: "Linearization") -> "Linearization":
+        return Linearization(*map(add, vars(self).values(), vars(other).values()))
 
 
 def linearize(
@@ -52,7 +56,7 @@ def linearize(
     response = -inverse @ cross
     free = fixed + cross.reshape(-1, len(flat)).T @ response.reshape(-1, len(flat))
     fitted = flat @ mixed.reshape(len(mixed), len(flat), -1)
-    pull, products = moments - fixed @ flat, block.moments - fitted.reshape(block.moments.shape)
+    pull, products = moments - fixed @ flat, [block.moments - fitted.reshape(block.moments.shape)]
     part = Linearization(float(flat @ (moments + pull)), fixed, (free + free.T) / 2, pull, products)
     return part, inverse, response
 
