@@ -112,6 +112,19 @@ def changes(n_graphs: int, one_edge: bool, seed: int) -> Problem:
     return Problem(changing.run_through(systems, 2000, rng), changing.DT, judge, {"epochs": "auto"})
 
 
+def soon_undone(seed: int) -> Problem:
+    """Another graph holds for a tenth of the run. Exact means both changes, within 15 frames."""
+    rng = np.random.default_rng(seed)
+    usual, other = changing.draw_systems(rng, 2)
+    run = changing.run_through([usual] * 5 + [other] + [usual] * 4, 300, rng)
+
+    def judge(model: InteractionLearner) -> Judgement:
+        starts = [epoch.start for epoch in model.epochs_]
+        return Judgement.of(len(starts) != 3 or not np.allclose(starts, [0, 1500, 1800], 0, 15))
+
+    return Problem(run, changing.DT, judge, {"epochs": "auto"})
+
+
 def graph_for_each_run(system: Callable[..., Any], seed: int) -> Problem:
     runs, signs = system(40, 5, seed)
 
@@ -164,6 +177,7 @@ _GROUPS: dict[str, dict[str, Draw]] = {
         "never changes": partial(changes, 1, False),
         "one edge goes": partial(changes, 1, True),
         "redrawn twice": partial(changes, 3, False),
+        "a change that is soon undone": soon_undone,
         "springs, a graph for each run": partial(graph_for_each_run, particles.springs),
         "charges, a graph for each run": partial(graph_for_each_run, particles.charges),
     },

@@ -34,7 +34,7 @@ def test_a_revision_that_never_rests_is_left_out_and_the_others_go_on():
 def test_a_start_on_a_sample_ends_as_a_fit_of_the_whole(monkeypatch):
     case = network(0, [attraction, repulsion], n_runs=150)
     whole = case.fit()
-    monkeypatch.setattr(loop, "_SAMPLED_STEPS", 300)
+    monkeypatch.setattr(loop, "SAMPLED_STEPS", 300)
     sampled, positions = case.fit(), case.runs[:, 5]
     assert is_exact(case.system.types, sampled.types_)
     assert sampled.diagnostics_.n_steps == whole.diagnostics_.n_steps
@@ -44,10 +44,26 @@ def test_a_start_on_a_sample_ends_as_a_fit_of_the_whole(monkeypatch):
     assert not random_walks(0, n_runs=100).fit().n_types_
 
 
+def test_a_sample_has_the_distances_that_only_one_run_reaches(monkeypatch):
+    case = network(0, [attraction, repulsion], n_runs=150)
+    wide = network(0, [attraction, repulsion], n_runs=3, side=12).runs
+    case = replace(case, runs=np.concatenate([case.runs[:100], wide, case.runs[100:]]))
+    monkeypatch.setattr(loop, "SAMPLED_STEPS", 600)
+    samples, settle = [], loop.GraphFit.settle
+
+    def spy(fit, state, *arguments, **options):
+        samples.append(state.design.steps)
+        return settle(fit, state, *arguments, **options)
+
+    monkeypatch.setattr(loop.GraphFit, "settle", spy)
+    assert is_exact(case.system.types, case.fit().types_)
+    assert len(samples[0]) < len(samples[-1]) / 2 and {100, 101, 102} <= set(samples[0].run)
+
+
 def test_edges_too_weak_for_the_sample_are_found_in_the_whole(monkeypatch):
     case = network(1, [attraction, repulsion], n_runs=300, sigma=0.5)
     assert not is_exact(case.system.types, replace(case, runs=case.runs[:15]).fit().types_)
-    monkeypatch.setattr(loop, "_SAMPLED_STEPS", 300)
+    monkeypatch.setattr(loop, "SAMPLED_STEPS", 300)
     found = case.fit().types_
     monkeypatch.undo()
     assert np.sum((found > 0) != (case.fit().types_ > 0)) <= 1

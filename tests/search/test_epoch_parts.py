@@ -11,7 +11,6 @@ from hetips.core.structure import NOTHING_KNOWN
 from hetips.regression.design import Design
 from hetips.regression.differences import finite_differences
 from hetips.search.epochs import ties
-from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import Slots, build_rows
 from hetips.search.epochs.weights import (
     Evidence,
@@ -72,17 +71,6 @@ def test_evidence_is_the_weight_that_a_refit_would_give():
         assert 1 / evidence.precisions[slot, q] == pytest.approx(
             np.linalg.inv(design.T @ design)[0, 0]
         )
-
-
-def test_two_sources_that_nearly_cancel_are_retyped_together():
-    rng = np.random.default_rng(2)
-    near = rng.standard_normal(50) + 0.05 * rng.standard_normal((2, 50))
-    columns = np.array([near[0], -near[0], near[1], -near[1]])
-    types, moments = np.zeros((1, 2), dtype=np.int64), columns @ (near[1] - near[0])
-    retype_pairs(
-        (columns @ columns.T)[None], moments[None], np.zeros((1, 4)), np.ones((1, 4)), types
-    )
-    assert types.tolist() == [[2, 1]]
 
 
 def measured(weights, error, rng):

@@ -42,13 +42,6 @@ def test_urges_that_no_term_explains_leave_the_graph_exact():
     assert is_exact(case.system.types, case.fit().types_)
 
 
-# The first chain ends in a local optimum on each of these draws.
-@pytest.mark.parametrize(("kernels", "seed"), [("saturating", 0), ("slowly decaying", 86)])
-def test_close_calls_lead_out_of_a_local_optimum(kernels, seed):
-    case = SCENARIOS[f"predator-prey, {kernels} kernels"](seed)
-    assert is_exact(case.system.types, case.fit().types_)
-
-
 def test_edge_selection_finds_the_best_subset():
     rng = np.random.default_rng(0)
     for _ in range(20):

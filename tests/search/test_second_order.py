@@ -8,6 +8,7 @@ import pytest
 import hetips
 from benchmarks import motion, recordings
 from benchmarks.accuracy import found_friction, inertial_cover
+from benchmarks.classics import CLASSICS
 from benchmarks.motion import INERTIAL, flock, oscillators, springs
 from benchmarks.platoons import platoon
 from benchmarks.scenarios import hunt, repulsion
@@ -161,3 +162,9 @@ def test_noise_in_the_positions_does_not_inflate_the_law_of_speed():
     model = flock(0, n_agents=5, n_runs=16, n_steps=60, dt=0.1, noise=0.02).fit()
     x, v = X[:, :5], V[:, :5] / np.linalg.norm(V[:, :5], axis=-1, keepdims=True) * 0.6
     assert np.std(model.own_drift(x, v) - motion.propulsion(x, v)) < 0.05
+
+
+@pytest.mark.parametrize("seed", [100000, 100002])
+def test_edges_that_absorb_the_error_of_differencing_give_way_to_more_frames(seed):
+    case = CLASSICS["chain of masses"](seed)
+    assert is_exact(case.system.types, case.fit().types_)

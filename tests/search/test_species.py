@@ -237,9 +237,10 @@ def test_a_species_of_four_agents_in_200_is_found():
 
 
 @pytest.mark.slow
-def test_errors_that_repeat_in_a_jammed_crowd_make_no_species():
-    model, row = run_case("One species that jams, no noise", seed=0)
-    assert row["found"] and said(model, "systematic")
+@pytest.mark.parametrize("seed", [0, 100002])
+def test_errors_that_repeat_in_a_jammed_crowd_make_no_species(seed):
+    model, row = run_case("One species that jams, no noise", seed)
+    assert row["found"] and "coarse" in model.diagnostics_.causes
 
 
 @pytest.mark.slow

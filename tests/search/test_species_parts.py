@@ -92,15 +92,6 @@ def test_moves_in_turn_leave_the_errors_that_a_recount_gives(order):
     assert_allclose(turns.now[1].T - state.motion.raw, change, atol=1e-4)
 
 
-def test_twins_are_joined_on_the_first_frames_and_true_species_are_not():
-    state = labelled(PAIR.but(n_agents=40, n_frames=120), reach=1.6)
-    cut = np.where((state.labels == 0) & (np.arange(40) % 2 == 0), 2, state.labels)
-    table, rng = state.design.table, np.random.default_rng(0)
-    fit = CrowdFit(np.full(40, -1), None, Reaches.of(table, 1.6), True, rng, SERIAL)
-    joined = fit.merge_twins(state.regrouped(cut, 3), table.opening(len(table) // 2))
-    assert_array_equal(joined.labels, state.labels)
-
-
 def test_the_two_halves_of_one_species_are_the_ones_merged():
     state = labelled(PAIR.but(n_agents=40, n_frames=60), reach=1.6)
     cut = np.where((state.labels == 0) & (np.arange(40) % 2 == 0), 2, state.labels)

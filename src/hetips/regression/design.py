@@ -50,21 +50,17 @@ class Design(Operator):
 
     def bare(self, agents: Ints) -> Residuals:
         """The residuals of no model: these agents' rates."""
-        rates, rows = np.hstack([self.steps.observed(a) for a in agents]), self.steps.rows(agents)
-        factors = (
-            np.ones(len(rows.agent)) if self.factors is None else self.factors.T[agents].ravel()
-        )
+        rows, rates = self.steps.table(agents)
+        factors = np.ones(len(rates.T)) if self.factors is None else self.factors.T[agents].ravel()
         return Residuals(rows, rates, rates, self.smoothing, factors, self.steps.shared)
 
     def like(self, residuals: Residuals) -> "Design":
         """With the noise model and the shared motion that these residuals are under."""
-        steps = self.steps
+        steps, agents = self.steps, residuals.rows.agents
         factors = np.ones(steps.weights.shape) if self.factors is None else self.factors.copy()
-        agents = residuals.rows.agent[:: len(steps)]
         factors[:, agents] = residuals.factors.reshape(len(agents), -1).T
-        steps = (
-            steps if residuals.shared is steps.shared else replace(steps, shared=residuals.shared)
-        )
+        if residuals.shared is not steps.shared:
+            steps = replace(steps, shared=residuals.shared)
         uneven = None if np.all(factors == 1) else factors
         return replace(self, steps=steps, smoothing=residuals.smoothing, factors=uneven)
 

@@ -106,7 +106,7 @@ def centred(design: Design, residuals: EdgeResiduals) -> Design:
     """The design at the centre of each step, where each target is as this fit forecasts."""
     steps = design.steps
     innovations = np.zeros(steps.rates.shape)
-    innovations[:, residuals.rows.agent[:: len(steps)]] = residuals.by_agent(residuals.raw).T
+    innovations[:, residuals.rows.agents] = residuals.by_agent(residuals.raw).T
     # A forecast moves the state that the next is made from. Steep terms that rest on a few steps
     # would drive that to infinity, so none may far exceed what its agent was seen to do.
     rates = np.nan_to_num(steps.rates)

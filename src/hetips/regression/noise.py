@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
+from scipy.ndimage import correlate1d
 from scipy.special import chdtri
 
 from hetips.core.support.arrays import Floats, Mask
@@ -147,15 +148,14 @@ def roughness(residuals: Residuals, most_uneven: float = 1.0) -> Floats:
     close encounters, and which the tracks show before anything is fitted. An agent may be
     noisier than the rest by the factor ``most_uneven``.
     """
-    rows, rates = residuals.rows, residuals.filtered(residuals.rates)
+    rows, filtered = residuals.rows, map(residuals.filtered, residuals.rates)
     inner = rows.links & np.roll(rows.links, -1)
-    bends = np.sum((np.roll(rates, 1, 1) - 2 * rates + np.roll(rates, -1, 1)) ** 2, axis=0) * inner
-    totals, counts = (2.0 * v + np.roll(v, 1) + np.roll(v, -1) for v in (bends, inner))
-    rough = totals / np.maximum(counts, 1) * rows.used
+    rough = correlate1d(inner * sum(correlate1d(c, [1, -2, 1]) ** 2 for c in filtered), [1, 2, 1])
+    rough *= rows.used / np.maximum(correlate1d(inner, [1, 2, 1], output=np.int8), 1)
     if not rough.any():
         return rough + 1
     # Neighbouring second differences are much alike, so their mean has few degrees of freedom.
-    freedom, motion = 1.5 * len(rates), residuals.motion
+    freedom, motion = 1.5 * len(residuals.rates), residuals.motion
     calm = np.quantile(rough[rough > 0], _CALM)
     calm = np.clip(rows.quantiles(rough, _CALM), calm, calm * most_uneven**2)
     floors = calm * chdtri(freedom, _SELDOM) / chdtri(freedom, 1 - _CALM)

@@ -51,6 +51,11 @@ class Rows:
     def used(self) -> Mask:
         return self.weights > 0
 
+    @property
+    def agents(self) -> Ints:
+        """Those that have rows, if all have the same moments."""
+        return self.agent[:: len(self.stretches)]
+
     @cached_property
     def n_steps(self) -> Ints:
         """How many rows of each agent give an equation."""
@@ -145,7 +150,7 @@ class Residuals:
     @cached_property
     def motion(self) -> Floats:
         """The squared lengths (n,) of the filtered rates."""
-        return np.sum(self.filtered(self.rates) ** 2, axis=0)
+        return np.einsum("cn,cn->n", *[self.filtered(self.rates)] * 2)
 
     @property
     def total(self) -> float:

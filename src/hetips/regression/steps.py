@@ -123,8 +123,20 @@ class Steps(Samples):
         felt = self.shared.force(agent, slice(first, first + len(self)))
         return rates - felt * (self.weights[:, agent] > 0)
 
-    def rows(self, agents: Ints) -> Rows:
-        """The equations of these agents, in increasing order, as a long table."""
+    @cached_property
+    def _tables(self) -> dict[bytes, tuple[Rows, Floats]]:
+        return {}
+
+    def table(self, agents: Ints) -> tuple[Rows, Floats]:
+        """The equations of these agents, in increasing order, and their rates (components, n).
+
+        The table is kept, so that the residuals of all fits to these steps share its memory.
+        """
+        if (key := agents.tobytes()) not in self._tables:
+            self._tables[key] = self._rows(agents), np.hstack([self.observed(a) for a in agents])
+        return self._tables[key]
+
+    def _rows(self, agents: Ints) -> Rows:
         weights = np.ascontiguousarray(self.weights[:, agents].T)
         links = self.continues & (weights > 0) & np.roll(weights > 0, 1, axis=1)
         moment = len(self) * self.group[agents, None] + np.arange(len(self))

@@ -24,7 +24,7 @@ from hetips.regression.steps import MIDPOINT
 from hetips.search.species.labels import draw_labels
 from hetips.search.species.method import CrowdFit
 from hetips.search.species.rates import stepping_error
-from hetips.search.species.reach import needed_breaks
+from hetips.search.species.reach import fading_point
 from hetips.search.species.state import State
 
 _EQUATIONS_PER_COEFFICIENT = 10
@@ -42,7 +42,7 @@ def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> C
     count, n_pair = state.n_species, state.dynamics.coef[0].size
     error, coarseness = stepping_error(state)
     blocks = kernel_blocks(covariance, state.dynamics) + error[..., None] * error[..., None, :]
-    has_forces = len(needed_breaks(state, correlation)) > 1
+    has_forces = fading_point(state, correlation) > 0
     dynamics = replace(
         state.dynamics,
         coef=coef[:, :n_pair].reshape(state.dynamics.coef.shape) * has_forces,

@@ -102,8 +102,8 @@ def check_inertia(
         share_left = 1.0 if pliable else first.residuals.share_left
         return is_adequate(first.problem.correlation, share_left)
 
-    has_rivals = state.problem.account.has_rivals
-    return check_order(state.residuals, first_order_will_do) if has_rivals else []
+    tested = state.design.steps.order == 2 and state.problem.account.has_rivals
+    return check_order(state.residuals, first_order_will_do) if tested else []
 
 
 def _check_dropped(n_found: int, n_kept: int) -> list[Diagnostic]:

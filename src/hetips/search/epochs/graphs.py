@@ -7,7 +7,6 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.search.epochs.choice import Choice
-from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import AgentSlots, Slots
 from hetips.search.epochs.ties import tie
 from hetips.search.epochs.weights import (
@@ -81,9 +80,7 @@ class Graph:
                 weights = known.graph[slots.pairs]
                 # Every pair has its edge: leaving one out costs more than any could explain.
                 costs = slots.costs(-self.rows.objective.sensing.energy / self.variance - 1)
-                levels = np.repeat(weights, slots.n_types, axis=1)
                 assign_types(slots.gram, slots.moments, costs, types, weights)
-                retype_pairs(slots.gram, slots.moments, costs, levels, types)
             self.put(slots, weights, types)
 
     def evidence(self, prior: Prior) -> Iterator[tuple[Slots, Evidence]]:

@@ -92,7 +92,7 @@ class GraphFit:
             for _ in range(2):
                 for revision in self.revisions(problem, without=_OF_BASIS):
                     state = revision(state)
-                state = replace(state, best=self.search.improve(state.objective, state.best)[0])
+                state = state.with_best(self.search.improve(state.objective, state.best)[0])
             adequate = is_adequate(state.problem.correlation, state.residuals.share_left)
             if not adequate or imitates_a_lane(state, lanes == "bending"):
                 return as_following(problem, agents)
@@ -102,10 +102,8 @@ class GraphFit:
         """Settle a subset of the agents, and then use that as a warm start for all."""
         steps = problem.design.steps
         agents, smooth = choose_subset(steps, problem.known), steps.order == 1 and is_smooth(steps)
-        if len(steps) > 2 * SAMPLED_STEPS and not (smooth or problem.known.numbers_types):
-            subset = self.start_on_sample(problem, agents)
-        else:
-            subset = self.start(problem, agents)
+        long = len(steps) > 2 * SAMPLED_STEPS and not (smooth or problem.known.numbers_types)
+        subset = (self.start_on_sample if long else self.start)(problem, agents)
         if smooth:
             # Only a fit can tell the solution of an equation from Euler steps, and on smooth
             # tracks the wrong evaluation point leads the first search astray. So both are tried.
@@ -152,8 +150,6 @@ class GraphFit:
             if restarts and not (best.n_types and 0.5 < best.variance / started_at < 2):
                 best, started_at = self.search.restart(objective, best), best.variance
             best, scores = self.search.improve(objective, best)
-            if restarts and best is state.best:
-                best = self.search.challenge(objective, best)
             if best is state.best:
                 state.scores = scores
                 break
@@ -185,8 +181,7 @@ class GraphFit:
         return complete(sample.refit(whole.design, agents, shortlist(whole, agents)))
 
     def guess(self, state: State) -> State:
-        best = self.search.guess(state.objective, state.best)
-        return state if best is state.best else replace(state, best=best)
+        return state.with_best(self.search.guess(state.objective, state.best))
 
     def with_shared(self, first: Problem, without: State) -> State:
         """The fit with shared motion, unless that proves needless.

@@ -2,16 +2,22 @@
 
 import numpy as np
 
+from hetips.regression.design import Design
 from hetips.search.graph.state import State
 
 
 def revise_noise(state: State) -> State:
     """Refit under the filter and weights that the residuals ask for."""
+    design = _reweighted(state)
+    return state if design is state.design else state.refit(design)
+
+
+def _reweighted(state: State) -> Design:
     residuals, problem = state.residuals, state.problem
     spent = state.loose.n_parameters / max(state.objective.sensing.n_equations, 1)
     skipped = state.design.steps.touched(residuals.strength, state.agents)
     revised = problem.noise.fit(residuals, problem.least_error, spent, skipped)
-    return state if revised is residuals else state.refit(state.design.like(revised))
+    return state.design if revised is residuals else state.design.like(revised)
 
 
 def revise_correlation(state: State) -> State:

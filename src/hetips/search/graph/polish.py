@@ -10,7 +10,6 @@ from hetips.regression.coordinates import carry_over, is_narrowed, with_basis
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals, find_residuals
 from hetips.regression.gauss_newton import GaussNewton, gauss_newton
-from hetips.regression.scores import DECISIVE
 from hetips.regression.shared import fit_shared
 from hetips.search.graph.state import State
 from hetips.search.selection.linearization import at_optimum
@@ -36,16 +35,12 @@ def polish(state: State) -> Polished:
     design = with_basis(working, working.basis) if is_narrowed(working) else working
     held = design is not working or len(design.terms) > 1 or design.own or design.steps.shared
     if best.n_types and held:
+        state.drop_residuals()
         structure = replace(best.structure, coef=carry_over(best.structure.coef, working, design))
-        stepped = step_held(design, state.agents, structure, known, best.variance)
-        # Where the data hardly fix the kernels, one linear step can overshoot.
-        if stepped.residuals.total - best.residual <= DECISIVE * best.n_parameters * best.variance:
-            return stepped
-    found = best.structure
-    residuals = (
-        state.residuals if state.loose is best else find_residuals(working, state.agents, found)
-    )
-    if held or not best.n_types or known.graph is not None or known.coef is not None:
+        return step_held(design, state.agents, structure, known, best.variance)
+    found, is_loose = best.structure, state.loose is best
+    residuals = state.residuals if is_loose else find_residuals(working, state.agents, found)
+    if not best.n_types or known.graph is not None or known.coef is not None:
         newton = gauss_newton(working, state.agents, found, known)
     else:
         newton = reduce(add, state.objective.sensing.map(partial(at_optimum, structure=found)))

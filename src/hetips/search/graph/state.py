@@ -65,7 +65,7 @@ class Account:
 
     def complete(self, state: "State") -> "State":
         """With the edges that are too weak to stand alone, but that the others make likely."""
-        return replace(state, best=add_typical(state.objective, state.best))
+        return state.with_best(add_typical(state.objective, state.best))
 
     def warnings(self, state: "State") -> Iterator[Diagnostic]:
         yield from ()
@@ -173,6 +173,10 @@ class State:
         """Those of the loose fit."""
         return find_residuals(self.design, self.agents, self.loose.structure)
 
+    def drop_residuals(self) -> None:
+        """Free their memory before the next fit takes its own. They are found again if needed."""
+        vars(self).pop("residuals", None)
+
     def refit(
         self,
         design: Design,
@@ -181,6 +185,7 @@ class State:
         coef: Floats | None = None,
     ) -> "State":
         """The local optimum reached from this one under another design, agents or candidates."""
+        self.drop_residuals()
         problem, found = replace(self.problem, design=design), self.loose.structure
         agents = self.agents if agents is None else agents
         candidates = self.objective.sensing.candidates if candidates is None else candidates
@@ -190,6 +195,10 @@ class State:
         if problem.correlation == 1:
             return State(problem, independent, loose)
         return _tighten(problem, independent.sensing, loose)
+
+    def with_best(self, best: Candidate) -> "State":
+        """The same object, with the residuals that it holds, unless this is another candidate."""
+        return self if best is self.best else replace(self, best=best)
 
     def with_correlation(self, correlation: float) -> "State":
         problem = replace(self.problem, correlation=correlation)

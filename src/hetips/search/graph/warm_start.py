@@ -71,7 +71,8 @@ def complete(state: State) -> State:
 def reshape_kernels(state: State, subset: Ints) -> State:
     """Let the worst fitted agents move narrowed kernels, at distances that the subset lacked.
 
-    Otherwise false edges, or a type of their own, would make up for the kernels' errors there.
+    Otherwise false edges, or a type of their own, would make up for the kernels' errors there. This
+    is repeated while it changes any edge or type.
     """
     agents = subset
     for _ in range(MAX_ROUNDS if state.best.n_types else 0):
@@ -81,7 +82,9 @@ def reshape_kernels(state: State, subset: Ints) -> State:
         trial = step_kernels(state, with_basis(state.design, state.design.basis), agents)
         if trial.best.advantage_over(state.best) < DECISIVE:
             break
-        state = trial
+        state, types = trial, state.best.structure.types
+        if np.array_equal(types, state.best.structure.types):
+            break
     return state
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from hetips.regression.scores import NEGLIGIBLE
 from hetips.search.selection.annealing import anneal, effort
-from hetips.search.selection.close_calls import count_close_calls
 from hetips.search.selection.counting import TypeSearch
 from hetips.search.selection.descent import Candidate, descend
 from hetips.search.selection.objective import Objective
@@ -59,19 +58,7 @@ class Search:
         """The better of ``best`` and a search from nothing."""
         if objective.known.numbers_types or objective.sensing.energy < best.variance:
             return best
-        return self._better(objective, best, self._run_chain(objective))
-
-    def challenge(self, objective: Objective, best: Candidate) -> Candidate:
-        """Close calls often mark a local optimum: so try a new chain.
-
-        This is skipped for an approximate model, which always has close calls.
-        """
-        if objective.known.numbers_types or objective.approximate:
-            return best
-        return self.restart(objective, best) if count_close_calls(objective, best) else best
-
-    def _better(self, objective: Objective, best: Candidate, start: Candidate) -> Candidate:
-        trial = self.improve(objective, start)[0]
+        trial = self.improve(objective, self._run_chain(objective))[0]
         return trial if trial.advantage_over(best) > NEGLIGIBLE else best
 
     def _run_chain(self, objective: Objective) -> Candidate:

@@ -21,8 +21,6 @@ _MOST_SPECIES = 6
 # A renaming counts as a symmetry if it changes the kernels by less than this share of what a
 # random one does. Regions that disagree blur the kernels, so this is lenient.
 _NEARLY = 0.5
-# Distances at which the kernels differ by less than this share of the most are left out.
-_FAINT = 0.05
 
 
 def align_domains(state: State, rng: np.random.Generator) -> State | None:
@@ -36,13 +34,13 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     renamings, inverses = _symmetries(state)
     if len(renamings) == 1:
         return None
-    labels, count, telling = state.labels, len(state.labels), _telling_pieces(state)
+    labels, count = state.labels, len(state.labels)
     region, adrift = np.arange(count), np.zeros(count)
     variance = state.variance * state.correlation
     inner, composed = _inner_costs(state, renamings, variance), _compositions(renamings)
     for done in range(MAX_STEPS):
         state.design.workers.report("joining regions", done, MAX_STEPS)
-        agents, other, options = _border_costs(state, telling, region, labels)
+        agents, other, options = _border_costs(state, region, labels)
         if not len(agents):
             break
         # What a renaming costs an agent depends only on the label that it gives that agent.
@@ -142,19 +140,7 @@ def _totals(costs: Floats, region: Ints) -> Floats:
     return np.array([np.bincount(region, row, len(region)) for row in costs])
 
 
-def _telling_pieces(state: State) -> Mask:
-    """The pieces of the splines on which the kernels differ."""
-    design, breaks = state.design, state.design.geometry.breaks
-    middles, terms = (breaks[1:] + breaks[:-1]) / 2, state.dynamics.terms
-    values = np.stack([state.dynamics.kernels(middles, term.curve) for term in terms], axis=-1)
-    spread = np.sqrt(values.var(axis=(1, 2)) @ design.geometry.sample[1])
-    # The closest pairs are few, and their kernels are too uncertain to set the scale.
-    return spread > _FAINT * np.quantile(spread, 0.8)
-
-
-def _border_costs(
-    state: State, telling: Mask, region: Ints, labels: Ints
-) -> tuple[Ints, Ints, Floats]:
+def _border_costs(state: State, region: Ints, labels: Ints) -> tuple[Ints, Ints, Floats]:
     """Agents, regions that they border on, and the change (n, S) in their squares by label."""
     design, agent = state.design, state.design.table.agent
     errors = np.c_[design.weights**2, state.motion.smoothed.T]
@@ -162,9 +148,7 @@ def _border_costs(
 
     def cost(chunk: slice) -> tuple[Ints, Floats]:
         pairs = design.geometry.pairs(chunk)
-        return costs_at_borders(
-            pairs, chunk.start, rows, state.dynamics.cubics, telling, len(labels)
-        )
+        return costs_at_borders(pairs, chunk.start, rows, state.dynamics.cubics, len(labels))
 
     borders, costs = map(np.concatenate, zip(*design.map(cost), strict=True))
     return borders[:, 0], borders[:, 1], costs

@@ -1,13 +1,10 @@
 """Whether the data ask for one more species."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.special import entr
 
 from hetips.core.support.arrays import Ints
 from hetips.regression.scores import NOTHING_LEFT
-from hetips.search.species.noise import revise_noise
 from hetips.search.species.state import State
 
 # Errors that are correlated over this many steps show that the model only approximates the motion.
@@ -34,15 +31,6 @@ def gain(larger: State, smaller: State) -> float:
     unresolved = np.log1p(NOTHING_LEFT * squares / larger.kernel_fit.residual)
     extra = _label_penalty(larger, smaller) + unresolved * larger.design.n_equations / correlation
     return float(saved - min((correlation - 1) / (_APPROXIMATE - 1), 1) * extra)
-
-
-def on_equal_terms(larger: State, smaller: State) -> tuple[State, State]:
-    """Both under the lower of their weights, since those fitted to the larger would favour it."""
-    factors = revise_noise(smaller).design.factors
-    if factors is larger.design.factors:
-        return larger, smaller
-    shared = replace(larger.design, factors=np.minimum(factors, larger.design.factors))
-    return larger.refit(shared), smaller.refit(shared)
 
 
 def is_promising(trial: State, state: State) -> bool:

@@ -15,7 +15,7 @@ from hetips.regression.scores import DECISIVE, SURE
 from hetips.regression.shared import fit_shared
 from hetips.search.loop import revise
 from hetips.search.species.domains import align_domains
-from hetips.search.species.evidence import gain, is_promising, on_equal_terms, shows_early
+from hetips.search.species.evidence import gain, is_promising, shows_early
 from hetips.search.species.labels import merge_closest, settle
 from hetips.search.species.noise import NOISE, revise_noise, revise_shared
 from hetips.search.species.own import least_private, revise_own
@@ -33,8 +33,6 @@ from hetips.search.species.state import State
 MOST_SPECIES = 8
 # A large table is searched on its first frames: so many, if their pairs are within these bounds.
 _SUBSET_FRAMES, _SUBSET_PAIRS = 25, (10**6, 5 * 10**6)
-# A split also passes if it divides the variance of a sum of errors by this.
-_LARGE_STEP = 1.2
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,6 @@ class CrowdFit:
             sureness = state.probabilities(1.0).max(axis=1)[state.seen].mean()
             thorough = state.n_species == 1 or sureness < SURE
             state = self.extend(state if thorough else self.trim(state), table)
-            state = state if thorough else self.merge_twins(state, rows)
             if (grown := self.grow(state, thorough)) is not state or thorough:
                 state = self.merge(grown)
         if (self.given >= 0).any() and not state.known.any():
@@ -139,28 +136,17 @@ class CrowdFit:
             needed = state.n_species < wanted
             if (larger := self.split(state, thorough or needed, needed)) is None:
                 break
-            step = state.variance * state.correlation / (larger.variance * larger.correlation)
-            clear = self.is_better(larger, state) or step > _LARGE_STEP
-            doubtful = 0 if clear or needed else doubtful + 1
+            doubtful = 0 if self.is_better(larger, state) or needed else doubtful + 1
             if doubtful and not thorough:
                 break
             state = self.align(settle(self.revise(larger), self.rng))
-        return state
-
-    def merge_twins(self, state: State, opening: Ints) -> State:
-        """Join species that only made up for wrong labels in the ``opening``, and are now alike."""
-        subset = state.design.take(opening)
-        while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
-            if self.is_better(state.refit(subset), merged.refit(subset)):
-                break
-            state = merged
         return state
 
     def merge(self, state: State) -> State:
         """Join species until each lowers the score, or as many are left as were asked for."""
         while state.n_species > (self.n_species or 1) and (merged := merge_closest(state)):
             merged = settle(merged, self.rng, np.inf if self.n_species else state.score())
-            if self.is_better(*on_equal_terms(state, merged)) and not self.n_species:
+            if self.is_better(state, merged) and not self.n_species:
                 break
             state = revise_noise(self.align(merged))
         return state

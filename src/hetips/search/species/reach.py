@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from hetips.core.bases import PlacedSplineBasis
 from hetips.core.support.arrays import Floats
@@ -25,7 +24,7 @@ _INTERVALS, _EQUATIONS_PER_INTERVAL = (3, 12), 200
 _WIDER, _FURTHER_INTERVALS, _PROBED_PAIRS = 1.4, 4, 6 * 10**6
 # Noise gains one point of score a coefficient. At this penalty it seldom adds a force.
 _COEFFICIENT_COST = 2.0
-# In exact data everything is significant. A spline must also carry this share of the forces.
+# In exact data everything is significant. A longer reach must also add this share of the forces.
 _WORTH_REACH = 1e-5
 # A force that fades is lost in the noise a little before it ends.
 _MARGIN = 1.15
@@ -89,42 +88,18 @@ def with_breaks(design: CrowdDesign, breaks: Floats) -> CrowdDesign:
     return design.placed(neighbours=neighbours, basis=PlacedSplineBasis(tuple(breaks.tolist())))
 
 
-def needed_breaks(state: State, correlation: float) -> Floats:
-    """The breaks up to where the last spline that the data ask for ends. One, if none is."""
-    products, breaks = state.kernel_fit.products, state.design.geometry.breaks
-    n_kernels, size = state.n_species * len(state.dynamics.terms), len(breaks) + 2
-    n_pair = n_kernels * size
-    # With own terms first and then the splines from the inside out, one factor tests every cut.
-    by_distance = np.arange(n_pair).reshape(n_kernels, size).T.ravel()
-    order = np.r_[np.arange(n_pair, products.shape[1] - 1), by_distance]
-    gains = np.zeros(size)
-    for matrix in products:
-        gram = matrix[np.ix_(order, order)]
-        root = np.linalg.cholesky(gram + np.diag(1e-9 * np.diag(gram) + 1e-200))
-        steps = solve_triangular(root, matrix[order, -1], lower=True)[-n_pair:]
-        gains += np.sum(steps.reshape(size, n_kernels) ** 2, axis=1)
-    variance = state.variance * correlation
-    penalty = (
-        _COEFFICIENT_COST * variance * n_kernels * state.n_species + _WORTH_REACH * gains.sum()
-    )
-    profits = np.r_[DECISIVE * variance, np.cumsum(gains - penalty)]
-    return breaks[: profits.argmax() + 1]
-
-
 def extend_reach(state: State, reaches: Reaches) -> State:
     """Reach further for as long as the neighbours further out explain some of the motion."""
     while (reach := state.design.geometry.neighbours.reach) < reaches.limit:
         design, wider = state.design, reaches.wider(reach)
         further = np.linspace(reach, wider, _FURTHER_INTERVALS + 1)[1:]
         sample = design.take(design.table.opening(_PROBED_PAIRS // reaches.n_neighbours(wider)))
-        probe = state.refit(with_breaks(sample, np.r_[design.geometry.breaks, further]))
-        breaks = needed_breaks(probe, state.correlation)
+        breaks = np.r_[design.geometry.breaks, further]
+        end = fading_point(state.refit(with_breaks(sample, breaks)), state.correlation)
         # The splines that stand in for the present last ones run on past the reach.
-        if breaks[-1] <= further[0] or len(breaks) > 2 * MAX_FUNCTIONS:
+        if end <= further[0] or len(breaks) > 2 * MAX_FUNCTIONS:
             break
-        if (end := _fading_point(probe, state.correlation)) <= further[0]:
-            break
-        state = state.refit(with_breaks(design, _cut(breaks, min(end, breaks[-1]))))
+        state = state.refit(with_breaks(design, _cut(breaks, min(end, wider))))
         if end < wider:
             break
     return state
@@ -136,7 +111,7 @@ def trim_reach(state: State) -> State:
     This is left to the last, since forces between species may cancel while those are mixed up.
     """
     design, breaks = state.design, state.design.geometry.breaks
-    if not breaks[0] < (reach := _fading_point(state, state.correlation)) < breaks[-1]:
+    if not breaks[0] < (reach := fading_point(state, state.correlation)) < breaks[-1]:
         return state
     kept, spread = _cut(breaks, reach), np.array(_spread(design.table, breaks[0], reach).breaks)
     return state.refit(with_breaks(design, kept if len(kept) > len(spread) else spread))
@@ -148,8 +123,8 @@ def _cut(breaks: Floats, reach: float) -> Floats:
     return np.r_[breaks[0], inner, reach]
 
 
-def _fading_point(state: State, correlation: float) -> float:
-    """The distance beyond which the fitted kernels are no more than noise would make them."""
+def fading_point(state: State, correlation: float) -> float:
+    """The distance beyond which the fitted kernels are no more than noise would make them; or 0."""
     design, dynamics, (edges, counts) = state.design, state.dynamics, state.distance_counts
     rows = dynamics.basis(edges[1:])
     # What the kernels contribute from each distance outward, and what noise alone would give them.

@@ -6,7 +6,7 @@
 
 import numpy as np
 
-from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.arrays import Floats, Ints
 from hetips.core.support.compiled import compiled
 from hetips.model.crowd import cubic
 from hetips.model.neighbours import Pairs
@@ -112,13 +112,12 @@ def costs_at_borders(
     first: int,
     rows: tuple[Ints, Ints, Ints, Ints, Floats],
     cubics: Floats,
-    telling: Mask,
     n_regions: int,
 ) -> tuple[Ints, Floats]:
     """Agents with other regions (n, 2), and the change (n, S) in the agent's squares by its label.
 
     ``rows`` has each row's agent, fitted label, present label and region, and its squared weight
-    and residual. Only the forces from that region change, and only on the ``telling`` pieces.
+    and residual. Only the forces from that region change.
     """
     starts, sources, pieces, offsets, vectors, parts, axes = pairs
     agents, fitted, labels, regions, errors = rows
@@ -130,7 +129,7 @@ def costs_at_borders(
         n_met = 0
         for p in range(starts[row - first], starts[row - first + 1] if errors[row, 0] else 0):
             source, region = sources[p], regions[sources[p]]
-            if region == regions[row] or not telling[pieces[p]]:
+            if region == regions[row]:
                 continue
             if last_row[region] != row:
                 last_row[region], met[n_met], changes[region] = row, region, 0.0
