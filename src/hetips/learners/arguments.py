@@ -13,6 +13,10 @@ from hetips.core.support.exceptions import InputError
 from hetips.model.terms import pair_terms
 
 
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
 def check_positive(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise InputError(f"{name} must be a positive, finite number, got {value!r}.")
@@ -20,7 +24,7 @@ def check_positive(name: str, value: Any) -> float:
 
 
 def check_count(name: str, value: Any) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+    if not _is_whole(value) or value < 1:
         raise InputError(f"{name} must be a positive integer, got {value!r}.")
     return int(value)
 
@@ -36,13 +40,12 @@ def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
 
 
 def check_motion(order: Any, own_motion: Any) -> None:
-    if isinstance(order, bool) or not isinstance(order, Integral) or order not in (1, 2):
+    if not _is_whole(order) or order not in (1, 2):
         raise InputError(
             f"order must be 1 (forces set velocities) or 2 (accelerations), got {order!r}."
         )
-    if not isinstance(own_motion, bool | np.bool_) and not (
-        isinstance(own_motion, str) and own_motion == "auto"
-    ):
+    is_auto = isinstance(own_motion, str) and own_motion == "auto"
+    if not (is_auto or isinstance(own_motion, bool | np.bool_)):
         raise InputError(f'own_motion must be "auto" or False, got {own_motion!r}.')
 
 
@@ -75,12 +78,8 @@ def check_known(
             raise InputError("Known coef needs the basis that it refers to: pass basis too.")
         coef = as_floats("coef", coef)
         size = basis.n_functions * len(pair_terms(order, basis.radial))
-        if (
-            coef.ndim != 2
-            or len(coef) not in (basis.n_functions, size)
-            or not coef.size
-            or not np.isfinite(coef).all()
-        ):
+        shaped = coef.ndim == 2 and coef.size and len(coef) in (basis.n_functions, size)
+        if not (shaped and np.isfinite(coef).all()):
             raise InputError(
                 f"coef must be finite and ({basis.n_functions}, Q), got shape {coef.shape}."
             )
@@ -133,11 +132,7 @@ def check_symmetry(known: Known) -> None:
 
 
 def check_epoch(epoch: Any, count: int) -> int:
-    if (
-        isinstance(epoch, bool)
-        or not isinstance(epoch, Integral)
-        or not -count <= int(epoch) < count
-    ):
+    if not _is_whole(epoch) or not -count <= epoch < count:
         raise InputError(f"epoch must be an index among the {count} epochs, got {epoch!r}.")
     return int(epoch)
 

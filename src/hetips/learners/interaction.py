@@ -22,7 +22,7 @@ from hetips.data.checks.idle import Tracks, mark_idle
 from hetips.data.trajectories import Trajectories
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.graph import epochs, joint, three_stage
-from hetips.diagnostics.graph.crowding import CROWD, CROWD_REMEDY
+from hetips.diagnostics.graph.crowding import crowd_hint
 from hetips.diagnostics.graph.extrapolation import fade_kernels
 from hetips.diagnostics.graph.summary import summarize
 from hetips.learners.arguments import (
@@ -230,11 +230,8 @@ class InteractionLearner(Learner[FitResult]):
         return GraphFit(self.basis, known, more, more, noise, search, workers)
 
     def _steps(self, data: Trajectories, order: int = 1, ranking: Ints | None = None) -> Steps:
-        return _differences(data, self._window, ranking, order, self._keeps_lost)
-
-    @property
-    def _keeps_lost(self) -> bool:
-        return self.method == "joint" and self.epochs is None and not self.symmetric
+        one_graph = self.method == "joint" and self.epochs is None and not self.symmetric
+        return _differences(data, self._window, order, ranking=ranking, keep_lost=one_graph)
 
     def _fit_one_graph(self, fit: GraphFit, data: Trajectories) -> FitResult:
         ranking = canonical_order(_differences(data, 1, keep_lost=True))
@@ -374,20 +371,13 @@ def _refuse_species(species: Any) -> None:
         raise InputError("A graph has no species. Leave species out, or use SpeciesLearner.")
 
 
-def _differences(
-    data: Trajectories,
-    window: int,
-    ranking: Ints | None = None,
-    order: int = 1,
-    keep_lost: bool = False,
-) -> Steps:
-    steps = finite_differences(data, window, ranking=ranking, order=order, keep_lost=keep_lost)
+def _differences(data: Trajectories, window: int, order: int = 1, **options: Any) -> Steps:
+    steps = finite_differences(data, window, order=order, **options)
     if not len(steps):
         remedy = "treat agents in gaps as absent, or keep only the well-covered agents"
         raise InputError(
             f"No step is usable: no run has {(order + 1) * window} consecutive frames with every "
             f"agent. {'Use a smaller window' if window > 1 else 'When reading, ' + remedy}."
-            + f" {CROWD_REMEDY}"
-            * (len(data.agents) >= CROWD)
+            f"{crowd_hint(len(data.agents))}"
         )
     return steps

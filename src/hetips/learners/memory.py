@@ -7,7 +7,7 @@ import psutil
 
 from hetips.core.sensing.problem import GRAM_BUDGET
 from hetips.core.support.exceptions import InputError
-from hetips.diagnostics.graph.crowding import CROWD, CROWD_REMEDY
+from hetips.diagnostics.graph.crowding import crowd_hint
 from hetips.search.graph.screening import HELD_FEATURES
 
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
@@ -54,7 +54,5 @@ def check_memory(
         raise InputError(
             f"Fitting {n_agents:,} agents over {n_frames:,} frames needs about {needed / 1e9:,.1f} "
             f"GB of memory, and this machine allows {limit / 1e9:,.1f} GB. Reduce the number of "
-            f"{max(parts, key=lambda part: parts[part])}."
-            + f" {CROWD_REMEDY}"
-            * (n_agents >= CROWD)
+            f"{max(parts, key=lambda part: parts[part])}.{crowd_hint(n_agents)}"
         )

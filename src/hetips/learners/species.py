@@ -18,7 +18,6 @@ from hetips.learners.arguments import as_floats, check_count, check_epoch, check
 from hetips.learners.base import Drift, Exam, Learner
 from hetips.learners.positions import as_observations, check_state, find_places
 from hetips.model.crowd_result import CrowdResult
-from hetips.model.neighbours import find_neighbours
 from hetips.model.terms.state import AgentState
 from hetips.regression.crowd.table import LongTable, make_table
 from hetips.search.species.method import CrowdFit
@@ -123,7 +122,7 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _exam(self, data: Observations, named: bool, species: Any) -> Exam:
         kinds = self._kinds(species, len(data.agents), data.agents if named else None)
         table, dynamics = _table(data, self._result.order), self._result.dynamics
-        near = find_neighbours(table.positions, table.moment, dynamics.reach, table.box)
+        near = table.neighbours(dynamics.reach)
 
         def predict(moves: Floats | None) -> Floats:
             return dynamics.force(near, AgentState(table.positions, moves), kinds[table.agent])

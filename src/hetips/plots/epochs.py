@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from hetips.core.support.arrays import Floats
 from hetips.learners.interaction import InteractionLearner
 from hetips.model.timeline import Timeline
-from hetips.plots.style import INK, as_text, prepare, say_empty, type_colour
+from hetips.plots.style import BESIDE, INK, as_text, prepare, say_empty, type_colour
 
 _MOST_PAIRS, _MOST_EPOCHS = 56, 60
 # Beyond this many epochs, counts are averaged over neighbours.
@@ -26,9 +26,8 @@ def plot_timeline(model: InteractionLearner, ax: Axes | None = None) -> Axes:
     pairs, row = np.unique(names, return_inverse=True)
     types = np.zeros((len(pairs), count), dtype=int)
     types[row, timeline.epoch[shown]] = timeline.type[shown]
-    kept = np.sort(
-        np.argsort(-np.count_nonzero(np.diff(types), axis=1), kind="stable")[:_MOST_PAIRS]
-    )
+    n_changes = np.count_nonzero(np.diff(types), axis=1)
+    kept = np.sort(np.argsort(-n_changes, kind="stable")[:_MOST_PAIRS])
     bounds = _bounds(timeline, ax)[: count + 1]
     colours = ListedColormap(["white", *map(type_colour, range(1, model.n_types_ + 1))])
     rows, limits = np.arange(len(kept) + 1) - 0.5, (-0.5, model.n_types_ + 0.5)
@@ -39,13 +38,11 @@ def plot_timeline(model: InteractionLearner, ax: Axes | None = None) -> Axes:
     labels = [link.join(as_text(agents[k]) for k in divmod(pair, n_agents)) for pair in pairs[kept]]
     ax.set_yticks(range(len(kept)), labels, fontsize="x-small")
     ax.tick_params(axis="y", length=0)
-    ax.set(
-        ylim=(max(rows[-1], 0.5), rows[0]), ylabel="Pair" if model.symmetric else "Source → target"
-    )
+    ax.set_ylim(max(rows[-1], 0.5), rows[0])
+    ax.set_ylabel("Pair" if model.symmetric else "Source → target")
     parts = [f"the first {count} of {len(timeline):,} epochs"] * (count < len(timeline))
-    parts += [f"the {len(kept)} of {len(pairs):,} pairs that change most"] * (
-        len(kept) < len(pairs)
-    )
+    if len(kept) < len(pairs):
+        parts.append(f"the {len(kept)} of {len(pairs):,} pairs that change most")
     ax.set_title("; ".join(parts).capitalize(), fontsize="medium")
     return _with_key(ax, model.n_types_)
 
@@ -82,7 +79,5 @@ def _bounds(timeline: Timeline, ax: Axes) -> Floats:
 
 def _with_key(ax: Axes, n_types: int) -> Axes:
     handles = [Patch(color=type_colour(q), label=f"Type {q}") for q in range(1, n_types + 1)]
-    ax.legend(
-        handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small"
-    )
+    ax.legend(handles=handles, **BESIDE)
     return ax

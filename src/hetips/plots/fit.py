@@ -1,21 +1,19 @@
 """The kernels, and how well the data support them."""
 
-from collections.abc import Callable
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from hetips.core.support.arrays import Floats
 from hetips.data.trajectories import Trajectories
 from hetips.learners.interaction import InteractionLearner
 from hetips.learners.species import SpeciesLearner
 from hetips.model.power_basis import PowerSplineBasis
 from hetips.plots.style import (
+    BESIDE,
     INK,
+    curve_label,
     draw_band,
     limit_bands,
-    matching_label,
     prepare,
     rate_label,
     say_empty,
@@ -39,8 +37,7 @@ def plot_kernels(
 
     ``data`` supplies the units for the labels.
     """
-    label = rate_label("{} toward the source", model.result_.order, data)
-    return _plot_curves(model, model.kernels, model.kernel_se, label, data, prepare(ax))
+    return _plot_curves(model, "pull", data, prepare(ax))
 
 
 def plot_alignment(
@@ -49,18 +46,10 @@ def plot_alignment(
     """Each type's rate of matching the source's velocity, drawn as in ``plot_kernels``."""
     if all(term.curve != "alignment" for term in model.result_.dynamics.terms):
         return say_empty(prepare(ax), "This model has no alignment")
-    label = matching_label(data)
-    return _plot_curves(model, model.alignment, model.alignment_se, label, data, prepare(ax))
+    return _plot_curves(model, "alignment", data, prepare(ax))
 
 
-def _plot_curves(
-    model: InteractionLearner,
-    curve: Callable[[Floats], Floats],
-    error: Callable[[Floats], Floats],
-    label: str,
-    data: Trajectories | None,
-    ax: Axes,
-) -> Axes:
+def _plot_curves(model: InteractionLearner, curve: str, data: object, ax: Axes) -> Axes:
     if not model.basis_.radial:
         return say_empty(ax, "These kernels depend on direction as well as distance")
     if not model.n_types_:
@@ -70,15 +59,16 @@ def _plot_curves(
         low, high = quantiles[[1, 99]]
         r = (np.geomspace if power_law and low else np.linspace)(low, high, 200)
         style = {"linestyle": type_dashes(column + 1), "label": f"Type {column + 1}"}
-        heights += draw_band(ax, r, curve(r)[:, column], error(r)[:, column], column + 1, **style)
+        values, errors = model.result_.kernels(r, curve), model.result_.standard_errors(r, curve)
+        heights += draw_band(ax, r, values[:, column], errors[:, column], column + 1, **style)
     if power_law and max(heights) > _DECADES * min(heights) > 0:
         ax.set(xscale="log", yscale="log", ylim=(min(heights) / 3, 3 * max(heights)))
     else:
         ax.axhline(0, color=INK, lw=0.6)
         limit_bands(ax, [0.0, *heights], room=1)
     ax.set_xlabel(with_unit("Distance", units(data)[0]))
-    ax.set_ylabel(label)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    ax.set_ylabel(curve_label(curve, model.result_.order, data))
+    ax.legend(**BESIDE)
     return ax
 
 

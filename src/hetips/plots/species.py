@@ -14,11 +14,10 @@ from hetips.learners.species import SpeciesLearner
 from hetips.plots.style import (
     INK,
     as_text,
+    curve_label,
     draw_band,
     limit_bands,
-    matching_label,
     prepare,
-    rate_label,
     say_empty,
     type_colour,
     units,
@@ -94,25 +93,18 @@ def plot_species_kernels(
     grid = place.subgridspec(len(names), len(names)).subplots(
         sharex=True, sharey=True, squeeze=False
     )
-    curve, error = (
-        (model.alignment, model.alignment_se) if alignment else (model.kernels, model.kernel_se)
-    )
-    heights = [0.0]
+    result, curve, heights = model.result_, "alignment" if alignment else "pull", [0.0]
     for (a, b), panel in np.ndenumerate(grid):
         prepare(panel).axhline(0, color=INK, lw=0.6)
         panel.set_title(f"{names[b]} on {names[a]}", fontsize="medium")
-        closest = model.result_.distance_quantiles[a, b, 1]
+        closest = result.distance_quantiles[a, b, 1]
         if np.isnan(closest):
             panel.text(0.5, 0.7, "never near", ha="center", color=INK, transform=panel.transAxes)
             continue
         r = np.linspace(closest, model.reach_, 200)
-        heights += draw_band(panel, r, curve(r)[:, a, b], error(r)[:, a, b], b + 1)
+        values, errors = result.kernels(r, curve), result.standard_errors(r, curve)
+        heights += draw_band(panel, r, values[:, a, b], errors[:, a, b], b + 1)
     limit_bands(grid[0, 0], heights, room=0.5)
-    label = (
-        matching_label(data)
-        if alignment
-        else rate_label("{} toward the source", model.result_.order, data)
-    )
     figure.supxlabel(with_unit("Distance", units(data)[0]), fontsize="medium")
-    figure.supylabel(label, fontsize="medium")
+    figure.supylabel(curve_label(curve, result.order, data), fontsize="medium")
     return figure

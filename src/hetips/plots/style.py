@@ -12,6 +12,8 @@ _DASHES = ("solid", "dashed", "dashdot", "dotted")
 _LONGEST_LABEL = 14
 
 INK = "#444444"
+# A legend to the right of its axes.
+BESIDE: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False, "fontsize": "small"}
 
 
 def type_colour(number: int) -> str:
@@ -68,8 +70,10 @@ def rate_label(template: str, order: int, data: object) -> str:
     )
 
 
-def matching_label(data: object) -> str:
-    return with_unit("Rate of matching", "", units(data)[1])
+def curve_label(curve: str, order: int, data: object) -> str:
+    if curve == "alignment":
+        return with_unit("Rate of matching", "", units(data)[1])
+    return rate_label("{} toward the source", order, data)
 
 
 def draw_band(

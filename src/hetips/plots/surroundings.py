@@ -10,6 +10,7 @@ from hetips.learners.base import Learner
 from hetips.learners.interaction import InteractionLearner
 from hetips.plots.fit import sample_steps
 from hetips.plots.style import (
+    BESIDE,
     INK,
     prepare,
     rate_label,
@@ -44,7 +45,7 @@ def plot_shared(
     ax.set_xlabel(with_unit("Time", units(data)[1]))
     ax.set_ylabel(rate_label("Shared {}", model.result_.order, data))
     ax.margins(x=0)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    ax.legend(**BESIDE)
     return ax
 
 

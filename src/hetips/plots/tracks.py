@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from hetips.core.support.arrays import Floats
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
-from hetips.plots.style import INK, as_text, prepare, say_empty, with_unit
+from hetips.plots.style import BESIDE, INK, as_text, prepare, say_empty, with_unit
 
 _MOST_POINTS = 200_000
 _MOST_NAMED = 20
@@ -53,15 +53,8 @@ def plot_tracks(data: Trajectories | Observations, ax: Axes | None = None) -> Ax
     )
     dots.set_rasterized(ends.sum() > 500)
     if few:
-        ax.legend(
-            [Line2D([], [], color=colour, marker="o", markersize=4) for colour in colours],
-            [as_text(name) for name in tracks.agents],
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            frameon=False,
-            fontsize="small",
-            ncols=1 + (len(colours) > 14),
-        )
+        lines = [Line2D([], [], color=colour, marker="o", markersize=4) for colour in colours]
+        ax.legend(lines, [*map(as_text, tracks.agents)], ncols=1 + (len(lines) > 14), **BESIDE)
     return ax
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -44,16 +43,15 @@ class EdgeResiduals(Residuals):
     def end_to_end(cls, design: Design, parts: Sequence["EdgeResiduals"]) -> "EdgeResiduals":
         """Of all agents, from consecutive parts. Strengths and coefficients get a part axis."""
         bare = design.bare(np.arange(design.steps.n_agents))
-        raw, own = (
-            np.concatenate([p.by_agent(getattr(p, name)) for p in parts], -1).reshape(
-                bare.raw.shape
-            )
-            for name in ("raw", "own")
-        )
-        each: dict[str, Any] = {
-            n: np.array([getattr(p, n) for p in parts]) for n in ("strength", "private_coef")
-        }
-        return cls(**vars(replace(bare, raw=raw)), own=own, **each)
+        by_agent = [part.by_agent(np.array([part.raw, part.own])) for part in parts]
+        raw, own = np.concatenate(by_agent, axis=-1).reshape(2, *bare.raw.shape)
+        strength, coef = np.array([p.strength for p in parts]), [p.private_coef for p in parts]
+        return cls.of(bare, raw, own, strength, np.array(coef))
+
+    @classmethod
+    def of(cls, bare: Residuals, raw: Floats, *parts: Floats) -> "EdgeResiduals":
+        """What a fit leaves of the ``bare`` rates, and then this class's own attributes."""
+        return cls(bare.rows, bare.rates, raw, bare.smoothing, bare.factors, bare.shared, *parts)
 
 
 def find_residuals(design: Design, agents: Ints, structure: Structure) -> EdgeResiduals:
@@ -61,7 +59,7 @@ def find_residuals(design: Design, agents: Ints, structure: Structure) -> EdgeRe
     steps, bare = design.steps, design.bare(agents)
     by_type = [design.features(kernel[:, None]) for kernel in structure.coef.T]
     rates = bare.rates.reshape(steps.n_components, len(agents), len(steps))
-    raw, own = np.empty(rates.shape), np.zeros(rates.shape)
+    raw, own, flat = np.empty(rates.shape), np.zeros(rates.shape), bare.rates.shape
     strength = np.zeros((len(agents), steps.n_agents))
 
     def measure(a: int) -> Floats:
@@ -96,10 +94,7 @@ def find_residuals(design: Design, agents: Ints, structure: Structure) -> EdgeRe
         return coef
 
     coef = np.array(design.workers.map(measure, range(len(agents))))
-    fitted = vars(replace(bare, raw=raw.reshape(bare.raw.shape)))
-    return EdgeResiduals(
-        **fitted, own=own.reshape(bare.raw.shape), strength=strength, private_coef=coef
-    )
+    return EdgeResiduals.of(bare, raw.reshape(flat), own.reshape(flat), strength, coef)
 
 
 def centred(design: Design, residuals: EdgeResiduals) -> Design:

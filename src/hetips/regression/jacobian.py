@@ -46,10 +46,8 @@ class Jacobian:
         weights, observed = self.structure.graph[agent, sources], design.steps.observed(agent)
         for chunk in design.chunks(len(sources) * self.features.width + self.size):
             edges, summed = self.features(agent, sources, chunk)
-            own = np.vstack(
-                [design.own_columns(self.terms, agent, chunk), observed[None, :, chunk]]
-            )
-            own *= design.steps.weights[chunk, agent]
+            columns = design.own_columns(self.terms, agent, chunk), observed[None, :, chunk]
+            own = np.vstack(columns) * design.steps.weights[chunk, agent]
             own[-1] -= np.tensordot(weights, edges, axes=1)
             yield chunk, np.vstack([edges, summed[: self.n_raw], own])
 
@@ -68,9 +66,7 @@ class EdgeFeatures:
         self.kernels = structure.coef.T.copy() if free else np.eye(structure.n_types)
         self.features = design.features(None if free else structure.coef)
         self.n_parts = len(to_basis) // basis.n_functions
-        few = (
-            not free or not structure.n_types or to_basis.shape[1] <= _FEW_FUNCTIONS * self.n_parts
-        )
+        few = not free or to_basis.shape[1] <= _FEW_FUNCTIONS * self.n_parts
         if few or not (isinstance(basis, SplineBasis) and basis.degree):
             self.n_parts = 1
             return

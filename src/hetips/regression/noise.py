@@ -59,6 +59,7 @@ class NoiseModel:
 
         A kernel could otherwise bend to fit a few tracking errors, which then leave no residual to
         be caught by. Real spikes regain their weight as the other steps come to explain them.
+        Weights that would hardly change the sum of squares are left out, which is quicker.
         """
         bare = self._with_filter(bare, 0.0)
         typical = bare.rows.quantiles(bare.squares, _QUANTILE)
@@ -66,13 +67,11 @@ class NoiseModel:
         factors = np.where(wild, 1e-3, 1.0) / np.sqrt(roughness(bare) if self.rough else 1)
         return replace(bare, factors=factors) if _would_move(bare, factors) else bare
 
-    def fit(
-        self, residuals: R, least: float = 0.0, spent: float = 0.0, skipped: Mask | bool = False
-    ) -> R:
+    def fit(self, residuals: R, spent: float = 0.0, skipped: Mask | bool = False) -> R:
         """The residuals under the model that suits them; the same object if that has hardly moved.
 
-        Errors under the share ``least`` of the squared motion count as equal. The fit has ``spent``
-        a share of its equations on parameters, and ``skipped`` rows get no weight.
+        The fit has ``spent`` a share of its equations on parameters. Rows that are ``skipped`` get
+        no weight.
         """
         revised = self._with_filter(residuals, spent)
         rows, kept = revised.rows, np.logical_not(skipped)
@@ -81,7 +80,7 @@ class NoiseModel:
             squares = squares / (1 - revised.shared.leverages[rows.agent])
         rough = roughness(revised, self.most_uneven) if self.rough else np.ones(len(squares))
         variances = _unresolved(rough, squares, len(revised.raw))
-        floors = max(least, self.least) * rows.means(revised.motion / variances)
+        floors = self.least * rows.means(revised.motion / variances)
         factors = self._even_out(rows, squares / variances, len(revised.raw), floors)
         factors *= kept / np.sqrt(variances)
         if revised is residuals and not _would_move(residuals, factors):

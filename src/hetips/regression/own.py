@@ -61,11 +61,10 @@ def choose_own(
     arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
     # A periodic box has no place that could be an agent's home.
     most = Terms(0 if arena.periodic else terms.degree, terms.n_speeds)
+    levels = product(arena.field_term.private_levels, arena.speed_term.private_levels)
     privates = [
         Terms(degree, count)
-        for degree, count in product(
-            arena.field_term.private_levels, arena.speed_term.private_levels
-        )
+        for degree, count in levels
         if least.degree <= degree <= most.degree and least.n_speeds <= count <= most.n_speeds
     ]
     privates = privates if n_owners else [Terms()]

@@ -56,11 +56,8 @@ def fit_species_files(
     from hetips.learners.species import SpeciesLearner
     from hetips.report import species
 
-    model, read = (
-        SpeciesLearner(**fit_options or {}),
-        partial(read_observations, **read_options or {}),
-    )
-    return _fit_files(files, Path(out), read, model, species)
+    read = partial(read_observations, **read_options or {})
+    return _fit_files(files, Path(out), read, SpeciesLearner(**fit_options or {}), species)
 
 
 def _fit_files(

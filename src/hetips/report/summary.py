@@ -97,15 +97,12 @@ def overview(summary: Summary, found: str) -> list[str]:
         f"{count(summary['n_agents'], 'agent')}, {count(summary['n_runs'], 'run')}, "
         f"{count(summary['n_steps'], 'usable step')}{gaps}; time step {step}{smoothing}."
     )
-    return [
-        read,
-        found,
-        _quality(summary["heldout_r2"], "unshared motion" if summary["shared_share"] else "motion"),
-    ]
+    return [read, found, _quality(summary)]
 
 
-def _quality(heldout_r2: float | None, motion: str) -> str:
-    if heldout_r2 is None:
+def _quality(summary: Summary) -> str:
+    motion = "unshared motion" if summary["shared_share"] else "motion"
+    if (heldout_r2 := summary["heldout_r2"]) is None:
         return "There is too little motion to test the model on held-out steps."
     explained = f"{min(heldout_r2, 0.999):.1%}" if heldout_r2 > 0 else "none"
     return f"The model explains {explained} of the {motion} in held-out steps."

@@ -113,15 +113,12 @@ def find_filled(tracks: Observations, resting: Mask) -> Mask:
     speeds = np.linalg.norm(velocities, axis=1)
     ahead = speeds.take(np.r_[first - 3, last + 2], mode="wrap")
     bounces = np.isclose(ahead, np.tile(speeds[first], 2), rtol=0.01) & (further < 0.1 * kink)
-    sharp = (
-        (kink > 4 * np.maximum(inside, 2 * rounding)) & ~(steady & (kink < 2 * after)) & ~bounces
-    )
+    taken_up = steady & (kink < 2 * after)
+    sharp = (kink > 4 * np.maximum(inside, 2 * rounding)) & ~taken_up & ~bounces
     lengths = np.tile(last + 1 - first, 2)
     clear = np.sum(lengths * sharp) / 2
-    if (
-        clear < max(_FEW * len(bends), np.sum(lengths * np.isfinite(further)) / 4)
-        or sharp.sum() < 6
-    ):
+    needed = max(_FEW * len(bends), np.sum(lengths * np.isfinite(further)) / 4)
+    if clear < needed or sharp.sum() < 6:
         return np.zeros(len(bends), dtype=bool)
     # The last copy of a held position ends the stretch, and was not measured either.
     return straight | (np.roll(straight, 1) & (np.roll(speeds, 1) == 0))

@@ -41,9 +41,8 @@ def check_jumps(data: Observations, jumps: Mask) -> list[Diagnostic]:
     found: dict[tuple[str, str], list[Ints]] = {}
     for together in pd.Series(rows).groupby(moments[jumps]).indices.values():
         first = rows[together[0]]
-        found.setdefault(_cause(moves[together], present[data.moment[first]], extent), []).append(
-            first
-        )
+        cause = _cause(moves[together], present[data.moment[first]], extent)
+        found.setdefault(cause, []).append(first)
     return [
         Diagnostic(
             cause,

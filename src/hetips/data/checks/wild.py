@@ -68,9 +68,8 @@ def without_wild(
         f"leap: the position {'; '.join(named + more)}. Correct them if you can."
     )
     kept = tracks.take(~wild)
-    if isinstance(data, Observations):
-        return kept, [Diagnostic("wild", warning, mended=True)]
-    return kept.to_trajectories(), [Diagnostic("wild", warning, mended=True)]
+    left_out = [Diagnostic("wild", warning, mended=True)]
+    return kept if data is tracks else kept.to_trajectories(), left_out
 
 
 def _name(tracks: Observations, row: int) -> str:

@@ -25,20 +25,9 @@ def check_crowd(
     result: CrowdResult, state: State, fit: CrowdFit, coarseness: float
 ) -> Iterator[Diagnostic]:
     """``coarseness`` is the share of the kernels that comes from correcting for the time step."""
-    if result.has_forces and coarseness > _COARSE:
-        yield Diagnostic(
-            "coarse",
-            f"The frames are far apart for forces this steep: allowing for what happens between "
-            f"them changed the kernels by {coarseness:.0%}. Steep parts may be well off, and the "
-            "bands allow for that only roughly. Record more frames a second.",
-        )
-    elif result.has_forces and (reason := _why_bands_fail(result, state, coarseness)):
-        yield Diagnostic(
-            "bands",
-            f"The kernels' bands are likely too narrow, because {reason}. They show the noise, "
-            "and not that bias. Do not rest a claim on a difference of a few standard errors.",
-        )
-    yield from _about_forces(result, state, fit)
+    if result.has_forces:
+        yield from _about_bias(result, state, coarseness)
+        yield from _about_forces(result, fit)
     if state.known.all():
         return
     if state.n_species == 1:
@@ -47,6 +36,22 @@ def check_crowd(
         yield from _about_labels(result, state, fit)
         yield from _about_differences(result, state)
         yield from _about_blur(state, coarseness)
+
+
+def _about_bias(result: CrowdResult, state: State, coarseness: float) -> Iterator[Diagnostic]:
+    if coarseness > _COARSE:
+        yield Diagnostic(
+            "coarse",
+            f"The frames are far apart for forces this steep: allowing for what happens between "
+            f"them changed the kernels by {coarseness:.0%}. Steep parts may be well off, and the "
+            "bands allow for that only roughly. Record more frames a second.",
+        )
+    elif reason := _why_bands_fail(result, state, coarseness):
+        yield Diagnostic(
+            "bands",
+            f"The kernels' bands are likely too narrow, because {reason}. They show the noise, "
+            "and not that bias. Do not rest a claim on a difference of a few standard errors.",
+        )
 
 
 def _why_bands_fail(result: CrowdResult, state: State, coarseness: float) -> str:
@@ -61,30 +66,22 @@ def _why_bands_fail(result: CrowdResult, state: State, coarseness: float) -> str
     return next((reason for reason in reasons if reasons[reason]), "")
 
 
-def _about_forces(result: CrowdResult, state: State, fit: CrowdFit) -> Iterator[Diagnostic]:
-    if (
-        result.has_forces
-        and not fit.reaches.given
-        and result.dynamics.reach >= fit.reaches.limit < fit.reaches.widest
-    ):
+def _about_forces(result: CrowdResult, fit: CrowdFit) -> Iterator[Diagnostic]:
+    reach, own = result.dynamics.reach, result.dynamics.own
+    if not fit.reaches.given and reach >= fit.reaches.limit < fit.reaches.widest:
         yield Diagnostic(
             "reach",
-            f"The forces may reach beyond {result.dynamics.reach:.3g}, the furthest that was "
-            "tried. To look further, pass a larger reach (--reach).",
+            f"The forces may reach beyond {reach:.3g}, the furthest that was tried. To look "
+            "further, pass a larger reach (--reach).",
         )
-    own = result.dynamics.own
-    if (
-        result.has_forces
-        and own.terms.degree > 0
-        and 2 * result.dynamics.reach > own.arena.half_sides.max()
-    ):
+    if own.terms.degree > 0 and 2 * reach > own.arena.half_sides.max():
         yield Diagnostic(
             "ambiguous",
             "A trap or flow was found, and forces that reach across much of the arena. Each can "
             "stand in for the other, which the bands do not allow for. If there is no such "
             "field, pass own_motion=False (--no-own-motion).",
         )
-    if len(blind := np.argwhere(np.isnan(result.distance_quantiles[..., 0]))) and result.has_forces:
+    if len(blind := np.argwhere(np.isnan(result.distance_quantiles[..., 0]))):
         a, b = (result.names[k] for k in blind[0])
         yield Diagnostic(
             "unseen",

@@ -51,9 +51,8 @@ def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> C
 
     best = probability.argmax(axis=1)
     evidence = softmax(np.log(probability + 1e-300) - np.log(state.counts + 0.5), axis=1)
-    sure = (probability.max(axis=1) >= SURE) & (
-        evidence[np.arange(len(best)), best] > _OWN_EVIDENCE
-    )
+    chosen = np.arange(len(best)), best
+    sure = (probability[chosen] >= SURE) & (evidence[chosen] > _OWN_EVIDENCE)
     ranking, names = given.numbering(np.bincount(best[sure], minlength=count))
     both = np.ix_(ranking, ranking)
     table, assessment = state.design.table, _assess(state, fit, data, has_forces)
@@ -96,6 +95,8 @@ def _assess(state: State, fit: CrowdFit, data: Observations, has_forces: bool) -
 
     scores = np.cumsum([0.0, *(-fit.gains[count] for count in sorted(fit.gains))])
     first = min(fit.gains, default=state.n_species + 1) - 1
+    # Errors that repeat in every frame count as fewer, even where they are small.
+    repeats = state.persistence / state.correlation
     return Assessment(
         state.residuals,
         dynamics.own.force(design.geometry.state, state.kinds) * design.table.used,
@@ -106,11 +107,7 @@ def _assess(state: State, fit: CrowdFit, data: Observations, has_forces: bool) -
         cross_validate(state.residuals, refit),
         found=has_forces,
         nothing=f"No forces were found: neighbours within {dynamics.reach:.3g} explain no",
-        # Errors that repeat in every frame count as fewer, even where they are small.
-        needed=_EQUATIONS_PER_COEFFICIENT
-        * dynamics.coef.size
-        * state.persistence
-        / state.correlation,
+        needed=_EQUATIONS_PER_COEFFICIENT * dynamics.coef.size * repeats,
         # Long tracks tell the species apart even if nearly all of the motion is noise.
         least_r2=0.0,
         scores={first + k: float(score - scores.min()) for k, score in enumerate(scores)},
@@ -146,11 +143,9 @@ def _speeds(data: Observations, labels: Ints, count: int) -> Floats:
 
 def _distance_quantiles(state: State) -> Floats:
     count, (edges, tallies) = state.n_species, state.distance_counts
-    quantiles = np.full((count * count, 101), np.nan)
+    quantiles, levels = np.full((count * count, 101), np.nan), np.linspace(0, 1, 101)
     for kernel, counts in enumerate(tallies.reshape(count * count, -1)):
         if len(seen := np.flatnonzero(counts)):
             shares = np.r_[0, np.cumsum(counts[seen[0] : seen[-1] + 1])] / counts.sum()
-            quantiles[kernel] = np.interp(
-                np.linspace(0, 1, 101), shares, edges[seen[0] : seen[-1] + 2]
-            )
+            quantiles[kernel] = np.interp(levels, shares, edges[seen[0] : seen[-1] + 2])
     return quantiles.reshape(count, count, 101)

@@ -23,19 +23,12 @@ def shared_could_be_a_force(solution: Solution) -> bool:
         return False
     if design.own and (design.own.terms.degree >= 1 or design.own.terms.n_speeds):
         return True
-    states = (
-        steps.positions
-        if steps.velocities is None
-        else np.dstack([steps.positions, steps.velocities])
-    )
+    states = np.dstack([each for each in (steps.positions, steps.velocities) if each is not None])
     states = np.nan_to_num(states - np.nanmean(states, axis=(0, 1)))
     sources = [states.mean(axis=1), *states[:, :: 1 + steps.n_agents // 100].swapaxes(0, 1)]
     vectors = steps.shared.vectors - steps.shared.vectors.mean(axis=0)
-    left = min(
-        np.sum((vectors - each @ np.linalg.lstsq(each, vectors, rcond=None)[0]) ** 2)
-        for each in sources
-    )
-    return bool(left < np.sum(vectors**2) / 4)
+    fits = (each @ np.linalg.lstsq(each, vectors, rcond=None)[0] for each in sources)
+    return any(np.sum((vectors - fitted) ** 2) < np.sum(vectors**2) / 4 for fitted in fits)
 
 
 def centre_is_ambiguous(solution: Solution) -> bool:

@@ -15,6 +15,11 @@ CROWD_REMEDY = (
 _NEAREST = 0.2
 
 
+def crowd_hint(n_agents: int) -> str:
+    """What to add to a refusal, if the agents are many."""
+    return f" {CROWD_REMEDY}" if n_agents >= CROWD else ""
+
+
 def is_crowd(solution: Solution, explains_little: bool) -> bool:
     """Many agents, and a graph that explains little or only says who happened to be near."""
     steps, edges = solution.design.steps, solution.edges

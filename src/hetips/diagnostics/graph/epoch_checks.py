@@ -36,17 +36,14 @@ def hold_out_epochs(fit: EpochFit) -> HeldOut:
         if not fit.coef.size:
             return fit.structure(epoch)
         graph, problem = fit.graphs[epoch], fit.problem_of(epoch, fit.held_problem())
-        rows = build_rows(
-            replace(problem, design=with_kernels(train, fit.coef)), fit.candidates[epoch]
-        )
-        graph = replace(graph.copy(), rows=rows)
+        problem = replace(problem, design=with_kernels(train, fit.coef))
+        graph = replace(graph.copy(), rows=build_rows(problem, fit.candidates[epoch]))
         graph.choose(fit.prior)
         return Structure(graph.weights, graph.types, fit.coef)
 
     epochs = fit.layout.spread(_HELD_OUT_EPOCHS)
-    scores = np.array(
-        [astuple(hold_out(fit.problem_of(e).design, partial(refit, e))) for e in epochs]
-    )
+    each = (hold_out(fit.problem_of(epoch).design, partial(refit, epoch)) for epoch in epochs)
+    scores = np.array([*map(astuple, each)])
     scores = scores[np.isfinite(scores).all(axis=1)]
     return HeldOut(*np.median(scores, axis=0).tolist()) if len(scores) else HeldOut()
 
@@ -84,12 +81,9 @@ def check_epochs(fit: EpochFit) -> Iterator[Diagnostic]:
     if fit.problem.known.graph is None:
         for epoch, graph in fit.graphs.items():
             undecided[epoch] = count_undecided(graph, fit.prior)
-    needed = (
-        EQUATIONS_PER_PARAMETER
-        * np.minimum(sizes - 1, FINDABLE_DEGREE)
-        / (1 + fit.options.symmetric)
-    )
-    needed *= not (fit.coef.size and fit.prior.alike.all())
+    # Weights that are all alike are no parameters.
+    findable = np.minimum(sizes - 1, FINDABLE_DEGREE) / (1 + fit.options.symmetric)
+    needed = EQUATIONS_PER_PARAMETER * findable * (not (fit.coef.size and fit.prior.alike.all()))
     short = undecided > np.maximum(_MOST_OPEN * sizes * (sizes - 1), 2)
     short |= steps.n_components * layout.lengths <= needed
     if len(layout) > 1 and short.any():

@@ -37,19 +37,15 @@ def fade_kernels(result: FitResult) -> FitResult:
     trend = insertion @ dynamics.coef
     coef = np.empty(trend.shape)
     for term, q in np.ndindex(len(trend), len(ranges)):
-        coef[term, :, q] = _fade(
-            trend[term, :, q], finer, ranges[q, 0], ranges[q, 1], float(spacings[q])
-        )
+        coef[term, :, q] = _fade(trend[term, :, q], finer, ranges[q], float(spacings[q]))
     # The band of two standard errors then covers the trend too.
     error = (trend - coef).swapaxes(1, 2) / 2
     covariance = insertion @ result.coef_cov @ insertion.T + error[..., None] * error[..., None, :]
     return replace(result, dynamics=replace(dynamics, coef=coef, basis=finer), coef_cov=covariance)
 
 
-def _fade(
-    coef: Floats, basis: PlacedSplineBasis, low: float, high: float, spacing: float
-) -> Floats:
-    knots = np.pad(basis.breaks, basis.degree, mode="edge")
+def _fade(coef: Floats, basis: PlacedSplineBasis, distances: Floats, spacing: float) -> Floats:
+    (low, high), knots = distances, np.pad(basis.breaks, basis.degree, mode="edge")
     starts, ends = knots[: len(coef)], knots[-len(coef) :]
     seen = np.flatnonzero((ends > low) & (starts < high * (1 - 1e-6)))
     if not len(seen):

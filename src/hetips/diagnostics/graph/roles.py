@@ -53,9 +53,8 @@ def _assign(types: Ints, n_roles: int) -> Ints | None:
         if role < min(n_roles - 1, roles[placed].max(initial=-1) + 1):
             stack.append((depth, role + 1, table))
         roles[agent], table = role, table.copy()
-        if _record(table[role], roles[placed], types[agent, placed]) and _record(
-            table[:, role], roles[placed], types[placed, agent]
-        ):
+        as_target = _record(table[role], roles[placed], types[agent, placed])
+        if as_target and _record(table[:, role], roles[placed], types[placed, agent]):
             if depth + 1 == len(order):
                 return roles
             stack.append((depth + 1, 0, table))

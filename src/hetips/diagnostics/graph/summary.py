@@ -65,8 +65,7 @@ def as_result(
     and strengths. ``kernels`` are the whitened coefficients, their covariances, and any that were
     given. ``distances`` are seen on each type.
     """
-    design = solution.design
-    steps = solution.design.steps
+    design, steps = solution.design, solution.design.steps
     graph, types, graph_se, strength = edges
     (whitened, covariance, given), terms = kernels, design.terms
     to_basis = design.whitening.to_basis.reshape(len(terms), design.basis.n_functions, -1)

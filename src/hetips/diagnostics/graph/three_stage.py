@@ -88,16 +88,14 @@ def _warnings(sensing: Sensing, stages: Stages, variance: float) -> Iterator[Dia
     if low_rank is None:
         return
     n_unknowns = low_rank.coef.shape[1] * int(sensing.candidates.sum())
+    rounding = 1e-9 * sensing.variance(sensing.energy, 0)
     if sensing.n_equations < 1.2 * n_unknowns:
         yield Diagnostic(
             "too-few",
             f"There is too little data for the sensing stage: {sensing.n_equations} equations for "
             f'{n_unknowns} unknowns. Add runs, pass n_types, or use method="joint".',
         )
-    elif (
-        outcome is Outcome.SUCCESS
-        and variance > _LOST_FIT * low_rank.variance + 1e-9 * sensing.variance(sensing.energy, 0)
-    ):
+    elif outcome is Outcome.SUCCESS and variance > _LOST_FIT * low_rank.variance + rounding:
         yield Diagnostic(
             "approximate",
             "The classified model fits much worse than the estimate of Z did: types or edges may "

@@ -134,12 +134,9 @@ class CrowdDesign:
     @cached_property
     def observed(self) -> Floats:
         """The rates, less any shared motion."""
-        table, shared = self.table, self.shared
-        return (
-            self.rates - shared.force(table.agent, table.moment) * table.used
-            if shared
-            else self.rates
-        )
+        if self.shared is None:
+            return self.rates
+        return self.rates - self.shared.force(self.table.agent, self.table.moment) * self.table.used
 
     @cached_property
     def target(self) -> Floats:

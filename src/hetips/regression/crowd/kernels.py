@@ -89,14 +89,9 @@ def regress(design: CrowdDesign, products: Floats, correlation: float = 1.0) -> 
     raw, from_basis = coef @ to_basis.T, np.linalg.pinv(to_basis)
     pair_coef, own_coef = np.split(raw, [len(to_basis) - n_own], axis=1)
     own = replace(design.own, private_coef=own_coef)
+    kernels = pair_coef.reshape(n_species, n_species, n_terms, -1)
     return KernelFit(
-        dynamics=CrowdDynamics(
-            basis,
-            pair_coef.reshape(n_species, n_species, n_terms, -1),
-            terms,
-            own,
-            design.table.box,
-        ),
+        dynamics=CrowdDynamics(basis, kernels, terms, own, design.table.box),
         products=products,
         coef=raw,
         covariance=to_basis @ covariance @ to_basis.T,

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints, Mask
+from hetips.core.support.workers import SERIAL, Workers
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories
-from hetips.model.neighbours import CHUNK
+from hetips.model.neighbours import CHUNK, Neighbours, find_neighbours
 from hetips.regression.differences import finite_differences
 from hetips.regression.residuals import Rows
 
@@ -43,6 +44,9 @@ class LongTable(Rows):
     def dimension(self) -> int:
         return len(self.positions)
 
+    def neighbours(self, reach: float, workers: Workers = SERIAL) -> Neighbours:
+        return find_neighbours(self.positions, self.moment, reach, self.box, workers)
+
     def opening(self, n_rows: int) -> Ints:
         """The rows of the first frames: about ``n_rows``, but enough frames for a few steps."""
         last = np.searchsorted(np.cumsum(np.bincount(self.moment)), n_rows)
@@ -64,12 +68,8 @@ def _linked(follows: Mask, weights: Floats) -> dict[str, Any]:
     """The fields that depend on which rows are consecutive. The filter restarts in each chunk."""
     links = follows & (weights > 0) & np.roll(weights > 0, 1)
     links[::CHUNK] = False
-    return {
-        "follows": follows,
-        "weights": weights,
-        "links": links,
-        "stretches": np.cumsum(~follows),
-    }
+    stretches = np.cumsum(~follows)
+    return {"follows": follows, "weights": weights, "links": links, "stretches": stretches}
 
 
 def make_table(data: Observations, order: int) -> LongTable:

@@ -67,12 +67,10 @@ class ChangeSearch:
         low, high, penalty = start + margin, stop - margin, self.graph.edge_cost
         if low > high:
             return -np.inf, start
-        design = self.design.take(np.arange(start, stop))
+        design, agents = self.design.take(np.arange(start, stop)), range(len(self.graph.types))
         while True:
             places = np.unique(np.linspace(low, high, _PLACES).round().astype(int))
-            gains = sum(
-                self._gains(design, a, places - start) for a in range(design.steps.n_agents)
-            )
+            gains = sum(self._gains(design, agent, places - start) for agent in agents)
             best = int(np.argmax(gains))
             if high - low < _PLACES or np.max(gains) < penalty / 2:
                 return float(np.max(gains) - penalty), int(places[best])
@@ -89,9 +87,8 @@ class ChangeSearch:
         for products in (totals[:-1], totals[-1] - totals[:-1]):
             # Private terms are fitted on each side, whether or not the graph changes.
             private, cross = products[:, size:-1, size:-1].copy(), products[:, size:-1]
-            free = products - cross.swapaxes(1, 2) @ np.linalg.solve(
-                regularize(private, 1e-9), cross
-            )
+            response = np.linalg.solve(regularize(private, 1e-9), cross)
+            free = products - cross.swapaxes(1, 2) @ response
             gram, moments = free[:, :size, :size] / variance, free[:, :size, -1] / variance
             sides.append(Slots(sources, sources, gram, moments, multipliers))
         slots, cost = chain(sides), self.graph.edge_cost

@@ -165,10 +165,8 @@ class EpochFit:
         for done, (epoch, problem) in enumerate(problems.items()):
             workers.report("reading the epochs", done, len(problems))
             rows = build_rows(problem, self.candidates[epoch])
-            arrays = self.weights[epoch], self.types[epoch]
-            self.graphs[epoch] = Graph(
-                rows, *arrays, self.variance, self.options.symmetric, inexact
-            )
+            arrays, symmetric = (self.weights[epoch], self.types[epoch]), self.options.symmetric
+            self.graphs[epoch] = Graph(rows, *arrays, self.variance, symmetric, inexact)
         graphs = list(self.graphs.values())
         for _ in range(2):
             if self.types.any():
@@ -202,9 +200,7 @@ class EpochFit:
         lists: dict[int, Mask] = {}
         for epoch, problem in problems.items():
             kept = lists.get(keys[epoch], np.zeros((n_agents, n_agents), dtype=bool))
-            kept = kept | screen(
-                problem.design, np.arange(n_agents), None, kept, problem.correlation
-            )
+            kept = screen(problem.design, np.arange(n_agents), None, kept, problem.correlation)
             lists[keys[epoch]] = kept | kept.T if self.options.symmetric else kept
         return {epoch: lists[keys[epoch]] for epoch in problems}
 
@@ -221,7 +217,7 @@ class EpochFit:
         """Fit shared motion, the noise and the forecasts to the residuals of all epochs."""
         residuals, problem = self.find_residuals(), self.problem
         residuals = fit_shared(residuals) if self.options.shared_motion else residuals
-        residuals = problem.noise.fit(residuals, problem.least_error)
+        residuals = problem.noise_model.fit(residuals)
         design = problem.design.like(residuals)
         if design.factors is not None and self.coef.size:
             usage = loadings_of(self.weights**2, self.types, self.coef.shape[1]).mean(axis=0)

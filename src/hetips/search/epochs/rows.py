@@ -75,8 +75,7 @@ def build_rows(problem: Problem, candidates: Mask | None) -> AgentSlots:
     width = max(block.sources.shape[1] for block in sensing.blocks)
     targets = np.repeat(np.arange(n_agents)[:, None], width, axis=1)
     sources, shape = targets.copy(), (n_agents, width * n_types)
-    gram = np.zeros((*shape, shape[1]))
-    moments = np.zeros(shape)
+    gram, moments = np.zeros((*shape, shape[1])), np.zeros(shape)
     multipliers = np.full(shape, np.inf)
     for block in sensing.blocks:
         agents, used = block.agents, slice(block.sources.shape[1] * n_types)

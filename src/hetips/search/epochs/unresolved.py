@@ -23,13 +23,10 @@ def blur_sources(design: Design, usage: Floats) -> Floats:
     for agent in range(steps.n_agents):
         sources = np.flatnonzero(usage[agent].any(axis=1))
         for chunk in design.chunks(len(sources) * features.width) if len(sources) else ():
-            forces = np.einsum(
-                "sk,skct->ts", usage[agent, sources], features(agent, sources, chunk) ** 2
-            )
-            positions = steps.positions[chunk]
-            reach = np.sum(
-                wrap(positions[:, sources] - positions[:, agent, None], steps.box) ** 2, -1
-            )
+            squares, positions = features(agent, sources, chunk) ** 2, steps.positions[chunk]
+            forces = np.einsum("sk,skct->ts", usage[agent, sources], squares)
+            gaps = wrap(positions[:, sources] - positions[:, agent, None], steps.box)
+            reach = np.sum(gaps**2, axis=-1)
             slopes = np.divide(4 * forces, reach, out=0 * forces, where=reach > 0)
             variances[chunk, agent] += np.sum(slopes * blurs[chunk, sources], axis=1)
     return 1 / np.sqrt(variances)

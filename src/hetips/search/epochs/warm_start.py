@@ -29,12 +29,8 @@ def warm_start(fit: GraphFit, problem: Problem, layout: Layout, epochs: Ints) ->
     """The ordinary fit of these epochs, with edges one way and weights free."""
     steps = side_by_side(problem.design.steps, [layout.span(epoch) for epoch in epochs])
     parts = [layout.known(problem.known, epoch) for epoch in epochs]
-    graph, types = (
-        None
-        if getattr(problem.known, name) is None
-        else block_diag(*(getattr(k, name) for k in parts))
-        for name in ("graph", "types")
-    )
+    blocks = [each.graph for each in parts], [each.types for each in parts]
+    graph, types = (None if each[0] is None else block_diag(*each) for each in blocks)
     design = replace(problem.design, steps=steps, factors=None)
     known = Known(graph, types, problem.known.coef)
     return fit.run(replace(problem, design=design, known=known).started())

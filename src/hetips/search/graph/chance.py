@@ -43,11 +43,8 @@ def penalise_by_null(state: State) -> Problem | None:
     exact = best.residual < _EXACT * energy
     if suspect and (_is_saturated(state) if exact else earned < _EARNED * best.cost):
         variance = bare.gains.mean()
-    return (
-        replace(state.problem, least_variance=variance / energy)
-        if variance > _MARGIN * best.variance
-        else None
-    )
+    higher = variance > _MARGIN * best.variance
+    return replace(state.problem, least_variance=variance / energy) if higher else None
 
 
 def _is_saturated(state: State) -> bool:

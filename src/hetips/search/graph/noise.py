@@ -13,10 +13,10 @@ def revise_noise(state: State) -> State:
 
 
 def _reweighted(state: State) -> Design:
-    residuals, problem = state.residuals, state.problem
+    residuals = state.residuals
     spent = state.loose.n_parameters / max(state.objective.sensing.n_equations, 1)
     skipped = state.design.steps.touched(residuals.strength, state.agents)
-    revised = problem.noise.fit(residuals, problem.least_error, spent, skipped)
+    revised = state.problem.noise_model.fit(residuals, spent, skipped)
     return state.design if revised is residuals else state.design.like(revised)
 
 

@@ -103,9 +103,9 @@ class Problem:
         return RESOLUTIONS.get(type(self.design.basis), 0.0)
 
     @property
-    def least_error(self) -> float:
-        """Errors under this share of the squared motion are too small to weigh agents by."""
-        return 100 * self.resolution or 1e-6
+    def noise_model(self) -> NoiseModel:
+        """Errors that the basis alone could cause are too small to weigh agents by."""
+        return replace(self.noise, least=100 * self.resolution or 1e-6)
 
     def build(self, agents: Ints, candidates: Mask | None) -> Objective:
         """Read the steps into the normal equations of these agents, over the candidate pairs."""

@@ -66,9 +66,8 @@ def align_domains(state: State, rng: np.random.Generator) -> State | None:
     margins = (totals[1:].min(axis=0) - totals[0]).clip(0)[region]
     adrift = np.maximum(adrift, 2 * expit(-margins / (2 * variance)) * (2 * sizes < sizes.max()))
     # A species that keeps its name under every renaming cannot be misnamed so.
-    return replace(
-        state, labels=labels, adrift=adrift * np.ptp(renamings, axis=0).clip(0, 1)[labels]
-    )
+    adrift *= np.ptp(renamings, axis=0).clip(0, 1)[labels]
+    return replace(state, labels=labels, adrift=adrift)
 
 
 def _symmetries(state: State) -> tuple[Ints, Ints]:
@@ -112,13 +111,8 @@ def _repeats(renamings: Ints, labels: Ints, region: Ints) -> Mask:
 def _inner_costs(state: State, renamings: Ints, variance: float) -> Floats:
     """(G, N): the change in each agent's squares, if all around it took a renaming with it."""
     design, count, kinds = state.design, state.n_species, state.kinds
-    laws = map(state.dynamics.reordered, renamings)
-    coef = np.array(
-        [
-            np.c_[dynamics.coef.reshape(count, -1), dynamics.own.private_coef, -np.ones(count)]
-            for dynamics in laws
-        ]
-    )
+    laws, target = map(state.dynamics.reordered, renamings), -np.ones(count)
+    coef = np.array([np.c_[d.coef.reshape(count, -1), d.own.private_coef, target] for d in laws])
 
     def squares(rows: slice) -> tuple[Ints, Floats]:
         matrix = design.matrix(rows, kinds, count, design.own.private)

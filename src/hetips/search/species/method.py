@@ -7,7 +7,6 @@ from scipy.optimize import linear_sum_assignment
 
 from hetips.core.support.arrays import Ints
 from hetips.core.support.workers import Workers
-from hetips.model.neighbours import find_neighbours
 from hetips.model.terms.own import OwnMotion, Terms, survey
 from hetips.regression.crowd.design import CrowdDesign, Geometry
 from hetips.regression.crowd.table import LongTable
@@ -82,9 +81,7 @@ class CrowdFit:
     def extend(self, state: State, table: LongTable) -> State:
         """Carry the labels and the regression of the first frames over to the whole table."""
         subset, dynamics = state.design, state.dynamics
-        near = find_neighbours(
-            table.positions, table.moment, dynamics.reach, table.box, self.workers
-        )
+        near = table.neighbours(dynamics.reach, self.workers)
         self.workers.report("fitting all frames", len(subset.table), len(table))
         geometry, rates = Geometry(table, near, dynamics.basis, table.velocities), table.rates
         if subset.between:
@@ -94,10 +91,8 @@ class CrowdFit:
         )
         forces = dynamics.force(near, geometry.state, state.labels[table.agent])
         residuals = whole.residuals((rates - forces) * table.used)
-        residuals = NOISE.fit(
-            fit_shared(residuals, zero_mean=True) if self.own_motion else residuals
-        )
-        state = self.align(settle(state.refit(whole.like(residuals)), self.rng))
+        residuals = fit_shared(residuals, zero_mean=True) if self.own_motion else residuals
+        state = self.align(settle(state.refit(whole.like(NOISE.fit(residuals))), self.rng))
         return self.revise_errors(update_rates(self.refine(state), rounds=2))
 
     def revise(self, state: State) -> State:
@@ -163,10 +158,9 @@ class CrowdFit:
     def split(self, state: State, thorough: bool, needed: bool) -> State | None:
         """The first split that lowers the score; if one is ``needed``, failing that the best."""
         best: State | None = None
+        count = state.n_species + 1
         for trial in propose_splits(state, self.rng, thorough):
-            self.workers.report(
-                "trying species", trial.n_species, max(MOST_SPECIES, trial.n_species)
-            )
+            self.workers.report("trying species", count, max(MOST_SPECIES, count))
             if not (thorough or shows_early(trial, state, self.opening(state.design.table))):
                 continue
             if needed or is_promising(trial, state):

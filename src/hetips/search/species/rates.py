@@ -77,9 +77,8 @@ def stepping_error(state: State) -> tuple[Floats, float]:
     design, (edges, counts) = state.design, state.distance_counts
     if not design.between:
         return np.zeros(state.dynamics.coef.shape), 0.0
-    change = (
-        state.dynamics.coef - state.refit(replace(design, rates=design.table.rates)).dynamics.coef
-    )
+    uncorrected = state.refit(replace(design, rates=design.table.rates))
+    change = state.dynamics.coef - uncorrected.dynamics.coef
     moved, whole = (
         np.einsum("abr,abr->", (coef[:, :, 0] @ state.dynamics.basis(edges[1:]).T) ** 2, counts)
         for coef in (change, state.dynamics.coef)
@@ -93,9 +92,8 @@ def _at_rest(
 ) -> Floats:
     """The part of the drift that depends on positions alone."""
     still = None if geometry.velocities is None else np.zeros(positions.shape)
-    return dynamics.force(
-        geometry.neighbours, AgentState(positions, still), labels[geometry.table.agent]
-    )
+    kinds = labels[geometry.table.agent]
+    return dynamics.force(geometry.neighbours, AgentState(positions, still), kinds)
 
 
 def change_between(geometry: Geometry, dynamics: CrowdDynamics, labels: Ints) -> Floats:

@@ -8,7 +8,7 @@ from hetips.core.bases import PlacedSplineBasis
 from hetips.core.support.arrays import Floats
 from hetips.core.support.exceptions import InputError
 from hetips.core.support.workers import Workers
-from hetips.model.neighbours import find_neighbours, neighbour_radii
+from hetips.model.neighbours import neighbour_radii
 from hetips.regression.crowd.design import CrowdDesign, Geometry
 from hetips.regression.crowd.kernels import kernel_blocks
 from hetips.regression.crowd.table import LongTable
@@ -64,7 +64,7 @@ class Reaches:
 
 
 def first_geometry(table: LongTable, reach: float, workers: Workers) -> Geometry:
-    neighbours = find_neighbours(table.positions, table.moment, reach, table.box, workers)
+    neighbours = table.neighbours(reach, workers)
     plain = Geometry(table, neighbours, PlacedSplineBasis((0.0, reach)), table.velocities)
     closest = min(plain.pairs(rows).offsets.min(initial=reach / 2) for rows in plain.chunks)
     return replace(plain, basis=_spread(table, float(closest), reach))
@@ -80,11 +80,9 @@ def _spread(table: LongTable, closest: float, reach: float) -> PlacedSplineBasis
 
 def with_breaks(design: CrowdDesign, breaks: Floats) -> CrowdDesign:
     """The equations on other knots, with the neighbours found again if the last one moved."""
-    table, neighbours, reach = design.table, design.geometry.neighbours, float(breaks[-1])
+    neighbours, reach = design.geometry.neighbours, float(breaks[-1])
     if reach != neighbours.reach:
-        neighbours = find_neighbours(
-            table.positions, table.moment, reach, table.box, design.workers
-        )
+        neighbours = design.table.neighbours(reach, design.workers)
     return design.placed(neighbours=neighbours, basis=PlacedSplineBasis(tuple(breaks.tolist())))
 
 

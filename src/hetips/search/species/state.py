@@ -69,16 +69,13 @@ class State:
     @cached_property
     def motion(self) -> Motion:
         design, dynamics, kinds = self.design, self.dynamics, self.kinds
-        target, weights = design.target, design.weights
+        target, weights, own = design.target, design.weights, dynamics.own
         raw, smoothed = np.empty(target.shape), np.empty(target.shape)
 
         def measure(rows: slice) -> Floats:
-            own = np.tensordot(
-                dynamics.own.private_coef, design.own_columns(dynamics.own.private, rows), 1
-            )
-            errors = (
-                target[:, rows] - own - forces(design.geometry.pairs(rows), kinds, dynamics.cubics)
-            )
+            columns, pairs = design.own_columns(own.private, rows), design.geometry.pairs(rows)
+            errors = target[:, rows] - np.tensordot(own.private_coef, columns, 1)
+            errors -= forces(pairs, kinds, dynamics.cubics)
             raw[:, rows] = as_labelled(errors, kinds[rows])
             smoothed[:, rows] = as_labelled(design.smooth(errors, rows), kinds[rows])
             return np.einsum("adn,adn,n->na", errors, errors, weights[rows] ** 2)
@@ -115,9 +112,8 @@ class State:
 
         Where a crowd comes to rest its errors are small, but repeat in every frame.
         """
-        return max(
-            self.design.table.correlation(unit_vectors(self.motion.smoothed)), self.correlation
-        )
+        directions = unit_vectors(self.motion.smoothed)
+        return max(self.design.table.correlation(directions), self.correlation)
 
     @cached_property
     def seen(self) -> Mask:
