@@ -125,8 +125,8 @@ def soon_undone(seed: int) -> Problem:
     return Problem(run, changing.DT, judge, {"epochs": "auto"})
 
 
-def graph_for_each_run(system: Callable[..., Any], seed: int) -> Problem:
-    runs, signs = system(40, 5, seed)
+def graph_for_each_run(system: Callable[..., Any], seed: int, n_agents: int = 5) -> Problem:
+    runs, signs = system(40, n_agents, seed)
 
     def judge(model: InteractionLearner) -> Judgement:
         return Judgement.of(1 - share_right(model, signs))
@@ -180,6 +180,7 @@ _GROUPS: dict[str, dict[str, Draw]] = {
         "a change that is soon undone": soon_undone,
         "springs, a graph for each run": partial(graph_for_each_run, particles.springs),
         "charges, a graph for each run": partial(graph_for_each_run, particles.charges),
+        "ten charges": partial(graph_for_each_run, particles.charges, n_agents=10),
     },
     "species": {
         name: partial(crowd, partial(species.record_case, name), case.order)

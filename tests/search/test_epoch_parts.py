@@ -11,7 +11,9 @@ from hetips.core.structure import NOTHING_KNOWN
 from hetips.regression.design import Design
 from hetips.regression.differences import finite_differences
 from hetips.search.epochs import ties
+from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import Slots, build_rows
+from hetips.search.epochs.triangles import learn_triangles, triangle_costs
 from hetips.search.epochs.weights import (
     Evidence,
     Prior,
@@ -73,6 +75,17 @@ def test_evidence_is_the_weight_that_a_refit_would_give():
         )
 
 
+def test_two_sources_that_nearly_cancel_are_retyped_together():
+    rng = np.random.default_rng(2)
+    near = rng.standard_normal(50) + 0.05 * rng.standard_normal((2, 50))
+    columns = np.array([near[0], -near[0], near[1], -near[1]])
+    types, moments = np.zeros((1, 2), dtype=np.int64), columns @ (near[1] - near[0])
+    retype_pairs(
+        (columns @ columns.T)[None], moments[None], np.zeros((1, 4)), np.ones((1, 4)), types
+    )
+    assert types.tolist() == [[2, 1]]
+
+
 def measured(weights, error, rng):
     estimates = weights + error * rng.standard_normal(weights.shape)
     return Evidence(estimates[:, None], np.full((len(weights), 1), error**-2), 0 * weights)
@@ -101,3 +114,25 @@ def test_edges_are_cheaper_only_where_many_are_weak():
     edges = 1.0 * (rng.random(200) < 0.5)
     assert learn_discount(measured(edges, 0.1, rng), 17.0) == 0
     assert learn_discount(measured(edges, 0.27, rng), 17.0) > 5
+
+
+def test_triangles_are_learned_only_where_types_follow_from_kinds():
+    rng = np.random.default_rng(5)
+    kinds, others = rng.integers(2, size=(40, 6)), 1 - np.eye(6, dtype=int)
+    assert learn_triangles(rng.integers(1, 3, (40, 6, 6)) * others, 2) is None
+    types = (1 + (kinds[:, :, None] == kinds[:, None])) * others
+    costs = triangle_costs(learn_triangles(types, 2), types[0])
+    assert np.array_equal((1 + costs.argmin(axis=2)) * others, types[0])
+
+
+def test_triangles_in_a_crowd_cannot_outvote_the_motion():
+    def dearest(n_agents):
+        rng = np.random.default_rng(5)
+        kinds = rng.integers(2, size=(40, n_agents))
+        agree = (kinds[:, :, None] == kinds[:, None]) ^ (
+            rng.random((40, n_agents, n_agents)) < 0.03
+        )
+        types = (1 + agree) * (1 - np.eye(n_agents, dtype=int))
+        return triangle_costs(learn_triangles(types, 2), types[0]).max()
+
+    assert dearest(40) < 1.5 * dearest(8)

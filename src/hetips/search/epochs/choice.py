@@ -5,9 +5,10 @@ from functools import reduce
 
 import numpy as np
 
-from hetips.core.equations import restrict_to_edges
+from hetips.core.equations import loadings_of, restrict_to_edges
 from hetips.core.support.arrays import Floats, Ints
 from hetips.regression.scores import NEGLIGIBLE
+from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import Slots
 from hetips.search.epochs.weights import Prior
 from hetips.search.selection.moves import select_edges
@@ -25,8 +26,13 @@ class Choice:
     costs: Floats
 
     def search(self, *starts: Ints) -> Found:
-        """The best of the local optima near each of ``starts``."""
-        return reduce(_better, map(self._select, starts))
+        """The best of the local optima near each of ``starts``, and near a fresh one.
+
+        Among sources that move alike, a weight held near its mean cannot stand in for another. So
+        the fresh start is found under the widest prior.
+        """
+        fresh = self._select(np.zeros_like(starts[0]), loosely=True)[1]
+        return reduce(_better, map(self._descend, [*starts, fresh]))
 
     def relax(self) -> Ints:
         """A start from the convex problem in which a slot may have every type at once."""
@@ -35,10 +41,21 @@ class Choice:
         shares = weights.reshape(*slots.sources.shape, -1) / self.prior.means
         return np.where(shares.any(axis=2), shares.argmax(axis=2) + 1, 0)
 
-    def _select(self, start: Ints) -> Found:
-        """The optimum of single moves near ``start``."""
+    def _descend(self, start: Ints) -> Found:
+        weights, types, _ = found = self._select(start)
+        if not self.prior.alike.any():
+            return found
+        slots, moved = self.slots, types.copy()
+        alike, means = self._by_column(self.prior.alike), self._by_column(self.prior.means)
+        loadings = loadings_of(weights, types, slots.n_types).reshape(self.costs.shape)
+        costs = np.where(alike | (loadings > 0), self.costs, np.inf)
+        retype_pairs(slots.gram, slots.moments, costs, np.where(alike, means, loadings), moved)
+        return found if np.array_equal(moved, types) else _better(found, self._select(moved))
+
+    def _select(self, start: Ints, loosely: bool = False) -> Found:
+        """The optimum of single moves near ``start``; ``loosely``, under the widest prior."""
         slots, types = self.slots, start.astype(np.int64)
-        precisions = self._by_column(self.prior.precisions())
+        precisions = self._by_column(self.prior.precisions(loosely))
         means = self._by_column(self.prior.means)
         gram, moments = slots.gram + np.diag(precisions), slots.moments + precisions * means
         costs = self.costs + precisions * means**2

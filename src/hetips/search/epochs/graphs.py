@@ -7,8 +7,10 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints
 from hetips.search.epochs.choice import Choice
+from hetips.search.epochs.moves import retype_pairs
 from hetips.search.epochs.rows import AgentSlots, Slots
 from hetips.search.epochs.ties import tie
+from hetips.search.epochs.triangles import learn_triangles, triangle_costs
 from hetips.search.epochs.weights import (
     Evidence,
     Prior,
@@ -64,11 +66,12 @@ class Graph:
 
     def costs(self, slots: Slots, prior: Prior) -> Floats:
         """(A, S·Q). An edge's penalty; only its prior odds, if its type's weights are alike."""
-        rarity = 2 * np.log(prior.shares[0] / prior.shares[1:])
-        alike, rarity = (np.tile(each, slots.sources.shape[1]) for each in (prior.alike, rarity))
-        return np.where(
-            alike, rarity + slots.costs(0.0), slots.costs(max(self.edge_cost - prior.discount, 0))
-        )
+        rarity = np.full((*self.types.shape, 1), 2.0) * np.log(prior.shares[0] / prior.shares[1:])
+        if prior.triangles is not None:
+            rarity += triangle_costs(prior.triangles, self.types)
+        by_odds = slots.costs(0.0) + rarity[slots.pairs].reshape(slots.moments.shape)
+        by_penalty = slots.costs(max(self.edge_cost - prior.discount, 0))
+        return np.where(np.tile(prior.alike, slots.sources.shape[1]), by_odds, by_penalty)
 
     def choose(self, prior: Prior) -> None:
         known = self.rows.objective.known
@@ -80,7 +83,9 @@ class Graph:
                 weights = known.graph[slots.pairs]
                 # Every pair has its edge: leaving one out costs more than any could explain.
                 costs = slots.costs(-self.rows.objective.sensing.energy / self.variance - 1)
+                levels = np.repeat(weights, slots.n_types, axis=1)
                 assign_types(slots.gram, slots.moments, costs, types, weights)
+                retype_pairs(slots.gram, slots.moments, costs, levels, types)
             self.put(slots, weights, types)
 
     def evidence(self, prior: Prior) -> Iterator[tuple[Slots, Evidence]]:
@@ -110,4 +115,4 @@ def revise_prior(graphs: Sequence[Graph], prior: Prior) -> Prior:
     # Only independent, Gaussian noise is known to give few false edges.
     discount = 0.0 if first.inexact else learn_discount(evidence, first.edge_cost)
     prior = learn_prior(evidence, prior.means, resolution(graphs))
-    return replace(prior, discount=discount)
+    return replace(prior, discount=discount, triangles=learn_triangles(types, len(prior.means)))

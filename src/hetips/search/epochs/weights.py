@@ -34,13 +34,14 @@ class Prior:
     """For each type, the mean weight and its ``spread``, which is infinite where weights vary.
 
     ``shares`` (Q + 1,) of the pairs have no edge, and each type. ``discount`` comes off the
-    penalty of an edge.
+    penalty of an edge. ``triangles`` are as ``learn_triangles`` returns them.
     """
 
     means: Floats
     spreads: Floats
     shares: Floats
     discount: float = 0.0
+    triangles: Floats | None = None
 
     @classmethod
     def flat(cls, means: Floats) -> "Prior":
@@ -52,9 +53,10 @@ class Prior:
     def alike(self) -> Mask:
         return np.isfinite(self.spreads)
 
-    def precisions(self) -> Floats:
-        """Of each type's weights."""
-        return (self.means * np.maximum(self.spreads, _LEAST_SPREAD)) ** -2.0
+    def precisions(self, loosely: bool = False) -> Floats:
+        """Of each type's weights; ``loosely``, as if all had the widest finite spread."""
+        spreads = _SPREADS[-1] if loosely else np.maximum(self.spreads, _LEAST_SPREAD)
+        return (self.means * spreads) ** -2.0
 
 
 @dataclass(frozen=True)
