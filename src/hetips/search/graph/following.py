@@ -140,8 +140,11 @@ class Following(Account):
 
 
 def as_following(problem: Problem, agents: Ints) -> Problem:
-    """The problem of changes of speed alone, with a filter that is chosen on these agents."""
-    noise = replace(problem.noise, filtered=False)
+    """The problem of changes of speed alone, with a filter that is chosen on these agents.
+
+    That filter spans several frames, so a step that single frames do not resolve keeps its weight.
+    """
+    noise = replace(problem.noise, filtered=False, rough=False)
     return Problem(as_speeds(problem.design, agents), problem.known, noise, Following()).started()
 
 
