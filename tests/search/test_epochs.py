@@ -136,6 +136,7 @@ def test_charges_are_found_despite_bounces_and_close_encounters():
     model = fit_particles(runs)
     assert model.n_types_ == 2
     assert share_right(model, signs) > 0.97
+    assert model.diagnostics_.own_share == 0
 
 
 @pytest.mark.slow

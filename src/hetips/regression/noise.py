@@ -78,7 +78,8 @@ class NoiseModel:
         squares = revised.squares * kept
         if revised.shared is not None:
             squares = squares / (1 - revised.shared.leverages[rows.agent])
-        rough = roughness(revised, self.most_uneven) if self.rough else np.ones(len(squares))
+        by_agent = self.most_uneven == np.inf
+        rough = roughness(revised, by_agent) if self.rough else np.ones(len(squares))
         variances = _unresolved(rough, squares, len(revised.raw))
         floors = self.least * rows.means(revised.motion / variances)
         factors = self._even_out(rows, squares / variances, len(revised.raw), floors)
@@ -139,13 +140,13 @@ def noise_levels(
     return np.full(len(own), usual), float(usual)
 
 
-def roughness(residuals: Residuals, most_uneven: float = 1.0) -> Floats:
+def roughness(residuals: Residuals, by_agent: bool = False) -> Floats:
     """Each row's squared second difference of the rates, over what noise gives; at least 1.
 
     A difference of frames is the force averaged over the step, while regressors are taken at one
     instant. The two differ by a twelfth of this second difference, which is large in bounces and
-    close encounters, and which the tracks show before anything is fitted. An agent may be
-    noisier than the rest by the factor ``most_uneven``.
+    close encounters, and which the tracks show before anything is fitted. ``by_agent`` allows an
+    agent more noise than the rest, which in a short epoch would excuse its close encounters.
     """
     rows, filtered = residuals.rows, map(residuals.filtered, residuals.rates)
     inner = rows.links & np.roll(rows.links, -1)
@@ -156,7 +157,7 @@ def roughness(residuals: Residuals, most_uneven: float = 1.0) -> Floats:
     # Neighbouring second differences are much alike, so their mean has few degrees of freedom.
     freedom, motion = 1.5 * len(residuals.rates), residuals.motion
     calm = np.quantile(rough[rough > 0], _CALM)
-    calm = np.clip(rows.quantiles(rough, _CALM), calm, calm * most_uneven**2)
+    calm = np.maximum(rows.quantiles(rough, _CALM) * by_agent, calm)
     floors = calm * chdtri(freedom, _SELDOM) / chdtri(freedom, 1 - _CALM)
     # Roughness far below the usual rate is not worth telling apart.
     floors = np.maximum(floors, 1e-5 * np.median(motion[motion > 0]))

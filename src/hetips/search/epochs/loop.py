@@ -12,9 +12,12 @@ from hetips.core.equations import loadings_of
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.model.power_basis import PowerSplineBasis
+from hetips.model.terms.own import Terms
 from hetips.regression.coordinates import carry_over, with_basis, with_kernels
+from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals, centred, find_residuals
-from hetips.regression.gauss_newton import GaussNewton, gauss_newton
+from hetips.regression.gauss_newton import GaussNewton, gauss_newton, gauss_newton_for
+from hetips.regression.own import choose_own
 from hetips.regression.scores import APPROXIMATE, MAX_ROUNDS
 from hetips.regression.shared import fit_shared
 from hetips.search.epochs.graphs import Graph, measure_noise, revise_prior
@@ -30,8 +33,8 @@ from hetips.search.graph.warm_start import FEW_AGENTS
 
 # Rounds end once under this share of the edges changes.
 _SETTLED = 0.005
-# Kernels are moved by the epochs of about this many agents; more would add only time.
-_MOST_AGENTS = 2000
+# The epochs of about so many agents move the kernels, and choose own motion; more add only time.
+_MOST_AGENTS, _CHOOSING_AGENTS = 2000, 300
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,13 @@ class Options:
     """What the user asked for.
 
     Edges may be ``symmetric``, or ``lasting`` beyond a change. The types are ``counted`` if their
-    number was given. ``shared_motion`` says whether to look for it.
+    number was given. ``own_motion`` and ``shared_motion`` say whether to look for those.
     """
 
     symmetric: bool
     lasting: bool
     counted: bool
+    own_motion: bool
     shared_motion: bool
 
 
@@ -147,6 +151,7 @@ class EpochFit:
             while self.merge_twins():
                 self.choose_graphs(cautious=False)
             self.revise_errors()
+            self.revise_own()
             self.move_kernels()
             if np.sum(before != self.types) <= _SETTLED * np.count_nonzero(before):
                 break
@@ -228,20 +233,42 @@ class EpochFit:
         variance = residuals.total / max(design.n_equations.sum(), 1)
         self.variance = max(residuals.correlation * variance, 1e-200)
 
+    def revise_own(self) -> None:
+        """Drop own terms that only stood in for edges which the warm start missed."""
+        own = self.problem.design.own
+        if not (own and self.coef.size and self.options.own_motion):
+            return
+        parts, no_prior = self._regressions(_CHOOSING_AGENTS), np.zeros((self.coef.size,) * 2)
+
+        def products(terms: Terms, privates: list[Terms]) -> list[Floats]:
+            table = zip(*(gauss_newton_for(*part, terms, privates) for part in parts), strict=True)
+            return [reduce(add, newtons).without_kernels(no_prior) for newtons in table]
+
+        n_equations = sum(design.n_equations.sum() for design, *_ in parts)
+        n_owners, tau = len(parts) * self.types.shape[1], self.problem.correlation
+        choice = choose_own(own, own.terms, products, n_owners, n_equations / tau)
+        self.problem = self.problem.with_design(own=choice.own)
+
     def move_kernels(self) -> None:
         design, self.coef, *_ = self.newton().step(self.problem.design, self.variance)
         self.problem = replace(self.problem, design=design)
 
     def newton(self) -> GaussNewton:
         """The equations for the kernels and own motion, summed over enough epochs."""
+        newtons = (gauss_newton(*part) for part in self._regressions(_MOST_AGENTS))
+        return reduce(add, (replace(newton, eliminations=[]) for newton in newtons))
+
+    def _regressions(self, n_agents: int) -> list[tuple[Design, Ints, Structure, Known]]:
+        """Those of the subset's epochs, and of others with about ``n_agents`` in all."""
         agents, known = np.arange(self.types.shape[1]), self.problem.known
-        some = self.filled[:: 1 + len(self.filled) * len(agents) // _MOST_AGENTS]
+        some = self.filled[:: 1 + len(self.filled) * len(agents) // n_agents]
         held = known.graph is not None or self.prior.alike.all()
-
-        def equations(epoch: int) -> GaussNewton:
-            given = Known(self.weights[epoch] if held else None, None, known.coef)
-            design = self.problem_of(epoch).design
-            newton = gauss_newton(design, agents, self.structure(epoch), given)
-            return replace(newton, eliminations=[])
-
-        return reduce(add, map(equations, np.union1d(some, self.subset).tolist()))
+        return [
+            (
+                self.problem_of(epoch).design,
+                agents,
+                self.structure(epoch),
+                Known(self.weights[epoch] if held else None, None, known.coef),
+            )
+            for epoch in np.union1d(some, self.subset).tolist()
+        ]

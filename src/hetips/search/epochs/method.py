@@ -40,7 +40,7 @@ def fit_tied(
     if epochs is not None:
         first = replace(first, noise=replace(first.noise, most_uneven=MOST_UNEVEN))
     counted, shared = fit.search.n_types is not None, revise_shared in fit.revisions(first)
-    options = Options(symmetric, epochs == "auto", counted, shared)
+    options = Options(symmetric, epochs == "auto", counted, fit.own_motion, shared)
 
     def solve(layout: Layout) -> Solved:
         subset = choose_epochs(steps, layout)
