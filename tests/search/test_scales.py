@@ -63,8 +63,9 @@ def test_a_step_across_a_gap_in_the_distances_does_not_last(seed, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 2, 45])
 def test_the_masses_on_both_sides_of_a_gap(seed):
+    """On the last seed, needless terms of own motion can take over the outer planet's pull."""
     orbits = star_system(seed, -2.0, n_planets=2, n_steps=1500)
     np.testing.assert_allclose(read_law(orbits.fit())[1], orbits.masses[1:], rtol=0.01)
 

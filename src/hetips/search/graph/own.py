@@ -37,7 +37,8 @@ def revise_own(state: State) -> State:
         design = replace(state.design, own=choice.own)
         trial = state.refit(design) if design.steps.shared is None else step_all(state, design)
         # The choice rests on a linear step, which a refit need not bear out.
-        if trial.loose.residual <= state.loose.residual or _advantage(trial, state) > -DECISIVE:
+        promised = max(state.loose.residual, choice.residual + DECISIVE * state.best.variance)
+        if trial.loose.residual <= promised or _advantage(trial, state) > -DECISIVE:
             state = trial
     best = state.best
     if known.support is not None or known.numbers_types or not best.n_types:
