@@ -93,7 +93,8 @@ def _worst_agents(fit: Assessment) -> Iterator[Diagnostic]:
     if not (fit.found and (variances := far_worse(1.0)).any()):
         return
     # Steps that the frames do not resolve are expected to fit badly.
-    if len(worst := np.flatnonzero(variances * far_worse(1 / roughness(fit.residuals, np.inf)))):
+    resolved = 1 / roughness(fit.residuals, by_agent=True)
+    if len(worst := np.flatnonzero(variances * far_worse(resolved))):
         names = ", ".join(fit.labels[k] for k in worst[np.argsort(-variances[worst])][:5])
         yield Diagnostic(
             "outliers",
