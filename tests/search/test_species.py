@@ -240,7 +240,8 @@ def test_a_species_of_four_agents_in_200_is_found():
 @pytest.mark.parametrize("seed", [0, 100002])
 def test_errors_that_repeat_in_a_jammed_crowd_make_no_species(seed):
     model, row = run_case("One species that jams, no noise", seed)
-    assert row["found"] and "coarse" in model.diagnostics_.causes
+    # The errors last in all agents, or in those that have yet to come to rest.
+    assert row["found"] and {"approximate", "hidden"} & set(model.diagnostics_.causes)
 
 
 @pytest.mark.slow
