@@ -156,8 +156,9 @@ def roughness(residuals: Residuals, by_agent: bool = False) -> Floats:
         return rough + 1
     # Neighbouring second differences are much alike, so their mean has few degrees of freedom.
     freedom, motion = 1.5 * len(residuals.rates), residuals.motion
-    calm = np.quantile(rough[rough > 0], _CALM)
-    calm = np.maximum(rows.quantiles(rough, _CALM) * by_agent, calm)
+    calm = np.full(rows.n_agents, np.quantile(rough[rough > 0], _CALM))
+    if by_agent:
+        calm = np.maximum(rows.quantiles(rough, _CALM), calm)
     floors = calm * chdtri(freedom, _SELDOM) / chdtri(freedom, 1 - _CALM)
     # Roughness far below the usual rate is not worth telling apart.
     floors = np.maximum(floors, 1e-5 * np.median(motion[motion > 0]))

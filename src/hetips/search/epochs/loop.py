@@ -1,5 +1,6 @@
 """From the warm start to every epoch: choose the graphs, revise the regression, and repeat."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import groupby
@@ -238,7 +239,7 @@ class EpochFit:
         own = self.problem.design.own
         if not (own and self.coef.size and self.options.own_motion):
             return
-        parts, no_prior = self._regressions(_CHOOSING_AGENTS), np.zeros((self.coef.size,) * 2)
+        parts, no_prior = list(self._regressions(_CHOOSING_AGENTS)), np.zeros((self.coef.size,) * 2)
 
         def products(terms: Terms, privates: list[Terms]) -> list[Floats]:
             table = zip(*(gauss_newton_for(*part, terms, privates) for part in parts), strict=True)
@@ -258,17 +259,11 @@ class EpochFit:
         newtons = (gauss_newton(*part) for part in self._regressions(_MOST_AGENTS))
         return reduce(add, (replace(newton, eliminations=[]) for newton in newtons))
 
-    def _regressions(self, n_agents: int) -> list[tuple[Design, Ints, Structure, Known]]:
+    def _regressions(self, n_agents: int) -> Iterator[tuple[Design, Ints, Structure, Known]]:
         """Those of the subset's epochs, and of others with about ``n_agents`` in all."""
         agents, known = np.arange(self.types.shape[1]), self.problem.known
         some = self.filled[:: 1 + len(self.filled) * len(agents) // n_agents]
         held = known.graph is not None or self.prior.alike.all()
-        return [
-            (
-                self.problem_of(epoch).design,
-                agents,
-                self.structure(epoch),
-                Known(self.weights[epoch] if held else None, None, known.coef),
-            )
-            for epoch in np.union1d(some, self.subset).tolist()
-        ]
+        for epoch in np.union1d(some, self.subset).tolist():
+            given = Known(self.weights[epoch] if held else None, None, known.coef)
+            yield self.problem_of(epoch).design, agents, self.structure(epoch), given
