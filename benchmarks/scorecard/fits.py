@@ -6,9 +6,6 @@ from typing import Any
 
 from benchmarks.scorecard.systems import SYSTEMS, Judgement
 
-# A verdict's level, by its first word.
-_VERDICTS = {"No": "good", "Treat": "tentative", "Do": "unreliable"}
-
 
 def fit_once(system: str, seed: int) -> dict[str, Any]:
     """A fit that raises is a wrong one with the verdict "error", so that the run goes on."""
@@ -20,7 +17,7 @@ def fit_once(system: str, seed: int) -> dict[str, Any]:
             model.fit(problem.data, dt=problem.dt)
     except Exception as error:
         row |= {"seconds": time.process_time() - start, **Judgement.of(1)._asdict()}
-        return row | {"verdict": "error", "causes": repr(error)}
+        return row | {"order_found": False, "verdict": "error", "causes": repr(error)}
     row |= {"seconds": time.process_time() - start, **problem.judge(model)._asdict()}
-    verdict, causes = model.diagnostics_.verdict, dict.fromkeys(model.diagnostics_.causes)
-    return row | {"verdict": _VERDICTS[verdict.split()[0]], "causes": " ".join(causes)}
+    row["order_found"], said = problem.order in (None, model.order_), model.diagnostics_
+    return row | {"verdict": said.trust, "causes": " ".join(said.causes)}

@@ -1,6 +1,6 @@
 """The rows of the scorecard: how each system is drawn, and what a right answer to it is."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from benchmarks.motion import INERTIAL, SURROUNDED, springs
 from benchmarks.platoons import ROADS, RULES, platoon
 from benchmarks.scenarios import SCENARIOS, Case, fourier
 from benchmarks.stimuli import STIMULATED
+from benchmarks.variations import VARIATIONS
 from hetips import InteractionLearner, SpeciesLearner
 from hetips.core.metrics import match_types
 
@@ -37,7 +38,7 @@ class Judgement(NamedTuple):
 class Problem:
     """Tracks, and a ``judge`` that keeps the truth from the learner.
 
-    ``options`` are all that the learner is told.
+    ``options`` are all that the learner is told. The true ``order`` is None if either will do.
     """
 
     data: Any
@@ -45,6 +46,7 @@ class Problem:
     judge: Callable[[Any], Judgement]
     options: Mapping[str, Any] = field(default_factory=dict)
     learner: type = InteractionLearner
+    order: int | None = 1
 
 
 Draw = Callable[[int], Problem]
@@ -54,7 +56,9 @@ def _by_pairs(wrong: float, n_agents: int) -> Judgement:
     return Judgement.of(wrong / (n_agents * (n_agents - 1)))
 
 
-def graph(draw: Callable[[int], Case], seed: int, typed: bool = True, told: bool = True) -> Problem:
+def graph(
+    draw: Callable[[int], Case], seed: int, typed: bool = True, untold: Sequence[str] = ("order",)
+) -> Problem:
     """Exact means every edge and non-edge, and with ``typed`` every type."""
     case = draw(seed)
     truth = case.system.types
@@ -65,7 +69,9 @@ def graph(draw: Callable[[int], Case], seed: int, typed: bool = True, told: bool
         found = match_types(true, found)[found] if typed else 1 * (found > 0)
         return _by_pairs(np.sum(found != true), len(true))
 
-    return Problem(case.runs, case.dt, judge, case.options if told else {})
+    options = {name: value for name, value in case.options.items() if name not in untold}
+    order = None if "order" in options else case.options.get("order", 1)
+    return Problem(case.runs, case.dt, judge, options, order=order)
 
 
 def followers(rule: str, seed: int) -> Problem:
@@ -80,7 +86,7 @@ def splines(seed: int) -> Problem:
     def judge(model: InteractionLearner) -> Judgement:
         return _by_pairs(np.count_nonzero(model.types_), len(data.agents))
 
-    return Problem(data, None, judge, {"order": 2})
+    return Problem(data, None, judge, order=None)
 
 
 def stars(seed: int) -> Problem:
@@ -93,7 +99,7 @@ def stars(seed: int) -> Problem:
         wrong = ~np.isclose(orbits.read_law(model)[1], system.masses[1:], 0.01, 0)
         return Judgement.of(wrong.mean())
 
-    return Problem(system.positions, system.dt, judge, {"order": 2})
+    return Problem(system.positions, system.dt, judge, order=2)
 
 
 def changes(n_graphs: int, one_edge: bool, seed: int) -> Problem:
@@ -131,7 +137,7 @@ def graph_for_each_run(system: Callable[..., Any], seed: int, n_agents: int = 5)
     def judge(model: InteractionLearner) -> Judgement:
         return Judgement.of(1 - share_right(model, signs))
 
-    return Problem(runs, particles.DT, judge, {"order": 2, "epochs": "runs", "symmetric": True})
+    return Problem(runs, particles.DT, judge, {"epochs": "runs", "symmetric": True}, order=2)
 
 
 def crowd(record: Callable[[int], tuple[Any, np.ndarray]], order: int, seed: int) -> Problem:
@@ -143,14 +149,13 @@ def crowd(record: Callable[[int], tuple[Any, np.ndarray]], order: int, seed: int
         wrong = model.n_species_ != labels.max() + 1 or right + left_open < _ENOUGH_LABELS
         return Judgement(not wrong and right >= _ENOUGH_LABELS, bool(wrong), 1 - right)
 
-    return Problem(data, None, judge, {"order": 2} if order == 2 else {}, SpeciesLearner)
+    return Problem(data, None, judge, {}, SpeciesLearner, order)
 
 
-def _graphs(draws: Mapping[str, Callable[[int], Case]], **options: bool) -> dict[str, Draw]:
+def _graphs(draws: Mapping[str, Callable[[int], Case]], **options: Any) -> dict[str, Draw]:
     return {name: partial(graph, draw, **options) for name, draw in draws.items()}
 
 
-_INERTIAL = CLASSICS | INERTIAL
 _GROUPS: dict[str, dict[str, Draw]] = {
     "textbook": _graphs(CLASSICS)
     | {
@@ -158,12 +163,11 @@ _GROUPS: dict[str, dict[str, Draw]] = {
         "crowd of charges": partial(crowd, crowds.PLASMA.record, 1),
         "Vicsek's crowd": partial(crowd, crowds.vicsek, 2),
     },
-    "order not given": _graphs(
-        {name: _INERTIAL[name] for name in ("chain of masses", "a flock that aligns and attracts")},
-        told=False,
-    ),
+    "variations": _graphs(VARIATIONS),
     "graphs": _graphs(SCENARIOS)
-    | _graphs({"rough kernels": partial(fourier, n_runs=100, n_agents=24, n_steps=10)}, told=False),
+    | _graphs(
+        {"rough kernels": partial(fourier, n_runs=100, n_agents=24, n_steps=10)}, untold=["basis"]
+    ),
     "own motion": _graphs(SURROUNDED),
     "shared motion": _graphs(STIMULATED),
     "inertia": _graphs(INERTIAL)
@@ -171,7 +175,10 @@ _GROUPS: dict[str, dict[str, Draw]] = {
     | {"stars": stars, "splines, no interaction": splines},
     "cars": {f"answer {rule}": partial(followers, rule) for rule in RULES},
     "clean": _graphs(troubles.CLEAN),
-    "spoiled": _graphs({name: draw for name, (_, draw) in troubles.SPOILED.items()})
+    "spoiled": {
+        name: partial(graph, draw, untold=[] if cause == "order" else ["order"])
+        for name, (cause, draw) in troubles.SPOILED.items()
+    }
     | _graphs({"Jumps of the tracker": troubles.with_jumps, "Lasting urges": troubles.with_urges}),
     "epochs": {
         "never changes": partial(changes, 1, False),

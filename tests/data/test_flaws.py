@@ -122,11 +122,16 @@ def test_sound_tracks_are_left_alone(name):
 def test_the_verdict_follows_the_most_serious_doubt_that_was_not_mended():
     close, weak, copy = (Diagnostic(cause, cause) for cause in ("close-call", "weak", "duplicate"))
     rest = Diagnostic("resting", "rest", mended=True)
-    assert ranked([close, weak, rest, copy, close]) == [copy, rest, weak, close]
+    assert ranked([weak, close, rest, copy, weak]) == [copy, rest, close, weak]
     assert verdict([], "it") == "No check speaks against it."
-    assert verdict([close, rest], "it").startswith("No check speaks against it once")
-    assert verdict([close, weak, rest], "it").startswith("Treat it as tentative: the model")
+    assert verdict([weak, rest], "it").startswith("No check speaks against it once")
+    assert verdict([close, weak, rest], "it").startswith("Treat it as tentative: some pairs")
     assert verdict([weak, copy], "it") == "Do not rely on it: one agent seems to be tracked twice."
+
+
+def test_a_cause_appears_once_and_keeps_all_that_was_said_of_it():
+    filled, smoothed = Diagnostic("smoothed", "Filled.", True), Diagnostic("smoothed", "Smooth.")
+    assert ranked([filled, smoothed, filled]) == [Diagnostic("smoothed", "Filled. Smooth.")]
 
 
 def test_long_lists_of_names_are_cut_short():

@@ -96,8 +96,11 @@ def test_planted_roles_are_found_in_a_sparse_graph(n_agents):
     assert find_roles(1 * edges) is None
 
 
-def test_an_agent_that_breaks_the_rules_is_named():
-    case = fourier(0, n_runs=100)
-    case.runs[:, 1, 7] += 0.1 * np.random.default_rng(0).standard_normal((100, 2))
-    with pytest.warns(ReliabilityWarning, match=r"far worse than the rest \(worst: 7\)"):
-        case.fit()
+@pytest.mark.parametrize(("share", "cause"), [(0.1, "outliers"), (1.0, "uneven")])
+def test_an_agent_with_rare_large_errors_is_an_outlier_and_a_noisy_one_is_not(share, cause):
+    case, rng = fourier(0, n_runs=100), np.random.default_rng(0)
+    struck = rng.random((100, 1)) < share
+    case.runs[:, 1, 7] += 0.1 / np.sqrt(share) * struck * rng.standard_normal((100, 2))
+    with pytest.warns(ReliabilityWarning, match=r"the rest \(\w+: 7\)"):
+        causes = case.fit().diagnostics_.causes
+    assert {"outliers", "uneven"} & set(causes) == {cause}

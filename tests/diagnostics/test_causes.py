@@ -23,7 +23,7 @@ def doubts(errors, order=1, share=0.5, one_run_fits=True):
     agent, run, step = np.indices(SHAPE[1:]).reshape(3, -1)
     flat = errors.reshape(2, -1)
     table = ErrorTable(flat, flat, np.sum(flat**2, axis=0) / share, agent, run, step > 0, order)
-    return list(read_causes(table, list("abcdefgh"), 1.0, lambda: one_run_fits))
+    return list(read_causes(table, list("abcdefgh"), lambda: one_run_fits))
 
 
 def only(errors, agents=slice(None), runs=slice(None)):

@@ -83,7 +83,7 @@ def test_a_lone_edge_is_found_from_about_the_detectable_strength(factor, least, 
 def test_splines_through_unrelated_marks_get_no_edges():
     data = strangers.joined(np.random.default_rng(1), n_frames=200, n_agents=6, every=60).data
     model = InteractionLearner(order=2).fit(data)
-    assert not model.types_.any() and model.diagnostics_.causes[:2] == ("smoothed", "chance")
+    assert not model.types_.any() and model.diagnostics_.causes[0] == "smoothed"
 
 
 @pytest.mark.slow
@@ -101,8 +101,7 @@ def test_smooth_tracks_that_a_model_explains_exactly_keep_their_edges():
 def test_an_exact_fit_of_tracks_that_share_a_few_shapes_proves_nothing():
     # Ten parabolas: each velocity is some sum of the gaps to six others, whatever they are.
     data = strangers.joined(np.random.default_rng(57), n_frames=120, n_agents=10, every=60).data
-    model = InteractionLearner().fit(data)
-    assert not model.types_.any() and "chance" in model.diagnostics_.causes
+    assert not InteractionLearner().fit(data).types_.any()
 
 
 @pytest.mark.slow

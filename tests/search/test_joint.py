@@ -206,7 +206,7 @@ def test_a_non_radial_basis(method):
 @pytest.mark.parametrize("n_walkers", [8, 16])
 def test_walkers_follow_the_one_ahead(n_walkers):
     data = read_trajectories(RING / f"croma_female_{n_walkers:02}_1.txt")
-    model = InteractionLearner(own_motion=False).fit(data)
+    model = InteractionLearner(order=1, own_motion=False).fit(data)
     frames = data.runs[0][::25]
     r = np.linalg.norm(frames[:, :, None] - frames[:, None], axis=-1)
     pulls = np.take_along_axis(model.kernels(r).mean(axis=0), model.types_[..., None] - 1, 2)[

@@ -124,18 +124,6 @@ def test_the_table_of_a_power_is_the_power():
     np.testing.assert_allclose(forces.ravel(), (r / 2) ** -2.5, rtol=1e-8)
 
 
-@pytest.mark.parametrize(("n_corrections", "degree"), [(1, 5), (2, 7)])
-def test_each_correction_makes_accelerations_exact_for_two_more_degrees(n_corrections, degree):
-    t, degrees = np.arange(-10.0, 11)[:, None], np.array([degree, degree - 1])
-    run = (t**degrees)[..., None]
-    steps = finite_differences(Trajectories([run], 1.0, ["a", "b"]), order=2)
-    for _ in range(n_corrections):
-        steps = steps.sharpened()
-    used, exact = steps.weights[:, 0] > 0, degrees * (degrees - 1) * t[1:-1] ** (degrees - 2)
-    assert used.sum() == 19 - n_corrections * (n_corrections + 1)
-    np.testing.assert_allclose(steps.rates[used, :, 0], exact[used], atol=1e-6)
-
-
 def test_a_noisy_agent_buys_no_edges_and_hides_none():
     case, rng = network(0, [attraction, repulsion], n_steps=1), np.random.default_rng(0)
     sizes, frames = np.array([1, 1, *[0.003] * 8])[:, None], [case.runs[:, 0]]

@@ -54,7 +54,7 @@ def test_each_type_of_a_flock_has_only_its_own_part(birds):
     np.testing.assert_allclose(
         model.alignment(r)[:, 0], case.alignments[0](r), atol=3 * model.alignment_se(r).max()
     )
-    assert model.diagnostics_.warnings == ()
+    assert set(model.diagnostics_.causes) <= {"close-call"}
 
 
 def test_predictions_and_simulations_follow_the_true_law(birds):

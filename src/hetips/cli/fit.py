@@ -21,7 +21,9 @@ FIT_FLAGS: Flags = {
         dest="n_types", type=whole(1), metavar="Q", help="number of kernels (default: found)"
     ),
     "--order": dict(
-        type=int, choices=[1, 2], help="1: forces set velocities (default); 2: accelerations"
+        type=lambda text: int(text) if text.isdecimal() else text,
+        choices=["auto", 1, 2],
+        help="1: forces set velocities; 2: accelerations (default: found)",
     ),
     "--no-own-motion": dict(
         dest="own_motion",

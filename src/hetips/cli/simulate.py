@@ -20,5 +20,4 @@ def run(options: argparse.Namespace, console: Console) -> str:
     from hetips.report.example import write_example
 
     write_example(options.system, options.out, options.seed)
-    order = " --order 2" if options.system == "flock" else ""
-    return f"Wrote {options.out}. Next: hetips fit {options.out}{order} --out result"
+    return f"Wrote {options.out}. Next: hetips fit {options.out} --out result"

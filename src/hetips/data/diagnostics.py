@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from hetips.data.verdict import Diagnostic, ranked
+from hetips.data.verdict import Diagnostic, ranked, trust_of
 
 
 class ReliabilityWarning(UserWarning):
@@ -18,8 +18,8 @@ class Diagnostics:
     ----------
     heldout_r2 : float
         Share of the squared velocity (at order 2, acceleration) explained on steps left out of a
-        refit, against predicting zero, once any shared motion is taken out. NaN when there are too
-        few steps to leave any out.
+        refit, against predicting zero. As in ``score``, it is of plain differences of frames, and
+        shared motion counts as error. NaN when there are too few steps to leave any out.
     noise : float
         Root mean square residual per coordinate, corrected for fitted parameters.
     correlation_steps : float
@@ -52,6 +52,10 @@ class Diagnostics:
         edges were sought, as in a crowd, or where there are too few data for a null.
     verdict : str
         How far to trust the fit, in a sentence.
+    trust : {"good", "tentative", "unreliable"}
+        The same in one word.
+    alike : bool
+        Whether one law for all pairs was chosen. The graph is then complete.
     """
 
     heldout_r2: float
@@ -73,6 +77,12 @@ class Diagnostics:
     chance_edges: float = field(default=float("nan"), compare=False)
     detectable: float = field(default=float("nan"), compare=False)
     verdict: str = ""
+    alike: bool = False
+
+    @property
+    def trust(self) -> str:
+        # Models that were saved before there were verdicts have only their warnings.
+        return trust_of(self.verdict) if self.verdict or not self.warnings else "tentative"
 
     def __post_init__(self) -> None:
         if not self.causes:  # As in a model that was saved before warnings had causes.

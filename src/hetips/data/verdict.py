@@ -27,14 +27,14 @@ _SERIOUS = {
     "ambiguous": "two accounts fit about equally well",
     "approximate": "the model only approximates the motion",
     "outliers": "a few steps or agents fit far worse than the rest",
-    "weak": "the model explains little of the motion",
+    "close-call": "some pairs are close calls",
     "habit": "some edges rest on what most agents do",
     "count": "the number of kinds is uncertain",
     "reach": "the forces may reach further than was tried",
 }
 _SLIGHT = {
     "nothing": "",
-    "close-call": "a few pairs are close calls",
+    "weak": "the model explains little of the motion",
     "bands": "the kernels' bands are likely too narrow",
     "tracking": "the tracks seem to hold errors of tracking",
     "unlabelled": "some agents cannot be labelled",
@@ -55,16 +55,18 @@ class Diagnostic(NamedTuple):
 
 
 def ranked(warnings: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """The most serious first, and each warning once."""
-    once = {warning.text: warning for warning in warnings}
-    return sorted(once.values(), key=lambda warning: list(CAUSES).index(warning.cause))
+    """The most serious first, with the warnings of each cause joined into one."""
+    once: dict[str, Diagnostic] = {}
+    for cause, text, mended in warnings:
+        known = once.get(cause, Diagnostic(cause, "", True))
+        text = known.text if text in known.text else f"{known.text} {text}".strip()
+        once[cause] = Diagnostic(cause, text, known.mended and mended)
+    return [once[cause] for cause in (*CAUSES, "unknown") if cause in once]
 
 
 def verdict(warnings: Sequence[Diagnostic], subject: str) -> str:
     """A sentence on how far to trust the ``subject``, such as "this graph"."""
-    causes = list(
-        dict.fromkeys(warning.cause for warning in ranked(warnings) if not warning.mended)
-    )
+    causes = [warning.cause for warning in ranked(warnings) if not warning.mended]
     if "nothing" in causes:
         subject = "the finding of no interactions"
     for level, advice in ((_GRAVE, "Do not rely on {}"), (_SERIOUS, "Treat {} as tentative")):
@@ -73,3 +75,8 @@ def verdict(warnings: Sequence[Diagnostic], subject: str) -> str:
     but = [f", but {_SLIGHT[cause]}" for cause in causes if _SLIGHT[cause]][:1]
     after = " once some frames are left out" * any(warning.mended for warning in warnings)
     return f"No check speaks against {subject}{after}{''.join(but)}."
+
+
+def trust_of(verdict: str) -> str:
+    """A verdict in one word."""
+    return {"Do": "unreliable", "Treat": "tentative"}.get(verdict.partition(" ")[0], "good")

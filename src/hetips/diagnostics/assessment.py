@@ -1,13 +1,13 @@
 """What any search hands over to be checked, and the figures that follow from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from hetips.core.sensing.problem import spare_equations
-from hetips.core.support.arrays import Floats, Ints
+from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.data.diagnostics import Diagnostics
 from hetips.diagnostics.heldout import HeldOut
 from hetips.regression.residuals import Residuals
@@ -38,6 +38,8 @@ class Assessment:
         For some rows, the directions (sources, components, rows) to a few other agents.
     one_run_fits : callable, optional
         Whether a run alone leaves independent errors, if all runs were given one graph.
+    leaders : (N,) mask, optional
+        The agents that act on others and answer to none. What moves them is their own affair.
     """
 
     residuals: Residuals
@@ -55,6 +57,15 @@ class Assessment:
     detectable: float = np.nan
     towards: Callable[[Ints], Floats] | None = None
     one_run_fits: Callable[[], bool] | None = None
+    leaders: Mask | None = None
+
+    @cached_property
+    def judged(self) -> Residuals:
+        """The residuals, with no weight on those of leaders."""
+        fit = self.residuals
+        if self.leaders is None or not self.leaders.any():
+            return fit
+        return replace(fit, factors=fit.factors * ~self.leaders[fit.rows.agent])
 
     @cached_property
     def squares(self) -> Floats:

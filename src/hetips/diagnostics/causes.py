@@ -8,7 +8,7 @@ import pandas as pd
 from hetips.data.phrases import some
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.error_table import ErrorTable
-from hetips.regression.scores import LITTLE_LEFT, NOTHING_LEFT, SYSTEMATIC
+from hetips.regression.scores import NOTHING_LEFT
 
 # Errors "last" if the mean cosine between those a few frames apart is over the first number, and
 # over the second number of its standard errors.
@@ -24,7 +24,7 @@ _FEW = 0.03
 # Above this cosine the cause is inertia, since no usual smoothing gives so much.
 _INERTIAL = 0.75
 # Limits for the spectrum's misfit to raw noise, and for the share of noise that moves positions.
-_DISTORTED, _DIFFUSIVE = 0.15, 0.8
+DISTORTED, DIFFUSIVE = 0.15, 0.8
 # Runs differ if their typical errors do by this factor.
 _UNEQUAL_RUNS = 2.0
 
@@ -41,18 +41,9 @@ _SMOOTHED_REMEDY = (
 
 
 def read_causes(
-    table: ErrorTable,
-    labels: list[str],
-    correlation: float,
-    one_run_fits: Callable[[], bool] | None = None,
+    table: ErrorTable, labels: list[str], one_run_fits: Callable[[], bool] | None = None
 ) -> Iterator[Diagnostic]:
     """``one_run_fits`` says whether a run alone leaves no lasting errors, if runs share a graph."""
-    if correlation > SYSTEMATIC and np.sum(table.errors**2) > LITTLE_LEFT * table.motion.sum():
-        yield Diagnostic(
-            "approximate",
-            f"The errors are systematic (correlated over about {correlation:.0f} steps), so the "
-            "model only approximates the motion. Read it as a prediction, and not as the cause.",
-        )
     agents = table.by("agent")
     if not agents["share"].max() > NOTHING_LEFT:
         return
@@ -93,11 +84,11 @@ def _spares(rows: pd.DataFrame, share: float, ratio: float) -> bool:
 def _about_time(table: ErrorTable, agents: pd.DataFrame, widespread: bool) -> Iterator[Diagnostic]:
     """Smoothing and inertia, which show in how all agents' errors go from frame to frame."""
     usual, spectrum = agents.median(), table.spectrum
-    if usual["share"] > NOTHING_LEFT and spectrum and spectrum.distortion > _DISTORTED:
+    if usual["share"] > NOTHING_LEFT and spectrum and spectrum.distortion > DISTORTED:
         finding = "The tracks seem smoothed or resampled: they lack the jitter of raw positions."
         yield Diagnostic("smoothed", f"{finding} {_SMOOTHED_REMEDY}")
     elif widespread and table.order == 1:
-        inertial = not (spectrum and spectrum.diffusion > _DIFFUSIVE)
+        inertial = not (spectrum and spectrum.diffusion > DIFFUSIVE)
         if inertial:
             yield Diagnostic(
                 "order",

@@ -9,9 +9,8 @@ import pandas as pd
 from scipy.optimize import nnls
 
 from hetips.core.support.arrays import Floats, Ints, Mask
-from hetips.diagnostics.assessment import Assessment
 from hetips.model.terms.state import unit_vectors
-from hetips.regression.residuals import in_stretches
+from hetips.regression.residuals import Residuals, in_stretches
 from hetips.regression.scores import SAMPLED_ROWS
 
 _LAGS, _LONG_RUN = 8, 100
@@ -75,9 +74,11 @@ class ErrorTable:
     towards: Callable[[], Floats] | None = None
 
     @classmethod
-    def of(cls, fit: Assessment) -> "ErrorTable":
+    def of(
+        cls, residuals: Residuals, towards: Callable[[Ints], Floats] | None = None
+    ) -> "ErrorTable":
         """Of a sample of the agents, at least 64 or so; if need be, in stretches of time."""
-        residuals, rows, sampled = fit.residuals, fit.residuals.rows, fit.squares > 0
+        rows, sampled = residuals.rows, residuals.squares * residuals.factors > 0
         stride = 1 + min(sampled.sum() // 2 // SAMPLED_ROWS, (rows.n_agents - 1) // 64)
         sampled &= rows.agent % stride == 0
         kept = np.flatnonzero(sampled)
@@ -90,7 +91,7 @@ class ErrorTable:
             run=rows.run[rows.moment[kept]],
             links=rows.links[kept] & (np.diff(kept, prepend=-2) == 1),
             order=rows.order,
-            towards=fit.towards and partial(fit.towards, kept),
+            towards=towards and partial(towards, kept),
         )
 
     @cached_property

@@ -1,12 +1,13 @@
 """Cross-validation: how well a refit predicts moments that it was not shown."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hetips.core.support.arrays import Floats
 from hetips.regression.residuals import Residuals
+from hetips.regression.shared import with_shared
 
 _FOLDS = 5
 # Further folds are refitted only until this many moments have been held out.
@@ -15,9 +16,20 @@ _ENOUGH = 60
 
 @dataclass(frozen=True)
 class HeldOut:
-    """R² against predicting zero; then R² and the mean square error with outliers weighed down."""
+    """Shares of the squared motion that a refit explains, against predicting zero.
+
+    Attributes
+    ----------
+    r2 : float
+        Of the plain differences of frames, as in ``score``. Shared motion counts as error.
+    filtered_r2 : float
+        Of the filtered rates, less any shared motion. Noise in the positions hardly lowers it.
+    robust_r2, variance : float
+        The same, and the mean square error, with the weights of the fit.
+    """
 
     r2: float = np.nan
+    filtered_r2: float = np.nan
     robust_r2: float = np.nan
     variance: float = np.nan
 
@@ -37,9 +49,16 @@ def cross_validate(fitted: Residuals, refit: Callable[[Floats], Residuals]) -> H
     fold = np.full(len(rows.run), _FOLDS)
     fold[moments] = (blocks + _FOLDS // 2) % _FOLDS
     errors, held = np.zeros(len(counted)), np.zeros(len(counted), dtype=bool)
+    plain, whole = 0.0, with_shared(fitted, None).rates
     for number in np.unique(fold[moments]):
         test = (fold[rows.moment] == number) & counted
-        errors += refit(fitted.factors * ~test).squares * test
+        refitted = refit(fitted.factors * ~test)
+        # A fitted model's kernels level off beyond the distances seen, which a refit's do not.
+        forces = refitted.rates - refitted.raw
+        bound = np.abs(forces[:, counted & ~test]).max()
+        forces = np.clip(forces, -bound, bound)
+        errors += replace(refitted, raw=refitted.rates - forces).squares * test
+        plain += np.sum((whole - forces)[:, test] ** 2)
         held |= test
         if np.sum(fold <= number) >= _ENOUGH:
             break
@@ -47,6 +66,7 @@ def cross_validate(fitted: Residuals, refit: Callable[[Floats], Residuals]) -> H
     if not observed.any():
         return HeldOut()
     return HeldOut(
+        float(1 - plain / np.sum(whole[:, held] ** 2)),
         float(1 - errors.sum() / observed.sum()),
         float(1 - weights @ errors / (weights @ observed)),
         float(weights @ errors / (len(fitted.raw) * held.sum())),

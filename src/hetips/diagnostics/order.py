@@ -1,18 +1,121 @@
-"""Whether tracks that were fitted with inertia have none.
+"""Whether forces set velocities or accelerations.
 
-Inertia always shows in a fit of first order, as errors that are correlated from step to step.
-Each search makes that rough fit in its own way, and it is judged here.
+Inertia shows in a fit of first order, as errors that last from step to step. A fit of second order
+shows nothing, since it can imitate any smooth motion of first order. So the first is tried first.
 """
 
 from collections.abc import Callable
 
+import numpy as np
+
+from hetips.core.support.arrays import Floats
 from hetips.data.verdict import Diagnostic
-from hetips.regression.residuals import Residuals
-from hetips.regression.scores import APPROXIMATE, NOTHING_LEFT
+from hetips.diagnostics.assessment import Assessment
+from hetips.diagnostics.causes import DIFFUSIVE, DISTORTED
+from hetips.diagnostics.error_table import ErrorTable
+from hetips.regression.residuals import Residuals, in_stretches
+from hetips.regression.scores import APPROXIMATE, NOTHING_LEFT, SAMPLED_ROWS
+from hetips.regression.shared import with_shared
+from hetips.regression.smoothing import Smoothing, choose_smoothing, misfit
+from hetips.search.loop import Rough
+
+# Shares of the changes in velocity that a first order leaves: if it is clearly behind; if exact.
+_BEHIND, _EXACT = 0.25, 1e-9
+
+
+def shows_inertia(rough: Rough) -> bool:
+    """Whether a fit of first order is so far behind that the second should be tried first."""
+    fit = rough.residuals
+    if fit.are_white and not np.any(rough.own):
+        return False
+    strict = rough.revised or _is_by_field(fit, rough.own)
+    return _changes_left(fit) > (NOTHING_LEFT if strict else _BEHIND) and not _stands(
+        fit, rough.own
+    )
+
+
+def is_final(rough: Rough, second: Residuals) -> bool:
+    """Whether finishing a rough fit of first order could not change the comparison."""
+    complete = second.correlation <= APPROXIMATE or second.share_left < _EXACT
+    return rough.revised or complete or _changes_left(rough.residuals) > _BEHIND
+
+
+def only_smooths(first: Rough, second: Residuals) -> bool:
+    """Whether the others' positions set the velocities, and inertia only imitates a filter."""
+    fit = first.residuals
+    open_ = np.sum(fit.filtered(fit.rates - first.own) ** 2)
+    by_pairs = fit.shared is None and fit.squares.sum() < _BEHIND**2 * 2 * open_
+    vague = second.share_left > 2 * _BEHIND and not second.are_white
+    return bool(by_pairs and vague and len(second.raw) == len(fit.raw))
+
+
+def first_order_stands(fit: Assessment) -> bool:
+    """Whether a finished fit of first order needs no comparison with the second."""
+    return _stands(fit.residuals, fit.own)
+
+
+def _stands(fit: Residuals, own: Floats | float) -> bool:
+    by_field, left = _is_by_field(fit, own), _changes_left(fit)
+    if left < _EXACT or (not by_field and (left < NOTHING_LEFT or fit.are_white)):
+        return True
+    # Noise that moves the positions directly rules inertia out.
+    if spectrum := ErrorTable.of(fit).spectrum:
+        return spectrum.diffusion > DIFFUSIVE and spectrum.distortion < DISTORTED
+    return fit.are_white
+
+
+def _is_by_field(fit: Residuals, own: Floats | float) -> bool:
+    """Whether the place explains more than the others do, as it would on any closed orbit."""
+    if not np.any(own):
+        return False
+    field = np.diff(np.asarray(own), prepend=0) * fit.rows.links
+    return bool(
+        np.sum(field**2)
+        > np.sum((np.diff(fit.rates - fit.raw, prepend=0) * fit.rows.links - field) ** 2)
+    )
+
+
+def inertia_gains(first: Residuals, second: Residuals, dt: float) -> float:
+    """By how much the second order's errors are likelier, in score; the frames are ``dt`` apart.
+
+    Errors of the first order may carry over too, as they stand or as changes from step to step.
+    So the second gains nothing from the mere smoothness of the tracks.
+    """
+    if len(second.raw) < len(first.raw):
+        return np.inf  # Only agents with inertia follow a lane.
+    errors, links = with_shared(first, None).raw, first.rows.links
+    as_first = (
+        _misfit(first, errors * links, 1),
+        _misfit(first, np.diff(errors, prepend=0) * links, 2),
+    )
+    as_second = _misfit(second, dt * with_shared(second, None).raw, 2)
+    count = len(errors) * second.rows.used.sum() / second.correlation
+    return float(count * (min(as_first) - as_second))
+
+
+def _misfit(fit: Residuals, errors: Floats, order: int) -> float:
+    """Minus twice the log likelihood of one equation, with a scale for each agent."""
+    squares = np.sum(errors**2, axis=0) * (fit.factors > 0)
+    if not len(kept := np.flatnonzero(squares)):
+        return -np.inf
+    kept = kept[in_stretches(np.arange(len(kept)), SAMPLED_ROWS)]
+    scales = fit.rows.quantiles(squares, 0.5)[fit.rows.agent[kept]]
+    values = errors[:, kept] / np.sqrt(scales)
+    links = fit.rows.links[kept] & (np.diff(kept, prepend=-2) == 1)
+    smoothing = choose_smoothing(values, links, order, Smoothing())
+    return float(misfit(smoothing, values, links) / values.size + np.log(scales).mean())
+
+
+def _changes_left(fit: Residuals) -> float:
+    """The share of a typical agent's squared changes of rate that a fit leaves."""
+    rows, parts = fit.rows, (fit.values, fit.filtered(fit.rates))
+    weights = rows.links * fit.factors**2
+    left, whole = (rows.totals(np.sum(np.diff(p, prepend=0) ** 2, axis=0) * weights) for p in parts)
+    return float(np.median(left[whole > 0] / whole[whole > 0])) if whole.any() else 0.0
 
 
 def check_order(fit: Residuals, first_order_will_do: Callable[[], bool]) -> list[Diagnostic]:
-    """A warning or none, for a fit that leaves these residuals."""
+    """A warning or none, for a fit that was told to have inertia and leaves these residuals."""
     # The rough fit is skipped if the residual of order 2 is negligible already, or if the
     # accelerations are correlated in time and the residuals are not, which only inertia explains.
     if fit.rows.order == 1 or fit.share_left < NOTHING_LEFT:

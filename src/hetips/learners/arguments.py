@@ -40,9 +40,9 @@ def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
 
 
 def check_motion(order: Any, own_motion: Any) -> None:
-    if not _is_whole(order) or order not in (1, 2):
+    if not (_is_whole(order) or isinstance(order, str)) or order not in ("auto", 1, 2):
         raise InputError(
-            f"order must be 1 (forces set velocities) or 2 (accelerations), got {order!r}."
+            f'order must be "auto", 1 (forces set velocities) or 2 (accelerations), got {order!r}.'
         )
     is_auto = isinstance(own_motion, str) and own_motion == "auto"
     if not (is_auto or isinstance(own_motion, bool | np.bool_)):

@@ -4,8 +4,9 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +24,9 @@ from hetips.data.diagnostics import Diagnostics, ReliabilityWarning, list_warnin
 from hetips.data.observations import Observations
 from hetips.data.trajectories import Trajectories, numbered
 from hetips.data.verdict import Diagnostic, verdict
+from hetips.diagnostics.assessment import Assessment
 from hetips.learners.arguments import check_jobs, check_motion, check_seed
+from hetips.learners.orders import Attempt, Fitted, fit_either_order
 from hetips.learners.positions import check_velocities, like_fitted
 from hetips.learners.storage import write_model
 from hetips.model.crowd_result import CrowdResult
@@ -37,30 +40,30 @@ Drift = Callable[[Floats, Floats | None], Floats]
 
 @dataclass(frozen=True)
 class Exam:
-    """Rates to be explained, NaN where unknown, and the model's for given ``velocities``.
+    """Rates to be explained, NaN where unknown, and the model's where the state is advanced.
 
+    The state is the positions at order 1, and the velocities at order 2.
     ``by_track`` lays such an array out as (d, n), by agent and then by time. ``follows`` (n,) says
     which of its entries come a frame after the one before.
     """
 
     rates: Floats
-    velocities: Floats | None
     durations: Floats
-    predict: Callable[[Floats | None], Floats]
+    predict: Callable[[Floats | float], Floats]
     by_track: Callable[[Floats], Floats]
     follows: Mask
 
     def errors(self, lead: float) -> Floats:
-        predicted = self.predict(self.velocities)
-        if self.velocities is not None and lead:
-            predicted = self.predict(self.velocities + lead * self.durations * predicted)
+        predicted = self.predict(0.0)
+        if lead:
+            predicted = self.predict(lead * self.durations * np.nan_to_num(predicted))
         return self.rates - predicted
 
 
 class Learner(BaseEstimator, Generic[Result], ABC):
     """A subclass reads tracks, runs its engine on them, and says what moves which agents."""
 
-    order: int
+    order: int | str
     own_motion: str | bool
     random_state: int | np.random.Generator | None
     n_jobs: int | None
@@ -75,7 +78,13 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         """Checked tracks, in the form that the engine takes."""
 
     @abstractmethod
-    def _fit(self, data: Any, rng: np.random.Generator, workers: Workers) -> Result: ...
+    def _may_have_inertia(self, data: Any) -> bool:
+        """Whether these tracks and the options allow a fit of second order."""
+
+    @abstractmethod
+    def _fit(
+        self, data: Any, attempt: Attempt, rng: np.random.Generator, workers: Workers
+    ) -> tuple[Result, Assessment]: ...
 
     @abstractmethod
     def _drift(self, positions: ArrayLike, epoch: int, species: Any) -> tuple[Drift, Floats]:
@@ -90,8 +99,14 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         check_jobs(self.n_jobs)
         check_seed(self.random_state)
 
-    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Diagnostic]]:
-        return mark_idle(data, may_thin=True, span=self.order + 1)
+    def _mark_idle(self, data: Tracks, order: int) -> tuple[Tracks, list[Diagnostic]]:
+        return mark_idle(data, may_thin=True, span=order + 1)
+
+    def _given_order(self, data: Any) -> int | None:
+        """None if it is still to be found."""
+        return (
+            None if self.order == "auto" and self._may_have_inertia(data) else 1 + (self.order == 2)
+        )
 
     def _saved_parameters(self) -> dict[str, Any]:
         return self.get_params(deep=False)
@@ -106,22 +121,40 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         _refuse_target(y, f"fit(X, dt=0.1), and whatever is known to {type(self).__name__}(...)")
         self._check_parameters()
         data, wild = without_wild(self._tracks(X, dt))
-        fitted, idle = self._mark_idle(data)
         try:
             with start_workers(self.n_jobs, self.progress) as workers:
-                result = self._fit(fitted, np.random.default_rng(self.random_state), workers)
+                fit, order = partial(self._fit_at, data, workers), self._given_order(data)
+                fitted = (
+                    fit(Attempt(order, tested=True))
+                    if order
+                    else fit_either_order(fit, data.dt * self._window)
+                )
         except InputError as error:
             # The gaps that wild positions leave may be what is wrong.
             error.args = (" ".join([str(error), *(each.text for each in wild)]),)
             raise
-        of_tracks = [*wild, *check_tracks(data), *idle]
-        judged = verdict([*of_tracks, *list_warnings(result.diagnostics)], self._subject)
-        diagnostics = replace(with_warnings(result.diagnostics, of_tracks), verdict=judged)
-        self.result_ = replace(_in_frames(result, data.dt), diagnostics=diagnostics)
+        result, of_tracks = fitted.result, [*wild, *check_tracks(data), *fitted.idle]
+        # Both orders have been compared, if neither was given.
+        of_fit = [w for w in list_warnings(result.diagnostics) if order or w.cause != "order"]
+        judged = verdict([*of_tracks, *of_fit], self._subject)
+        diagnostics = replace(result.diagnostics, warnings=(), causes=(), verdict=judged)
+        diagnostics = with_warnings(diagnostics, [*of_fit, *of_tracks])
+        self.result_ = replace(_in_frames(cast(Result, result), data.dt), diagnostics=diagnostics)
         self._was_given_names = isinstance(X, Trajectories | Observations)
         for text in diagnostics.warnings:
             warnings.warn(text, ReliabilityWarning, stacklevel=2)
         return self
+
+    def _fit_at(self, data: Any, workers: Workers, attempt: Attempt) -> Fitted:
+        fitted, idle = self._mark_idle(data, attempt.order)
+        rng = np.random.default_rng(self.random_state)
+        result, assessment = self._fit(fitted, attempt, rng, workers)
+        return Fitted(result, assessment, idle)
+
+    @property
+    def _window(self) -> int:
+        """The frames that are averaged before differencing."""
+        return 1
 
     def kernels(self, r: ArrayLike) -> Floats:
         """Kernel values at distances; positive attracts.
@@ -221,6 +254,10 @@ class Learner(BaseEstimator, Generic[Result], ABC):
     @property
     def agents_(self) -> list[str]:
         return self._result.agents
+
+    @property
+    def order_(self) -> int:
+        return self._result.order
 
     @property
     def dt_(self) -> float:

@@ -21,6 +21,7 @@ from hetips.core.thresholds import Thresholds
 from hetips.data.checks.idle import Tracks, mark_idle
 from hetips.data.trajectories import Trajectories
 from hetips.data.verdict import Diagnostic
+from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.graph import epochs, joint, three_stage
 from hetips.diagnostics.graph.crowding import crowd_hint
 from hetips.diagnostics.graph.extrapolation import fade_kernels
@@ -36,6 +37,7 @@ from hetips.learners.arguments import (
 )
 from hetips.learners.base import Drift, Exam, Learner
 from hetips.learners.memory import check_memory
+from hetips.learners.orders import Attempt
 from hetips.learners.positions import (
     as_trajectories,
     check_positions,
@@ -45,6 +47,7 @@ from hetips.learners.positions import (
     like_fitted,
 )
 from hetips.model.graph_result import FitResult
+from hetips.model.terms.state import advanced
 from hetips.model.timeline import Epoch
 from hetips.regression.coordinates import WORKING_SIZE
 from hetips.regression.design import Design
@@ -80,8 +83,9 @@ class InteractionLearner(Learner[FitResult]):
         numbering. Zeros in ``types`` fix the edges; without any, edges are still to be found.
         At order 2, ``coef`` holds the pulls, with any alignments stacked below them: (2K, Q).
     random_state : int, Generator or None
-    order : {1, 2}
-        Whether forces set velocities, or accelerations.
+    order : {"auto", 1, 2}
+        Whether forces set velocities, or accelerations. By default it is found from the data.
+        The three-stage method has only order 1.
     own_motion : "auto" or False
         Whether to look for drift, traps, flows, homes, friction, self-propulsion, lanes and motion
         that all agents share. The three-stage method never does.
@@ -119,7 +123,7 @@ class InteractionLearner(Learner[FitResult]):
     roles_ : (N,) int array or None
         Groups of agents that explain the types; -1 for an agent without edges.
     diagnostics_ : Diagnostics
-    agents_, dt_
+    order_, agents_, dt_
     stages_, whitening_
         Each stage's result, and the coordinates that they are in; None for the joint method.
     """
@@ -132,7 +136,7 @@ class InteractionLearner(Learner[FitResult]):
     coef: ArrayLike | None = None
     random_state: int | np.random.Generator | None = 0
     _: KW_ONLY
-    order: int = 1
+    order: int | str = "auto"
     own_motion: str | bool = "auto"
     epochs: str | int | None = None
     symmetric: bool = False
@@ -183,10 +187,28 @@ class InteractionLearner(Learner[FitResult]):
         self._check_size(data if self.epochs is None else seat_agents(data)[0])
         return check_positions(data, gaps_allowed=isinstance(X, Trajectories) or bool(self.epochs))
 
-    def _mark_idle(self, data: Tracks) -> tuple[Tracks, list[Diagnostic]]:
+    def _mark_idle(self, data: Tracks, order: int) -> tuple[Tracks, list[Diagnostic]]:
         # Epochs and windows count the frames as they were given.
         plain = self.epochs is None and self._window == 1
-        return mark_idle(data, may_thin=plain, span=(self.order + 1) * self._window)
+        return mark_idle(data, may_thin=plain, span=(order + 1) * self._window)
+
+    def _may_have_inertia(self, data: Trajectories) -> bool:
+        if self.method == "three_stage":
+            return False
+        seated = data if self.epochs is None else seat_agents(data)[0]
+        steps = finite_differences(seated, self._window, order=2, keep_lost=self._one_graph)
+        return bool(steps.weights.any())
+
+    def _given_order(self, data: Trajectories) -> int | None:
+        # Known alignments are stacked below the pulls.
+        aligns = self.basis and np.asarray(self.coef, object).shape[:1] == (
+            2 * self.basis.n_functions,
+        )
+        return 2 if aligns and self.order == "auto" else super()._given_order(data)
+
+    @property
+    def _one_graph(self) -> bool:
+        return self.method == "joint" and self.epochs is None and not self.symmetric
 
     @property
     def _window(self) -> int:
@@ -198,8 +220,10 @@ class InteractionLearner(Learner[FitResult]):
         shape = sum(map(len, data.runs)), len(data.agents), data.runs[0].shape[2]
         check_memory(shape, size, width * (self.method != "joint"), thread_count(self.n_jobs))
 
-    def _fit(self, data: Trajectories, rng: np.random.Generator, workers: Workers) -> FitResult:
-        known = self._known(data)
+    def _fit(
+        self, data: Trajectories, attempt: Attempt, rng: np.random.Generator, workers: Workers
+    ) -> tuple[FitResult, Assessment]:
+        known = self._known(data, attempt.order)
         if self.symmetric:
             check_symmetry(known)
         if self.method == "three_stage":
@@ -209,48 +233,51 @@ class InteractionLearner(Learner[FitResult]):
             # A type that no pair has would have no data to fit, so the search never sees it.
             labels = np.unique(known.types)
             known = replace(known, types=np.searchsorted(labels, known.types))
-        fit = self._joint(known, rng, workers)
-        if self.epochs is None and not self.symmetric:
-            result = self._fit_one_graph(fit, data)
-        else:
-            result = self._fit_tied(fit, data)
+        method = self._fit_one_graph if self._one_graph else self._fit_tied
+        result, assessment = method(self._joint(known, attempt, rng, workers), data, attempt)
         self.stages_ = self.whitening_ = None
         result = fade_kernels(result) if self.basis is None else result
-        return result if labels is None else result.renumbered(labels)
+        return result if labels is None else result.renumbered(labels), assessment
 
-    def _known(self, data: Trajectories) -> Known:
+    def _known(self, data: Trajectories, order: int) -> Known:
         parts = self.graph, self.types, self.coef
-        return check_known(*parts, self.basis, len(data.agents), self.n_types, self.order)
+        return check_known(*parts, self.basis, len(data.agents), self.n_types, order)
 
-    def _joint(self, known: Known, rng: np.random.Generator, workers: Workers) -> GraphFit:
+    def _joint(
+        self, known: Known, attempt: Attempt, rng: np.random.Generator, workers: Workers
+    ) -> GraphFit:
         # Second differences are correlated even where positions are exact.
-        noise = NoiseModel(filtered=self.window != 1 or self.order == 2)
-        more = bool(self.own_motion)
-        search = Search(self.n_types, self.max_types, rng)
-        return GraphFit(self.basis, known, more, more, noise, search, workers)
+        noise = NoiseModel(filtered=self.window != 1 or attempt.order == 2)
+        more, search = bool(self.own_motion), Search(self.n_types, self.max_types, rng)
+        parts = self.basis, known, more, more, noise, search, workers
+        return GraphFit(*parts, is_behind=attempt.is_behind)
 
     def _steps(self, data: Trajectories, order: int = 1, ranking: Ints | None = None) -> Steps:
-        one_graph = self.method == "joint" and self.epochs is None and not self.symmetric
-        return _differences(data, self._window, order, ranking=ranking, keep_lost=one_graph)
+        return _differences(data, self._window, order, ranking=ranking, keep_lost=self._one_graph)
 
-    def _fit_one_graph(self, fit: GraphFit, data: Trajectories) -> FitResult:
+    def _fit_one_graph(
+        self, fit: GraphFit, data: Trajectories, attempt: Attempt
+    ) -> tuple[FitResult, Assessment]:
         ranking = canonical_order(_differences(data, 1, keep_lost=True))
-        fit = replace(fit, known=fit.known.reordered(ranking))
-        problem = fit.first_problem(self._steps(data, self.order, ranking), fit.known)
-        slopes = partial(self._steps, data, 1, ranking)
-        estimate, solution = joint.conclude(fit, problem, fit.run(problem), slopes)
-        return summarize(estimate, solution, data, ranking, fit.known)
+        fit = replace(fit, known=fit.known.reordered(ranking), may_pool=len(ranking) > 2)
+        problem = fit.first_problem(self._steps(data, attempt.order, ranking), fit.known)
+        slopes = partial(self._steps, data, 1, ranking) if attempt.tested else None
+        solved = joint.conclude(fit, problem, fit.run(problem), slopes)
+        return summarize(*solved, data, ranking, fit.known)
 
-    def _fit_tied(self, fit: GraphFit, data: Trajectories) -> FitResult:
+    def _fit_tied(
+        self, fit: GraphFit, data: Trajectories, attempt: Attempt
+    ) -> tuple[FitResult, Assessment]:
         seated, members = (data, np.zeros(0, int)) if self.epochs is None else seat_agents(data)
-        steps, n_frames = self._steps(seated, self.order), np.array(list(map(len, data.runs)))
+        steps, n_frames = self._steps(seated, attempt.order), np.array(list(map(len, data.runs)))
         solved = fit_tied(fit, steps, n_frames, members, self.epochs, bool(self.symmetric))
-        result = epochs.conclude(fit, *solved, data, seated.agents, partial(self._steps, seated))
-        return replace(result, timeline=None) if self.epochs is None else result
+        slopes = partial(self._steps, seated) if attempt.tested else None
+        result, assessment = epochs.conclude(fit, *solved, data, seated.agents, slopes)
+        return replace(result, timeline=None) if self.epochs is None else result, assessment
 
     def _fit_three_stage(
         self, data: Trajectories, given: Known, rng: np.random.Generator, workers: Workers
-    ) -> FitResult:
+    ) -> tuple[FitResult, Assessment]:
         steps = self._steps(data)
         # Whoever asks for a window has noisy positions, which the midpoint is not biased by.
         steps = steps.evaluated_at(MIDPOINT * (steps.window > 1))
@@ -270,11 +297,10 @@ class InteractionLearner(Learner[FitResult]):
         for name, stage in (("sensing", stages.low_rank), ("refinement", stages.refinement)):
             if stage is not None and not stage.converged:
                 message = f"The {name} stage did not converge; raise max_iter or tol, or add data."
-                warnings.warn(message, ConvergenceWarning, stacklevel=4)
+                warnings.warn(message, ConvergenceWarning, stacklevel=5)
         estimate, solution = three_stage.conclude(design, sensing, stages, known)
-        result = summarize(estimate, solution, data, sensing.agents, given)
         self.stages_, self.whitening_ = stages, design.whitening
-        return result
+        return summarize(estimate, solution, data, sensing.agents, given)
 
     def own_drift(
         self, positions: ArrayLike, velocities: ArrayLike | None = None, *, epoch: int = -1
@@ -295,13 +321,16 @@ class InteractionLearner(Learner[FitResult]):
             data = self._in_order(data)
         result = self._find_graphs(data) if self.epochs_ else self._result
         steps = _differences(data, 1, order=result.order, keep_lost=not self.epochs_)
-        predict = partial(result.predict_at, steps.run, steps.frame, steps.positions)
+
+        def predict(advance: Floats | float) -> Floats:
+            state = advanced(steps.positions, steps.velocities, advance)
+            return result.predict_at(steps.run, steps.frame, *state)
+
         rates = np.where(steps.unseen(result.system.graph).T[..., None] > 0, np.nan, steps.rates)
         if np.isnan(rates).all():
             raise InputError("No step is usable: each lacks every agent, or one of its sources.")
         return Exam(
             rates,
-            steps.velocities,
             steps.durations[:, None, None],
             predict,
             lambda values: values.T.reshape(steps.dimension, -1),
@@ -318,12 +347,19 @@ class InteractionLearner(Learner[FitResult]):
         result, held = self._result, self._result.dynamics.own
         coef = np.vstack(list(result.dynamics.coef))
         # A model with no types has, in effect, a kernel of zero.
-        known = replace(self._known(data), coef=coef if coef.size else np.zeros((len(coef), 1)))
+        known = replace(
+            self._known(data, result.order), coef=coef if coef.size else np.zeros((len(coef), 1))
+        )
         with start_workers(self.n_jobs, self.progress) as workers:
-            fit = self._joint(known, np.random.default_rng(self.random_state), workers)
+            fit = self._joint(
+                known,
+                attempt := Attempt(result.order),
+                np.random.default_rng(self.random_state),
+                workers,
+            )
             fit = replace(fit, basis=self.basis_, own_motion=False, own=held)
             fit = replace(fit, shared_motion=result.stimulus is not None)
-            found = self._fit_tied(fit, data)
+            found = self._fit_tied(fit, data, attempt)[0]
         assert result.timeline is not None and found.timeline is not None
         usual = result.timeline.usual_private(self.agents_, self._as_fitted(data.agents))
         timeline = replace(found.timeline, private_coef=usual[found.timeline.members])

@@ -75,7 +75,8 @@ def _rebuild(arrays: Content, given: Basis | None) -> InteractionLearner | Speci
 def _upgrade(description: Content, arrays: Content) -> None:
     """Fill in what files before version 5 leave unsaid: above all, the names of their terms."""
     if arrays["format_version"] == 1:
-        description["kind"], description["parameters"]["own_motion"] = "graph", False
+        description["kind"] = "graph"
+        description["parameters"] |= {"own_motion": False, "order": 1}
     absent: Content = {"order": 1, "own": None, "timeline": None, "stimulus": None}
     parts = description["parts"] = absent | description.get("parts", {})
     is_crowd = description["kind"] == "species"

@@ -13,12 +13,14 @@ from hetips.core.support.workers import Progress, Workers
 from hetips.data.labels import Given, for_each, plain_labels, species_numbers
 from hetips.data.observations import Observations
 from hetips.data.trajectories import numbered
+from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.crowd.conclusion import conclude
 from hetips.learners.arguments import as_floats, check_count, check_epoch, check_positive
 from hetips.learners.base import Drift, Exam, Learner
+from hetips.learners.orders import Attempt
 from hetips.learners.positions import as_observations, check_state, find_places
 from hetips.model.crowd_result import CrowdResult
-from hetips.model.terms.state import AgentState
+from hetips.model.terms.state import AgentState, advanced
 from hetips.regression.crowd.table import LongTable, make_table
 from hetips.search.species.method import CrowdFit
 from hetips.search.species.reach import Reaches
@@ -41,8 +43,8 @@ class SpeciesLearner(Learner[CrowdResult]):
     species : sequence, dict or Series, optional
         Known labels, as whole numbers or text: one for each agent, with -1, None or "" where it
         is unknown; or a dict or Series by agents' names. By default, those that the data carry.
-    order : {1, 2}
-        Whether forces set velocities, or accelerations.
+    order : {"auto", 1, 2}
+        Whether forces set velocities, or accelerations. By default it is found from the data.
     reach : float, optional
         The distance at which the forces end. By default it is found from the data.
     own_motion, random_state, n_jobs, progress
@@ -58,12 +60,12 @@ class SpeciesLearner(Learner[CrowdResult]):
     reach_ : float
         Kernels are zero beyond it. It is 0 if no forces were found.
     diagnostics_ : Diagnostics
-    agents_, dt_
+    order_, agents_, dt_
     """
 
     n_species: int | None = None
     species: Any = None
-    order: int = 1
+    order: int | str = "auto"
     reach: float | None = None
     _: KW_ONLY
     own_motion: str | bool = "auto"
@@ -76,13 +78,19 @@ class SpeciesLearner(Learner[CrowdResult]):
     def _tracks(self, X: Any, dt: float | None) -> Observations:
         return as_observations(X, dt)
 
-    def _fit(self, data: Observations, rng: np.random.Generator, workers: Workers) -> CrowdResult:
+    def _may_have_inertia(self, data: Observations) -> bool:
+        return bool(np.any(np.diff(data.steps) == 1))
+
+    def _fit(
+        self, data: Observations, attempt: Attempt, rng: np.random.Generator, workers: Workers
+    ) -> tuple[CrowdResult, Assessment]:
         given = Given.of(data.labels if self.species is None else self.species, data.agents)
         self._check_counts(given)
-        table = _table(data, self.order)
+        table = _table(data, attempt.order)
         reaches = Reaches.of(table, self._check_reach(data.box))
-        fit = CrowdFit(given.codes, self.n_species, reaches, bool(self.own_motion), rng, workers)
-        return conclude(fit.run(table), fit, data, given)
+        options = given.codes, self.n_species, reaches, bool(self.own_motion)
+        fit = CrowdFit(*options, rng, workers, attempt.is_behind)
+        return conclude(fit.run(table), fit, data, given, attempt.tested)
 
     def _check_counts(self, given: Given) -> None:
         n_given, n_unknown = len(given.labels), int(np.sum(given.codes < 0))
@@ -124,11 +132,12 @@ class SpeciesLearner(Learner[CrowdResult]):
         table, dynamics = _table(data, self._result.order), self._result.dynamics
         near = table.neighbours(dynamics.reach)
 
-        def predict(moves: Floats | None) -> Floats:
-            return dynamics.force(near, AgentState(table.positions, moves), kinds[table.agent])
+        def predict(advance: Floats | float) -> Floats:
+            state = AgentState(*advanced(table.positions, table.velocities, advance))
+            return dynamics.force(near, state, kinds[table.agent])
 
         rates = np.where(table.used, table.rates, np.nan)
-        return Exam(rates, table.velocities, table.durations, predict, np.asarray, table.follows)
+        return Exam(rates, table.durations, predict, np.asarray, table.follows)
 
     def _saved_parameters(self) -> dict[str, Any]:
         return super()._saved_parameters() | {"species": plain_labels(self.species, self.agents_)}

@@ -20,6 +20,7 @@ from hetips.model.terms.own import Arena, OwnMotion, OwnTerm, Terms
 from hetips.model.terms.pair import PairTerm
 from hetips.model.terms.shared import Stimulus
 from hetips.model.timeline import Timeline
+from hetips.model.wave_basis import WaveBasis
 
 # Raise this with any change that an older release would misread, and keep reading the old ones.
 FORMAT_VERSION = 5
@@ -29,6 +30,7 @@ BASES: dict[str, Any] = {
     "bspline": BSplineBasis,
     "placed_spline": PlacedSplineBasis,
     "power_spline": PowerSplineBasis,
+    "wave": WaveBasis,
 }
 # Records that are stored field by field, so the names of their fields are part of the format.
 RECORDS: dict[str, Any] = {

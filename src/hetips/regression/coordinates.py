@@ -102,8 +102,7 @@ def carry_over(coef: Floats, old: Design, new: Design) -> Floats:
     if new.whitening is old.whitening:
         return coef
     raw = old.whitening.to_basis @ coef
-    if new.basis is not old.basis:
-        assert isinstance(new.basis, SplineBasis)
+    if new.basis is not old.basis and isinstance(new.basis, SplineBasis):
         r = new.basis.probes
         sizes = new.basis(r).sum(axis=1, keepdims=True)
         insertion = np.linalg.lstsq(new.basis(r) / sizes, old.basis(r) / sizes, rcond=None)[0]

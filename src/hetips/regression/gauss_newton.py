@@ -15,7 +15,7 @@ from hetips.core.equations import regularize
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.model.terms.own import Terms
-from hetips.regression.coordinates import smoothness_penalty
+from hetips.regression.coordinates import is_narrowed, smoothness_penalty
 from hetips.regression.design import Design
 from hetips.regression.jacobian import EdgeFeatures, Jacobian
 from hetips.regression.own import field_ridge
@@ -82,7 +82,9 @@ class GaussNewton:
         if n:
             information, gradient, flat = matrix[:n, :n], matrix[:n, -1], coef.T.ravel()
             prior = choose_prior(information, gradient, coef, smoothness_penalty(design)).precision
-            needless = needless_terms(information, gradient, prior, coef, len(design.terms))
+            # Narrowed coordinates mix the terms.
+            n_terms = 1 if is_narrowed(design) else len(design.terms)
+            needless = needless_terms(information, gradient, prior, coef, n_terms)
             prior = prior + np.diag(needless * 1e12 * np.diag(information + prior).max())
             change = np.linalg.solve(information + prior, gradient - prior @ flat)
             coef = ((flat + change) * ~needless).reshape(coef.T.shape).T
@@ -112,13 +114,15 @@ def pin_scales(free: Floats, held: Floats, coef: Floats) -> Floats:
     return pinned
 
 
-def gauss_newton(design: Design, agents: Ints, structure: Structure, known: Known) -> GaussNewton:
-    """The equations for the kernels, and for the design's common own terms."""
+def gauss_newton(
+    design: Design, agents: Ints, structure: Structure, known: Known, extra: Sequence[Floats] = ()
+) -> GaussNewton:
+    """The equations for the kernels, the design's common own terms and any ``extra`` columns."""
     own = design.own
     terms, private = (own.terms, own.private) if own else (Terms(), Terms())
-    [whole] = gauss_newton_for(design, agents, structure, known, terms, [private])
+    [whole] = gauss_newton_for(design, agents, structure, known, terms, [private], extra)
     n, free = whole.n_kernel, own.free_columns if own else np.zeros(0, dtype=int)
-    kept = np.concatenate([np.arange(n), n + free, [-1]])
+    kept = np.concatenate([np.arange(n), n + free, np.arange(-1 - len(extra), 0)])
     eliminations = [replace(each, response=each.response[:, kept]) for each in whole.eliminations]
     return replace(whole, products=whole.products[np.ix_(kept, kept)], eliminations=eliminations)
 
@@ -130,9 +134,10 @@ def gauss_newton_for(
     known: Known,
     terms: Terms,
     privates: Sequence[Terms],
+    extra: Sequence[Floats] = (),
 ) -> list[GaussNewton]:
     """The equations with the own ``terms``, once for each set of private terms among them."""
-    jacobian, steps = Jacobian(design, structure, known.coef is None, terms), design.steps
+    jacobian, steps = Jacobian(design, structure, known.coef is None, terms, extra), design.steps
     n, size, free = jacobian.n_raw, jacobian.size, known.graph is None
     none = np.zeros(0, dtype=int)
     chosen = [

@@ -1,6 +1,6 @@
 """The derivatives of an agent's rates by its edges' weights, the kernels and own motion."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,14 +22,23 @@ class Jacobian:
     """An agent has a column for each of its edges, and then ``size`` that all agents have.
 
     Those are ``n_raw`` for the kernels, if they are ``free``; the regressors of the own ``terms``;
-    and last the residual of the pair terms alone. Sums over agents are then ``whitened``.
+    any ``extra`` ones (P, steps, N, d); and last the residual of the pair terms alone. Sums over
+    agents are then ``whitened``.
     """
 
-    def __init__(self, design: Design, structure: Structure, free: bool, terms: Terms) -> None:
-        self.design, self.structure, self.terms = design, structure, terms
+    def __init__(
+        self,
+        design: Design,
+        structure: Structure,
+        free: bool,
+        terms: Terms,
+        extra: Sequence[Floats],
+    ) -> None:
+        self.design, self.structure, self.terms, self.extra = design, structure, terms, extra
         self.features = EdgeFeatures(design, structure, free and structure.n_types > 0)
         self.n_raw = self.features.kernels.size * free
-        self.size = self.n_raw + (0 if design.own is None else design.own.arena.size(terms)) + 1
+        n_own = 0 if design.own is None else design.own.arena.size(terms)
+        self.size = self.n_raw + n_own + len(extra) + 1
 
     def gram(self, agent: int, kept: list[Floats] | None = None) -> Floats:
         """The Gram matrix of the columns. They are added to ``kept`` chunk by chunk, if given."""
@@ -46,7 +55,8 @@ class Jacobian:
         weights, observed = self.structure.graph[agent, sources], design.steps.observed(agent)
         for chunk in design.chunks(len(sources) * self.features.width + self.size):
             edges, summed = self.features(agent, sources, chunk)
-            columns = design.own_columns(self.terms, agent, chunk), observed[None, :, chunk]
+            extra = (each[chunk, agent].T[None] for each in self.extra)
+            columns = design.own_columns(self.terms, agent, chunk), *extra, observed[None, :, chunk]
             own = np.vstack(columns) * design.steps.weights[chunk, agent]
             own[-1] -= np.tensordot(weights, edges, axes=1)
             yield chunk, np.vstack([edges, summed[: self.n_raw], own])

@@ -60,7 +60,9 @@ def choose_own(
     """
     arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
     # A periodic box has no place that could be an agent's home.
-    most = Terms(0 if arena.periodic else terms.degree, terms.n_speeds)
+    # A curved field of its own, as in logistic growth, is offered only without inertia.
+    degree = 0 if arena.periodic else 1 if terms.n_speeds else terms.degree
+    most = Terms(min(degree, terms.degree), terms.n_speeds)
     levels = product(arena.field_term.private_levels, arena.speed_term.private_levels)
     privates = [
         Terms(degree, count)
@@ -102,8 +104,7 @@ def own_penalty(own: OwnMotion | None, n_owners: int) -> float:
     """What these terms add to the score."""
     if own is None:
         return 0.0
-    n_coefficients = len(own.free_columns) + n_owners * own.arena.size(own.private)
-    return _penalty(n_coefficients, own.shared, own.private)
+    return _penalty(own.n_coefficients(n_owners), own.shared, own.private)
 
 
 def _penalty(n_coefficients: int, *sets: Terms) -> float:

@@ -13,6 +13,8 @@ from hetips.regression.smoothing import Smoothing
 
 # Residuals that are correlated over fewer steps than this count as independent.
 _BRIEF = 1.2
+# They are white if the squares of their first two autocorrelations sum to under this.
+_WHITE = 0.1
 # A sample of a long recording is of stretches of this many steps, so that a filter can work.
 _STRETCH = 256
 
@@ -161,6 +163,18 @@ class Residuals:
     def share_left(self) -> float:
         """The share of the squared motion that is not explained."""
         return float(self.squares.sum() / (self.motion.sum() or 1))
+
+    @cached_property
+    def are_white(self) -> bool:
+        """Whether a typical agent's errors are unrelated to those one and two steps before."""
+        rows, values, links = self.rows, self.values * self.factors, self.rows.links
+        memory = np.zeros(rows.n_agents)
+        for lag, linked in (1, links), (2, links & np.roll(links, 1)):
+            counts = np.maximum(rows.totals(linked), 1)
+            products = rows.totals(np.sum(values * np.roll(values, lag, axis=1), axis=0) * linked)
+            means = products / counts / (rows.means(np.sum(values**2, axis=0)) + 1e-300)
+            memory += means**2 - 1 / counts
+        return bool(np.median(memory[rows.n_steps > 0]) < _WHITE)
 
     @cached_property
     def correlation(self) -> float:

@@ -14,6 +14,8 @@ LITTLE_LEFT = 0.01
 # Kernels are never exact, so a further type or epoch must also explain this share of what is
 # explained for one agent.
 LEAST_SHARE = 2e-3
+# An agent fits far worse than the rest at this multiple of the usual variance.
+FAR_WORSE = 25.0
 # A label counts as decided at this probability.
 SURE = 0.9
 # Every loop of a fit stops when nothing changes. These bound one that goes back and forth: a loop

@@ -17,8 +17,6 @@ from hetips.model.terms.state import AgentState, unit_vectors
 from hetips.regression.residuals import Rows
 
 MIDPOINT = 0.5
-# The errors of a second difference, as shares of its own second and then fourth difference.
-CORRECTIONS = 1 / 12, 1 / 90
 # Gaps in the tracks of its sources must leave an agent this share of its steps.
 _LEAST_LEFT = 0.05
 
@@ -45,8 +43,8 @@ class Steps(Samples):
         Steps that gaps ruled out.
     n_groups : int
         The agents are this many equal groups side by side, which were recorded apart.
-    n_corrections : int
-        How many leading terms of the error of differencing are taken out of the accelerations.
+    correction : (steps, N, d) array, optional
+        The error of differencing, as ``integration`` finds it. Is taken off the rates.
     n_lost : int
         Steps that were kept although they lack an agent that is still there, and acts unseen.
     shared : SharedMotion, optional
@@ -63,7 +61,7 @@ class Steps(Samples):
     evaluation_point: float = 0.0
     innovations: Floats | None = None
     n_groups: int = 1
-    n_corrections: int = 0
+    correction: Floats | None = None
     n_lost: int = 0
     shared: SharedMotion | None = None
 
@@ -117,6 +115,8 @@ class Steps(Samples):
 
     def observed(self, agent: int) -> Floats:
         rates = super().observed(agent)
+        if self.correction is not None:
+            rates -= where_known(self.correction[:, agent].T, self.weights[:, agent])
         if self.shared is None:
             return rates
         first = self.group[agent] * len(self)
@@ -164,6 +164,7 @@ class Steps(Samples):
         """With the state moved to this point of each step, at the step's own rate."""
         moved: dict[str, Any] = {"innovations": innovations if point else None}
         if advance := point - self.evaluation_point:
+            moved["correction"] = None
             name = "positions" if self.velocities is None else "velocities"
             shift = advance * self.durations[:, None, None] * np.nan_to_num(self.rates)
             moved[name] = getattr(self, name) + shift
@@ -173,17 +174,6 @@ class Steps(Samples):
     def inner(self) -> Ints:
         """The steps that have a neighbour on either side."""
         return np.flatnonzero(self.continues[1:-1] & self.continues[2:]) + 1
-
-    def sharpened(self) -> Self:
-        """Without the leading error that is left in the second differences."""
-        m, inner = self.n_corrections + 1, self.inner
-        errors = np.where(self.weights[..., None] > 0, self.rates, np.nan)
-        for _ in range(m):
-            before, errors = errors, np.full_like(errors, np.nan)
-            errors[inner] = 2 * before[inner] - before[inner - 1] - before[inner + 1]
-        known = ~np.isnan(errors).any(axis=2)
-        rates = self.rates + np.nan_to_num(errors) * CORRECTIONS[m - 1]
-        return replace(self, rates=rates, weights=self.weights * known, n_corrections=m)
 
     def unseen(self, strength: Floats) -> Floats:
         """(A, steps): the total ``strength`` (A, N) of the sources that act while in a gap."""

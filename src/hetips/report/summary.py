@@ -52,7 +52,9 @@ def summarise(
     """``serious`` are the notes of the reading that are serious."""
     diagnostics = model.diagnostics_
     of_reading = [
-        Diagnostic("reading", text) for text in serious if text not in diagnostics.warnings
+        Diagnostic("reading", text)
+        for text in serious
+        if text not in " ".join(diagnostics.warnings)
     ]
     whole = ranked([*of_reading, *list_warnings(diagnostics)])
     warnings, verdict = [each.text for each in whole], diagnostics.verdict
@@ -80,11 +82,13 @@ def summarise(
         "scores": {str(q): finite(score) for q, score in sorted(diagnostics.scores.items())},
         "agents": data.agents,
         "verdict": verdict,
+        "trust": diagnostics.trust,
+        "alike": diagnostics.alike,
         "chance_edges": finite(diagnostics.chance_edges),
         "detectable": finite(diagnostics.detectable),
         "warnings": warnings,
         "causes": [each.cause for each in whole],
-        "notes": [note for note in data.notes if note not in warnings],
+        "notes": [note for note in data.notes if note not in " ".join(warnings)],
     }
 
 
@@ -101,11 +105,12 @@ def overview(summary: Summary, found: str) -> list[str]:
 
 
 def _quality(summary: Summary) -> str:
-    motion = "unshared motion" if summary["shared_share"] else "motion"
     if (heldout_r2 := summary["heldout_r2"]) is None:
         return "There is too little motion to test the model on held-out steps."
     explained = f"{min(heldout_r2, 0.999):.1%}" if heldout_r2 > 0 else "none"
-    return f"The model explains {explained} of the {motion} in held-out steps."
+    text = f"The model explains {explained} of the motion from frame to frame in held-out steps."
+    jitter = summary["window"] > 1 and heldout_r2 < 0.5
+    return text + " Noise in the positions keeps that share low." * jitter
 
 
 def describe_own_motion(own: OwnMotion | None, private: str) -> list[str]:

@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import TypeVar
 
+from hetips.core.support.arrays import Floats
 from hetips.core.support.workers import Workers
+from hetips.regression.residuals import Residuals
 from hetips.regression.scores import MAX_ROUNDS
 
 Fit = TypeVar("Fit")
@@ -37,3 +40,23 @@ def revise(
         if idle == len(revisions):
             break
     return fit
+
+
+@dataclass(frozen=True)
+class Rough:
+    """The ``residuals`` and ``own`` motion of a fit as it starts, or once it is ``revised``."""
+
+    residuals: Residuals
+    own: Floats | float = 0.0
+    revised: bool = False
+
+
+# Says whether a fit is so far behind the other order that it should be given up.
+Behind = Callable[[Rough], bool]
+
+
+@dataclass
+class GivenUp(Exception):
+    """Ends such a fit."""
+
+    rough: Rough

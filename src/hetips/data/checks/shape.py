@@ -42,15 +42,16 @@ def check_rounding(tracks: Observations) -> list[Diagnostic]:
 
 
 def _sample(tracks: Observations, run: int) -> Floats:
-    """(frames, agents, d) for the agents seen most, in frames spread over a run."""
+    """(frames, agents, d) for the agents seen most, in threes of frames spread over a run."""
     rows = np.arange(*np.searchsorted(tracks.run, [run, run + 1]))
     stride = 1 + tracks.n_frames[run] // _MOST_FRAMES
-    rows = rows[tracks.frame[rows] % stride == 0]
+    rows = rows[tracks.frame[rows] // 3 % stride == 0]
     agents, sightings = np.unique(tracks.agent[rows], return_counts=True)
     agents = np.sort(agents[np.argsort(-sightings, kind="stable")[:_MOST_AGENTS]])
     rows = rows[np.isin(tracks.agent[rows], agents)]
     sample = np.full((_MOST_FRAMES, len(agents), tracks.positions.shape[1]), np.nan)
-    places = tracks.frame[rows] // stride, np.searchsorted(agents, tracks.agent[rows])
+    frames = tracks.frame[rows]
+    places = frames // (3 * stride) * 3 + frames % 3, np.searchsorted(agents, tracks.agent[rows])
     sample[places] = tracks.positions[rows]
     return sample
 
@@ -65,7 +66,7 @@ def _is_rigid(sample: Floats, box: Floats | None) -> bool:
     travel = np.sqrt(np.ma.masked_invalid(sample).var(axis=0).sum(axis=-1).mean())
     change = distances.std(axis=0)
     # Second differences of white noise have six times its variance.
-    noise = np.ma.filled(np.diff(distances, 2, axis=0).std(axis=0) / np.sqrt(6), 0)
+    noise = np.ma.filled(np.diff(distances, 2, axis=0)[::3].std(axis=0) / np.sqrt(6), 0)
     steady = (change <= 0.01 * distances.mean(axis=0)) | (change <= 1.5 * noise)
     return bool(np.all(steady & (change < travel / 20)))
 

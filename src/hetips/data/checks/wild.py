@@ -27,10 +27,13 @@ def find_wild(tracks: Observations) -> Mask:
     speeds = lengths / np.maximum(np.diff(tracks.frame), 1)
     if not speeds.any():
         return wild
-    leaps = speeds > _LEAP * np.quantile(speeds[speeds > 0], _USUAL)
+    leaps = speeds > _LEAP * (usual := np.quantile(speeds[speeds > 0], _USUAL))
     # A step that the one before or after goes on with is motion, however fast.
     moves = np.diff(tracks.positions, axis=0)
     alike = np.linalg.norm(np.diff(moves, axis=0), axis=1) < np.minimum(lengths[1:], lengths[:-1])
+    # So is the fast end of a decay, in which each step is a fraction of the one before.
+    onward = np.sum(moves[1:] * moves[:-1], axis=1) > lengths[1:] * lengths[:-1] / 2
+    alike |= onward & (np.minimum(speeds[1:], speeds[:-1]) > usual)
     leaps &= ~(np.r_[alike, False] | np.r_[False, alike])
     if not leaps.any():
         return wild

@@ -35,7 +35,10 @@ _SETTLED = 0.005
 _OWN_EVIDENCE = 0.6
 
 
-def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> CrowdResult:
+def conclude(
+    state: State, fit: CrowdFit, data: Observations, given: Given, tested: bool
+) -> tuple[CrowdResult, Assessment]:
+    """An order of 2 is ``tested`` against the first, if so asked."""
     fit.workers.report("checking the fit", 0, 1)
     correlation = state.correlation
     coef, covariance, probability = _average_over_labels(state, fit.rng)
@@ -79,11 +82,11 @@ def conclude(state: State, fit: CrowdFit, data: Observations, given: Given) -> C
         return is_adequate(fitted.correlation, fitted.residuals.share_left)
 
     warnings = [
-        *check_order(state.residuals, first_order_will_do),
+        *(check_order(state.residuals, first_order_will_do) if tested else ()),
         *check_fit(assessment),
         *check_crowd(result, state, fit, coarseness),
     ]
-    return replace(result, diagnostics=with_warnings(result.diagnostics, warnings))
+    return replace(result, diagnostics=with_warnings(result.diagnostics, warnings)), assessment
 
 
 def _assess(state: State, fit: CrowdFit, data: Observations, has_forces: bool) -> Assessment:

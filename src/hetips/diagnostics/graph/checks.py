@@ -8,10 +8,11 @@ from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.graph.ambiguity import centre_is_ambiguous, shared_could_be_a_force
 from hetips.diagnostics.graph.crowding import CROWD_REMEDY, is_crowd
 from hetips.diagnostics.graph.solution import LITTLE_R2, Solution
-from hetips.regression.scores import DECISIVE
+from hetips.regression.scores import DECISIVE, NOTHING_LEFT
+from hetips.search.graph.accounts import describe
 from hetips.search.graph.state import State
 
-# A graph must have this many times the edges that chance gives.
+# A graph must have this many times the edges that chance gives. At half of that, it is in grave doubt.
 _CLEAR_OF_CHANCE = 4.0
 _NO_OWN_MOTION = "pass own_motion=False (--no-own-motion)."
 
@@ -24,13 +25,13 @@ def check_graph(solution: Solution, labels: list[str]) -> Iterator[Diagnostic]:
             "There are too few steps to shift the tracks against each other, so how many edges "
             "chance would give is unknown. Add runs, or longer ones.",
         )
-    elif 0 < n_edges < _CLEAR_OF_CHANCE * chance.edges:
+    elif 0 < n_edges < _CLEAR_OF_CHANCE * chance.edges and _are_faint(solution):
         yield Diagnostic(
-            "chance",
+            "chance" if n_edges < _CLEAR_OF_CHANCE / 2 * chance.edges else "close-call",
             f"Tracks that cannot influence each other would give about {chance.edges:.2g} edges, "
             f"against the {n_edges} found. Record for longer, or add runs.",
         )
-    if is_crowd(solution, solution.held_out.r2 < LITTLE_R2):
+    if is_crowd(solution, solution.held_out.filtered_r2 < LITTLE_R2):
         text = f"A graph of named pairs may not suit these {len(labels):,} agents. {CROWD_REMEDY}"
         yield Diagnostic("crowd", text)
     if shared_could_be_a_force(solution):
@@ -57,6 +58,29 @@ def check_graph(solution: Solution, labels: list[str]) -> Iterator[Diagnostic]:
         )
 
 
+def _are_faint(solution: Solution) -> bool:
+    """Whether the typical edge is near the least that can be found, as one from chance would be."""
+    strength = solution.residuals.strength
+    return bool(np.median(strength[strength > 0]) < _CLEAR_OF_CHANCE * solution.chance.detectable)
+
+
+def check_account(state: State) -> Iterator[Diagnostic]:
+    """A rival that fits as well, and motion between frames that could not be resolved."""
+    if rival := state.problem.rival:
+        yield Diagnostic(
+            "ambiguous",
+            f"Two accounts fit about equally well: {describe(state)}, which has fewer parameters "
+            f"and is reported; or {rival}. Add runs that start in different places.",
+        )
+    if state.problem.doubt > NOTHING_LEFT:
+        yield Diagnostic(
+            "coarse",
+            "The frames are too far apart for the motion between them to be worked out. Weak edges "
+            "may be missing, and others may stand for paths through a third agent. Record more "
+            "frames a second.",
+        )
+
+
 def check_close_calls(count: int) -> list[Diagnostic]:
     text = (
         f"The edge or its type is a close call for {count:,} of the pairs: slightly different "
@@ -67,7 +91,7 @@ def check_close_calls(count: int) -> list[Diagnostic]:
 
 def check_types(state: State, n_types: int | None, max_types: int) -> Iterator[Diagnostic]:
     found = state.best.n_types
-    if state.objective.known.numbers_types:
+    if state.objective.known.numbers_types or not (found or n_types):
         return
     counts = np.bincount(state.best.structure.types.ravel())[1:]
     inexact = state.objective.approximate or state.design.factors is not None

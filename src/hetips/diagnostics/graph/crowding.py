@@ -4,6 +4,7 @@ import numpy as np
 
 from hetips.diagnostics.graph.solution import Solution
 from hetips.regression.distances import mean_distances
+from hetips.regression.residuals import is_adequate
 from hetips.regression.scores import SAMPLED_AGENTS
 
 CROWD = 50
@@ -21,9 +22,10 @@ def crowd_hint(n_agents: int) -> str:
 
 
 def is_crowd(solution: Solution, explains_little: bool) -> bool:
-    """Many agents, and a graph that explains little or only says who happened to be near."""
+    """Many agents, and a graph in doubt that explains little or only says who was near."""
     steps, edges = solution.design.steps, solution.edges
-    if steps.n_agents < CROWD:
+    adequate = is_adequate(solution.correlation, solution.residuals.share_left)
+    if steps.n_agents < CROWD or (adequate and not solution.warnings):
         return False
     if explains_little or not edges.any():
         return True

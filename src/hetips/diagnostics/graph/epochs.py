@@ -8,7 +8,8 @@ import numpy as np
 from hetips.core.factorization import solve_scales
 from hetips.core.support.arrays import Floats, Ints
 from hetips.data.trajectories import Trajectories
-from hetips.diagnostics.graph.checks import check_types
+from hetips.diagnostics.assessment import Assessment
+from hetips.diagnostics.graph.checks import check_account, check_types
 from hetips.diagnostics.graph.epoch_checks import chance_in_epochs, check_epochs, hold_out_epochs
 from hetips.diagnostics.graph.joint import check_inertia
 from hetips.diagnostics.graph.solution import Solution
@@ -30,11 +31,12 @@ def conclude(
     fit: EpochFit,
     data: Trajectories,
     labels: list[str],
-    slopes: Callable[[], Steps],
-) -> FitResult:
+    slopes: Callable[[], Steps] | None,
+) -> tuple[FitResult, Assessment]:
     """``labels`` name the places of an epoch. The result's own graph is the last epoch's."""
 
     def of_subset() -> Steps:
+        assert slopes is not None
         return side_by_side(steps := slopes(), [fit.layout.over(steps).span(e) for e in fit.subset])
 
     # What the warm start said of the number of types no longer holds if some were merged since.
@@ -42,7 +44,7 @@ def conclude(
     warnings = [*check_types(warm, method.search.n_types, method.search.max_types)] * bool(scores)
     # Short, smooth epochs fit a first order too, given a home for each agent. So inertia is
     # tested only where it leaves over a twentieth of the motion unexplained.
-    if warm.best.residual > warm.objective.sensing.energy / 20:
+    if slopes and warm.best.residual > warm.objective.sensing.energy / 20:
         warnings += check_inertia(method, warm, of_subset)
     design, known, residuals = fit.problem.design, fit.problem.known, fit.residuals
     n_weights = np.sum(~fit.prior.alike[fit.types[fit.types > 0] - 1]) / (1 + fit.options.symmetric)
@@ -53,7 +55,7 @@ def conclude(
         n_weights + fit.coef.size + residuals.private_coef[1:].size,
         fit.problem.correlation,
         hold_out_epochs(fit),
-        [*warnings, *check_epochs(fit)],
+        [*warnings, *check_account(warm), *check_epochs(fit)],
         chance_in_epochs(fit),
         fit.problem.account,
         scores,
@@ -68,7 +70,7 @@ def conclude(
     places = np.zeros(len(data.agents), dtype=int)
     places[members[members >= 0]] = np.nonzero(members >= 0)[1]
     kernels = fit.coef / scales, covariance / scales[:, None, None] ** 2
-    result = as_result(
+    result, assessment = as_result(
         solution,
         data,
         labels,
@@ -80,7 +82,7 @@ def conclude(
     )
     equal = 1 + np.flatnonzero(fit.prior.spreads[columns] == 0)
     diagnostics = replace(result.diagnostics, equal_weights=tuple(equal.tolist()))
-    return replace(result, timeline=timeline, diagnostics=diagnostics)
+    return replace(result, timeline=timeline, diagnostics=diagnostics), assessment
 
 
 def _scales(fit: EpochFit) -> Floats:

@@ -20,9 +20,8 @@ def fade_kernels(result: FitResult) -> FitResult:
     errors keep growing there, and cover the trend as well.
     """
     dynamics, basis = result.dynamics, result.dynamics.basis
-    assert isinstance(basis, PlacedSplineBasis)
     ranges = result.distance_quantiles[:, [0, -1]]
-    if not ranges.any():
+    if not (isinstance(basis, PlacedSplineBasis) and ranges.any()):
         return result
     breaks = np.array(basis.breaks)
     interval = np.clip(np.searchsorted(breaks, ranges[:, 1]) - 1, 0, len(breaks) - 2)

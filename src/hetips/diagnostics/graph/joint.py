@@ -6,31 +6,33 @@ from dataclasses import replace
 import numpy as np
 
 from hetips.core.factorization import factorize
-from hetips.core.sensing.problem import sense
 from hetips.core.structure import NOTHING_KNOWN, Structure
 from hetips.core.support.arrays import Ints
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.graph.chance import assess_chance
-from hetips.diagnostics.graph.checks import check_close_calls, check_types
+from hetips.diagnostics.graph.checks import check_account, check_close_calls, check_types
 from hetips.diagnostics.graph.heldout import hold_out
 from hetips.diagnostics.graph.solution import Estimate, Solution, find_blind
 from hetips.diagnostics.graph.standard_errors import standard_errors
+from hetips.diagnostics.heldout import HeldOut
 from hetips.diagnostics.order import check_order
 from hetips.regression.design import Design
 from hetips.regression.residuals import is_adequate
+from hetips.regression.scores import LITTLE_LEFT
 from hetips.regression.steps import Steps
+from hetips.search.graph.accounts import naming, without_edges
 from hetips.search.graph.method import GraphFit
 from hetips.search.graph.polish import polish
-from hetips.search.graph.state import Problem, State
+from hetips.search.graph.state import Problem, State, empty_state, is_given
 from hetips.search.selection.close_calls import count_close_calls
 from hetips.search.selection.descent import descend
 from hetips.search.selection.method import Search
 
 
 def conclude(
-    fit: GraphFit, first: Problem, found: State, slopes: Callable[[], Steps]
+    fit: GraphFit, first: Problem, found: State, slopes: Callable[[], Steps] | None
 ) -> tuple[Estimate, Solution]:
-    """From what was ``found`` for the ``first`` problem. ``slopes`` gives steps of order 1."""
+    """From what was ``found`` for the ``first`` problem. Any ``slopes`` give steps of order 1."""
     fit.workers.report("checking the fit", 0, 1)
     kept, account = fit.against_chance(found), found.problem.account
     dropped = [] if kept is found else _check_dropped(int(found.edges.sum()), int(kept.edges.sum()))
@@ -46,7 +48,7 @@ def conclude(
 
     def refit(train: Design, agents: Ints) -> Structure:
         """Edges, types, weights and kernels are all free again, starting from the full fit."""
-        own = replace(objective, sensing=sense(train, sensing.candidates, agents))
+        own = replace(objective, sensing=account.sense(train, sensing.candidates, agents))
         start = best.structure
         if len(agents) < len(start.types):
             # A few agents may lack a type, and say little of kernels that all of them share.
@@ -59,9 +61,17 @@ def conclude(
         rough = fit.fit_roughly(replace(first, design=longest))
         return is_adequate(rough.problem.correlation, rough.residuals.share_left)
 
+    held_out = hold_out(state.design, refit)
+    if simpler := _simpler_account(fit, first, state, held_out):
+        return conclude(fit, first, simpler, slopes)
     warnings = [
-        *check_inertia(fit, kept, slopes, pliable=bool(dropped)),
+        *(
+            check_inertia(fit, kept, slopes, pliable=bool(dropped or kept.problem.rival))
+            if slopes
+            else ()
+        ),
         *dropped,
+        *check_account(state),
         *check_close_calls(count_close_calls(objective, best)),
         *state.problem.account.warnings(state),
         *check_types(state, fit.search.n_types, fit.search.max_types),
@@ -73,7 +83,7 @@ def conclude(
         polished.residuals,
         best.n_parameters,
         objective.correlation,
-        hold_out(state.design, refit),
+        held_out,
         warnings,
         assess_chance(state.design, best.structure, penalty, best.variance),
         account,
@@ -85,6 +95,24 @@ def conclude(
         polished.newton, structure, solution.variance, polished.prior, sensitivity, stretch
     )
     return Estimate(structure, *errors), solution
+
+
+def _simpler_account(fit: GraphFit, first: Problem, state: State, held: HeldOut) -> State | None:
+    """No edges, if these do worse on held-out steps than none; or else no own motion either."""
+    loses, problem = held.robust_r2 < -2 * LITTLE_LEFT, state.problem
+    if not state.best.n_types:
+        bare = replace(problem.design, own=None)
+        return (
+            empty_state(replace(problem, design=bare), state.agents, state.edges)
+            if loses and state.design.own
+            else None
+        )
+    overfits = held.variance > 2 * state.best.residual / state.objective.sensing.n_equations
+    if is_given(first.known) or not (loses or (overfits and problem.account.has_rivals)):
+        return None
+    empty = without_edges(fit, first, state)
+    left = empty.residuals.total / (empty.residuals.motion @ empty.residuals.factors**2)
+    return naming(empty, state) if held.robust_r2 < 1 - left else None
 
 
 def check_inertia(
@@ -113,4 +141,4 @@ def _check_dropped(n_found: int, n_kept: int) -> list[Diagnostic]:
         f"much, so {n_kept or 'none'} of them could be kept. Where errors last, a recording holds "
         "few independent steps: mend their cause, record for longer, or add runs."
     )
-    return [Diagnostic("chance", text)] * (2 * n_kept <= n_found)
+    return [Diagnostic("chance" if n_kept else "ambiguous", text)] * (2 * n_kept <= n_found)

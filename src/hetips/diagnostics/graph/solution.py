@@ -16,6 +16,7 @@ from hetips.diagnostics.heldout import HeldOut
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals
 from hetips.regression.scores import SAMPLED_AGENTS
+from hetips.search.graph.alike import Alike
 from hetips.search.graph.state import Account
 
 EQUATIONS_PER_PARAMETER = 3
@@ -74,6 +75,7 @@ class Solution:
             )
 
         findable = min(steps.n_agents - 1, FINDABLE_DEGREE) * steps.n_agents
+        findable *= not isinstance(self.account, Alike)
         return Assessment(
             self.residuals,
             self.residuals.own,
@@ -90,6 +92,7 @@ class Solution:
             detectable=self.chance.detectable,
             towards=towards,
             one_run_fits=self.one_run_fits,
+            leaders=np.logical_and(self.edges.any(axis=0), ~self.edges.any(axis=1)),
         )
 
 

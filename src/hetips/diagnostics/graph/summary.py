@@ -9,6 +9,7 @@ from hetips.core.support.arrays import Floats, Ints
 from hetips.core.systems import order_by_first_appearance
 from hetips.data.diagnostics import with_warnings
 from hetips.data.trajectories import Trajectories
+from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.checks import check_fit
 from hetips.diagnostics.graph.checks import check_graph
 from hetips.diagnostics.graph.roles import find_roles
@@ -18,17 +19,18 @@ from hetips.model.followers import Followers
 from hetips.model.graph_result import FitResult
 from hetips.regression.distances import sample_edges
 from hetips.regression.shared import as_stimulus
+from hetips.search.graph.alike import Alike
 
 
 def summarize(
     estimate: Estimate, solution: Solution, data: Trajectories, ranking: Ints, given: Known
-) -> FitResult:
+) -> tuple[FitResult, Assessment]:
     """The result of one graph, whose agent k is agent ``ranking[k]`` of ``data``."""
     design, structure, residuals = solution.design, estimate.structure, solution.residuals
     places, agents = np.argsort(ranking), np.arange(len(ranking))
     back = np.ix_(places, places)
     types, columns = numbering(structure.types[back], structure.n_types, given)
-    result = as_result(
+    result, assessment = as_result(
         solution,
         data,
         [data.agents[k] for k in ranking],
@@ -39,9 +41,9 @@ def summarize(
         places,
     )
     if solution.unclassified is None:
-        return result
+        return result, assessment
     embedding = solution.unclassified[back] @ design.whitening.to_basis.T
-    return replace(result, dynamics=replace(result.dynamics, embedding=embedding))
+    return replace(result, dynamics=replace(result.dynamics, embedding=embedding)), assessment
 
 
 def numbering(types: Ints, n_types: int, given: Known) -> tuple[Ints, Ints]:
@@ -58,7 +60,7 @@ def as_result(
     distances: list[Floats],
     private_coef: Floats,
     places: Ints,
-) -> FitResult:
+) -> tuple[FitResult, Assessment]:
     """``labels`` name the solution's agents, among which the user's have these ``places``.
 
     The rest is in the user's order and numbering. ``edges`` are the weights, types, standard errors
@@ -81,6 +83,7 @@ def as_result(
         window=steps.window if steps.window > 1 else design.smoothing.memory,
         chance_edges=solution.chance.edges,
         following=isinstance(dynamics, Followers),
+        alike=isinstance(solution.account, Alike),
     )
     # Z is a model that these residuals are not of.
     common = check_fit(assessment) if solution.unclassified is None else []
@@ -90,7 +93,7 @@ def as_result(
         np.quantile(np.sort(r) if len(r) else 0, np.linspace(0, 1, 101)) for r in distances
     ]
     stimulus = as_stimulus(solution.residuals)
-    return FitResult(
+    result = FitResult(
         dynamics=dynamics,
         graph_se=graph_se,
         strength=strength,
@@ -104,3 +107,4 @@ def as_result(
         order=steps.order,
         stimulus=stimulus and replace(stimulus, gains=stimulus.gains[places]),
     )
+    return result, assessment

@@ -36,7 +36,8 @@ class Propulsion(OwnTerm):
     """The first ``level`` of the terms v·|v|ᵏ.
 
     The first alone is friction. With the second or third, it is one of the two usual laws of
-    self-propulsion.
+    self-propulsion. Those would blow up outside the speeds that were seen. So below them the powers
+    of |v| keep their last value, and above them the whole force does.
     """
 
     powers: tuple[int, ...] = 0, 2, -1, 1
@@ -46,15 +47,18 @@ class Propulsion(OwnTerm):
         return level
 
     def columns(self, arena: "Arena", level: int, state: AgentState) -> Floats:
-        speeds = state.speed / arena.speed if level > 1 else np.ones(1)
-        speeds[speeds == 0] = 1
-        return np.array([state.velocity / arena.speed * speeds**k for k in self.powers[:level]])
+        if level == 1:
+            return state.velocity[None] / arena.speed
+        held = np.clip(speeds := state.speed, *arena.speeds)
+        held[held == 0] = arena.speed
+        velocity = state.velocity * held / np.maximum(speeds, held) / arena.speed
+        return np.array([velocity * (held / arena.speed) ** k for k in self.powers[:level]])
 
 
 class Field(OwnTerm):
     """A vector field of degree ``level``: 0 is a steady drift, and 1 a trap or a linear flow."""
 
-    private_levels: ClassVar[tuple[int, ...]] = -1, 0, 1
+    private_levels: ClassVar[tuple[int, ...]] = -1, 0, 1, 2
 
     def size(self, arena: "Arena", level: int) -> int:
         return len(arena.centre) * arena.n_functions(level)
@@ -87,7 +91,7 @@ class Terms:
 class Arena:
     """The regressors of own motion, scaled to the places and the speed that were seen.
 
-    A ``periodic`` arena is a box with these half sides.
+    A ``periodic`` arena is a box with these half sides. ``speeds`` are the least and the greatest.
     """
 
     centre: Floats
@@ -96,6 +100,7 @@ class Arena:
     periodic: bool = False
     speed_term: Propulsion = field(default_factory=Propulsion)
     field_term: OwnTerm = field(default_factory=Field)
+    speeds: tuple[float, float] = 0.0, 1e300
 
     def _in_use(self, terms: Terms) -> list[tuple[OwnTerm, int]]:
         both = (self.speed_term, terms.n_speeds), (self.field_term, terms.degree)
@@ -185,6 +190,9 @@ class OwnMotion:
         shared, private = (self.arena.within(t, self.terms) for t in (self.shared, self.private))
         return np.setdiff1d(shared, private)
 
+    def n_coefficients(self, n_owners: int) -> int:
+        return len(self.free_columns) + n_owners * self.arena.size(self.private)
+
     def with_shared(self, coef: Floats) -> "OwnMotion":
         """With these coefficients for the ``free_columns``."""
         whole = np.zeros(self.arena.size(self.terms))
@@ -202,7 +210,11 @@ class OwnMotion:
 def survey(state: AgentState, box: Floats | None) -> Arena:
     """The arena of a state (d, n), which may hold NaN."""
     speed = float(np.sqrt(np.nanmean(state.velocity**2) * len(state.positions))) or 1.0
+    # The range reaches a little beyond the speeds seen, but not to those of a tracker's jumps.
+    slowest, fast, fastest = np.nanquantile(state.speed, [0, 0.99, 1]).tolist()
+    fastest = 1.25 * (min(fastest, 2 * fast) or fastest)
     if box is not None:
-        return Arena(box / 2, box / 2, speed, periodic=True)
+        return Arena(box / 2, box / 2, speed, periodic=True, speeds=(slowest, fastest))
     low, high = np.nanmin(state.positions, axis=1), np.nanmax(state.positions, axis=1)
-    return Arena((low + high) / 2, np.where(high > low, (high - low) / 2, 1), speed)
+    half_sides = np.where(high > low, (high - low) / 2, 1)
+    return Arena((low + high) / 2, half_sides, speed, speeds=(slowest, fastest))

@@ -63,3 +63,10 @@ def flat_state(positions: Floats, velocities: Floats | None) -> AgentState:
     """The state (d, n) of positions and velocities (..., d), in the order of their other axes."""
     arrays = (each for each in (positions, velocities) if each is not None)
     return AgentState(*(each.reshape(-1, each.shape[-1]).T for each in arrays))
+
+
+def advanced(
+    positions: Floats, velocities: Floats | None, change: Floats | float
+) -> tuple[Floats, Floats | None]:
+    """With a ``change`` in whichever of the two the forces set."""
+    return (positions + change, None) if velocities is None else (positions, velocities + change)

@@ -18,6 +18,7 @@ from hetips.regression.coordinates import carry_over, with_basis, with_kernels
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals, centred, find_residuals
 from hetips.regression.gauss_newton import GaussNewton, gauss_newton, gauss_newton_for
+from hetips.regression.integration import FittedForces, integrate
 from hetips.regression.own import choose_own
 from hetips.regression.scores import APPROXIMATE, MAX_ROUNDS
 from hetips.regression.shared import fit_shared
@@ -91,8 +92,6 @@ class EpochFit:
         least = can_be_exact * RESOLUTIONS[PlacedSplineBasis] / steps.n_agents
         problem = replace(found.problem, known=first.known, noise=noise, least_variance=least)
         if len(layout) > 1:
-            for _ in range(warm.steps.n_corrections):
-                steps = steps.sharpened()
             # Until something is fitted, nothing of the motion is forecast.
             innovations = None if warm.steps.innovations is None else np.nan_to_num(steps.rates)
             steps = steps.evaluated_at(warm.steps.evaluation_point, innovations)
@@ -151,6 +150,7 @@ class EpochFit:
             self.choose_graphs(cautious=bool(self.prior.alike.all()))
             while self.merge_twins():
                 self.choose_graphs(cautious=False)
+            self.integrate()
             self.revise_errors()
             self.revise_own()
             self.move_kernels()
@@ -212,12 +212,20 @@ class EpochFit:
 
     def find_residuals(self) -> EdgeResiduals:
         """Those of all steps. What belongs to an agent has a first axis for the filled epochs."""
+        return EdgeResiduals.end_to_end(self.problem.design, [f.residuals for f in self._forces()])
+
+    def _forces(self) -> Iterator[FittedForces]:
         agents = np.arange(self.types.shape[1])
-        parts = [
-            find_residuals(self.problem_of(epoch).design, agents, self.structure(epoch))
-            for epoch in self.filled
-        ]
-        return EdgeResiduals.end_to_end(self.problem.design, parts)
+        for epoch in self.filled:
+            design, found = self.problem_of(epoch).design, self.structure(epoch)
+            yield FittedForces(design, found, find_residuals(design, agents, found))
+
+    def integrate(self) -> None:
+        """Correct the rates for the motion between frames, if the warm start had to."""
+        steps, shares = self.problem.design.steps, self.problem.scheme
+        if shares is not None and steps.evaluation_point:
+            correction = np.concatenate([integrate(each).total(shares) for each in self._forces()])
+            self.problem = self.problem.with_design(steps=replace(steps, correction=correction))
 
     def revise_errors(self) -> None:
         """Fit shared motion, the noise and the forecasts to the residuals of all epochs."""

@@ -6,14 +6,14 @@ import numpy as np
 
 from hetips.regression.scores import SYSTEMATIC
 from hetips.regression.surrogates import measure_null
-from hetips.search.graph.state import Problem, State
+from hetips.search.graph.state import Problem, State, is_given
 
 # Where each agent has fewer independent rates and residuals than these, a search can fit any tracks
 # to each other.
 _FEW_RATES, _FEW_ERRORS = 20, 150
 # It can with more of them too, if it has this many parameters for each.
 _PLIABLE = 0.5
-# A fit that leaves only this share of the motion is exact, and is judged by counting instead.
+# A fit that leaves only this share of the motion is exact, and is judged by its parameters instead.
 _EXACT = 1e-5
 # By the null's count of equations, a fit must gain this share of its structure's penalty.
 _EARNED = 0.5
@@ -24,8 +24,7 @@ _MARGIN = 1.5
 def penalise_by_null(state: State) -> Problem | None:
     """The problem with a higher noise variance, if surrogates explain more than it allows for."""
     objective, best = state.objective, state.best
-    given = objective.known.support is not None or objective.known.numbers_types
-    if given or not (objective.approximate and best.n_types):
+    if is_given(objective.known) or not (objective.approximate and best.n_types):
         return None
     design, found, energy = state.problem.design, best.structure, objective.sensing.energy
     null = measure_null(design, state.agents, found)
@@ -40,21 +39,7 @@ def penalise_by_null(state: State) -> Problem | None:
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
     pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
     suspect = few.all() or (pliable and objective.correlation > SYSTEMATIC)
-    exact = best.residual < _EXACT * energy
-    if suspect and (_is_saturated(state) if exact else earned < _EARNED * best.cost):
+    if suspect and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
         variance = bare.gains.mean()
     higher = variance > _MARGIN * best.variance
     return replace(state.problem, least_variance=variance / energy) if higher else None
-
-
-def _is_saturated(state: State) -> bool:
-    """Whether as few numbers as the fit has parameters give the rates, down to its errors.
-
-    That happens when all rates are mixtures of a few shapes in time, as with splines. A shape for
-    each agent but one is no sign of it, since a pair's rates mirror each other however they vary.
-    """
-    rates = np.vstack([state.problem.design.steps.observed(agent) for agent in state.agents])
-    errors = state.residuals.typical_error * np.count_nonzero(state.residuals.rows.used)
-    n_shapes = np.count_nonzero(np.linalg.svd(rates, compute_uv=False) ** 2 > errors)
-    shared = n_shapes < len(state.agents) - 1
-    return bool(shared and n_shapes * len(rates) <= state.best.n_parameters)

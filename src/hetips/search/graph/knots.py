@@ -6,6 +6,7 @@ import numpy as np
 
 from hetips.core.support.arrays import Ints, Mask
 from hetips.model.power_basis import PowerSplineBasis
+from hetips.model.wave_basis import WaveBasis
 from hetips.regression.coordinates import carry_over, narrowed, with_basis
 from hetips.regression.design import Design
 from hetips.regression.gauss_newton import gauss_newton
@@ -14,6 +15,7 @@ from hetips.regression.noise import roughness
 from hetips.regression.powers import fit_power, place_power
 from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
 from hetips.search.graph.state import State
+from hetips.search.graph.waves import revise_period
 
 # If this share of the steps is rough, finer knots must remove this share of the residual.
 _OFTEN = 0.2
@@ -43,6 +45,8 @@ def revise_power(state: State) -> State:
 def revise_knots(state: State) -> State:
     """Refit on finer knots, where the residuals ask for them and the score agrees."""
     best, design = state.loose, state.design
+    if isinstance(design.basis, WaveBasis):
+        return revise_period(state)
     # A basis that is too coarse is itself a cause of correlation, so allow for only part of it.
     variance = best.variance * np.sqrt(state.problem.correlation)
     finer = refine_basis(design, state.agents, best.structure, state.residuals, variance)

@@ -22,16 +22,19 @@ from hetips.regression.residuals import in_stretches, is_adequate
 from hetips.regression.scores import MAX_ROUNDS, SAMPLED_STEPS
 from hetips.regression.shared import fit_shared
 from hetips.regression.steps import MIDPOINT, Steps
+from hetips.search.graph.accounts import best_account
 from hetips.search.graph.chance import penalise_by_null
 from hetips.search.graph.following import as_following, imitates_a_lane
 from hetips.search.graph.knots import revise_knots, revise_power
 from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.rates import (
+    first_doubt,
+    has_noisy_velocities,
     is_smooth,
     revise_evaluation_point,
     revise_forecast,
-    revise_stencil,
+    revise_integration,
 )
 from hetips.search.graph.state import Problem, State
 from hetips.search.graph.warm_start import (
@@ -41,13 +44,13 @@ from hetips.search.graph.warm_start import (
     screened,
     shortlist,
 )
-from hetips.search.loop import Revision, revise
+from hetips.search.graph.waves import find_period
+from hetips.search.loop import Behind, GivenUp, Revision, Rough, revise
 from hetips.search.selection.descent import descend
 from hetips.search.selection.method import Search
 
-# The revisions of the rates and the basis, which only the first subset of agents takes part in.
+# The revisions of the basis, which only the first subset of agents takes part in.
 _OF_BASIS = revise_power, revise_knots
-_OF_RATES = revise_stencil, revise_evaluation_point
 
 
 def canonical_order(steps: Steps) -> Ints:
@@ -55,12 +58,18 @@ def canonical_order(steps: Steps) -> Ints:
     return np.argsort(np.nansum(steps.rates**2, axis=(0, 2)), kind="stable")
 
 
+def _are_common(state: State) -> bool:
+    """Whether shared motion would take up most of the errors."""
+    return fit_shared(state.residuals).total < state.residuals.total / 2
+
+
 @dataclass(frozen=True)
 class GraphFit:
     """One run of the joint method. ``known`` is in the coordinates of the user's ``basis``.
 
     ``own_motion`` says whether to look for own motion; if not, the terms are those of ``own``.
-    ``shared_motion`` says the same of motion that all agents share.
+    ``shared_motion`` says the same of motion that all agents share, and ``may_pool`` of one law for
+    all pairs. The run is given up if a rough fit ``is_behind``.
     """
 
     basis: Basis | None
@@ -71,6 +80,8 @@ class GraphFit:
     search: Search
     workers: Workers
     own: OwnMotion | None = None
+    may_pool: bool = False
+    is_behind: Behind | None = None
 
     def first_problem(self, steps: Steps, known: Known, symmetric: bool = False) -> Problem:
         """The general problem, or that of a lane. ``known`` says which agents to try them on."""
@@ -100,32 +111,68 @@ class GraphFit:
 
     def run(self, problem: Problem) -> State:
         """Settle a subset of the agents, and then use that as a warm start for all."""
+        agents = choose_subset(problem.design.steps, problem.known)
+        start = self.first_start(problem, agents)
+        usual = self.usual_account(problem, start)
+        self.check_progress(usual, revised=True)
+        subset = best_account(self, start, usual)
+        return subset if len(agents) == problem.design.steps.n_agents else self.spread(subset)
+
+    def first_start(self, problem: Problem, agents: Ints) -> State:
         steps = problem.design.steps
-        agents, smooth = choose_subset(steps, problem.known), steps.order == 1 and is_smooth(steps)
+        is_subset, smooth = len(agents) < steps.n_agents, steps.order == 1 and is_smooth(steps)
+        if self.is_behind and is_subset and steps.order == 1 and has_noisy_velocities(steps):
+            # The wrong order is slow to fit among many sources, so two agents go ahead.
+            self.check_start(self.start(problem, agents[[len(agents) // 3, -len(agents) // 3]]))
+        problem = replace(problem, doubt=first_doubt(steps)) if smooth else problem
         long = len(steps) > 2 * SAMPLED_STEPS and not (smooth or problem.known.numbers_types)
-        subset = (self.start_on_sample if long else self.start)(problem, agents)
-        if smooth:
-            # Only a fit can tell the solution of an equation from Euler steps, and on smooth
-            # tracks the wrong evaluation point leads the first search astray. So both are tried.
-            centred = self.start(problem.with_design(steps=steps.evaluated_at(MIDPOINT)), agents)
-            subset = min(
-                map(self.guess, (subset, centred)), key=lambda s: s.residuals.typical_error
-            )
-        subset = self.settle(subset)
-        if revise_shared in self.revisions(problem) and fit_shared(subset.residuals).shared:
-            subset = self.with_shared(problem, subset)
-        return subset if len(agents) == steps.n_agents else self.spread(subset)
+        self.check_start(start := (self.start_on_sample if long else self.start)(problem, agents))
+        if not smooth:
+            return start
+        # Only a fit can tell the solution of an equation from Euler steps, and on smooth tracks
+        # the wrong evaluation point leads the first search astray. So both are tried.
+        centred = self.start(problem.with_design(steps=steps.evaluated_at(MIDPOINT)), agents)
+        return min(map(self.guess, (start, centred)), key=lambda s: s.residuals.typical_error)
+
+    def usual_account(self, problem: Problem, start: State) -> State:
+        """The edges, with whatever own and shared motion the residuals ask for."""
+        may_share = revise_shared in self.revisions(problem)
+        # Errors that all agents plainly have in common would only lead a fit without them astray.
+        plainly = may_share and _are_common(start) and _are_common(rough := self.sketch(start))
+        if plainly and (state := self.with_shared(problem, rough)) is not rough:
+            return state
+        state = self.settle(start)
+        shares = may_share and fit_shared(state.residuals).shared
+        return self.with_shared(problem, state) if shares else state
+
+    def check_start(self, state: State) -> None:
+        """Give up a start that is behind, and stays so with own and shared motion."""
+        if self.is_behind and self.is_behind(Rough(state.residuals)):
+            self.check_progress(self.sketch(state), revised=False)
+
+    def sketch(self, state: State) -> State:
+        """A start after one revision of its noise model and own motion."""
+        state = revise_correlation(revise_noise(state))
+        return revise_own(state) if self.own_motion else state
+
+    def check_progress(self, state: State, revised: bool) -> None:
+        """Give up a fit that is behind, unless a kernel that oscillates may yet explain that."""
+        if self.is_behind:
+            fit = state.residuals
+            rough = Rough(fit if fit.shared or fit.are_white else fit_shared(fit), fit.own, revised)
+            if self.is_behind(rough) and find_period(state) is None:
+                raise GivenUp(replace(rough, residuals=fit))
 
     def revisions(
         self, problem: Problem, without: Sequence[Revision[State]] = ()
     ) -> list[Revision[State]]:
         """Those that the options and the problem's account allow, in the order of their turns."""
         wanted: dict[Revision[State], bool] = {
+            revise_integration: True,
             revise_shared: self.shared_motion,
             revise_noise: True,
             revise_correlation: True,
             revise_power: self.basis is None,
-            revise_stencil: True,
             revise_own: self.own_motion,
             revise_knots: self.basis is None,
             revise_evaluation_point: True,
@@ -206,7 +253,7 @@ class GraphFit:
         """Every agent under the subset's kernels, screened again while that finds much more."""
         design, found = subset.design, subset.best
         has_field = design.own is not None and design.own.terms.degree >= 0
-        without = [*_OF_BASIS, *_OF_RATES] + [revise_own] * (not has_field)
+        without = [*_OF_BASIS, revise_evaluation_point] + [revise_own] * (not has_field)
         revisions = self.revisions(subset.problem, without)
         narrow = narrowed(design, found.structure.coef)[0]
         # Where kernels cannot move freely, a new type would only patch the subset's errors.

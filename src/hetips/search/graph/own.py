@@ -7,10 +7,11 @@ from hetips.core.support.arrays import Floats
 from hetips.model.terms.own import Terms
 from hetips.regression.design import Design
 from hetips.regression.gauss_newton import gauss_newton_for
-from hetips.regression.own import Choice, choose_own, offer, own_penalty
+from hetips.regression.own import Choice, choose_own, offer
 from hetips.regression.scores import DECISIVE
+from hetips.search.graph.comparison import advantage
 from hetips.search.graph.polish import step_held
-from hetips.search.graph.state import State, empty_state
+from hetips.search.graph.state import State, empty_state, is_given
 
 
 def revise_shared(state: State) -> State:
@@ -38,10 +39,12 @@ def revise_own(state: State) -> State:
         trial = state.refit(design) if design.steps.shared is None else step_all(state, design)
         # The choice rests on a linear step, which a refit need not bear out.
         promised = max(state.loose.residual, choice.residual + DECISIVE * state.best.variance)
-        if trial.loose.residual <= promised or _advantage(trial, state) > -DECISIVE:
+        # Nor does it see that shared vectors can cancel own terms, however large those are.
+        kept = trial.loose.residual <= promised and design.steps.shared is None
+        if kept or advantage(trial, state) > -DECISIVE:
             state = trial
     best = state.best
-    if known.support is not None or known.numbers_types or not best.n_types:
+    if is_given(known) or not best.n_types:
         return state
     # Edges that imitate own motion leave nothing for its terms to explain, so the terms are also
     # chosen without any edges.
@@ -53,13 +56,7 @@ def revise_own(state: State) -> State:
     problem = state.problem.with_design(own=alone.own)
     empty = empty_state(problem, state.agents, state.objective.sensing.candidates)
     empty = empty if problem.design.steps.shared is None else step_all(empty, problem.design)
-    return empty if _advantage(empty, state) > 0 else state
-
-
-def _advantage(trial: State, state: State) -> float:
-    """How much better the trial scores, with the penalties for own motion."""
-    new, old = (own_penalty(each.design.own, len(each.agents)) for each in (trial, state))
-    return trial.best.advantage_over(state.best) + old - new
+    return empty if advantage(empty, state) > 0 else state
 
 
 def _choose(state: State, terms: Terms, structure: Structure) -> Choice:

@@ -4,12 +4,17 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
 
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import lsq_linear
+
 from hetips.core.structure import Known, Structure
 from hetips.core.support.arrays import Floats, Ints
 from hetips.regression.coordinates import carry_over, is_narrowed, with_basis
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals, find_residuals
-from hetips.regression.gauss_newton import GaussNewton, gauss_newton
+from hetips.regression.gauss_newton import GaussNewton, gauss_newton, schur
+from hetips.regression.scores import DECISIVE
 from hetips.regression.shared import fit_shared
 from hetips.search.graph.state import State
 from hetips.search.selection.linearization import at_optimum
@@ -38,8 +43,7 @@ def polish(state: State) -> Polished:
         state.drop_residuals()
         structure = replace(best.structure, coef=carry_over(best.structure.coef, working, design))
         return step_held(design, state.agents, structure, known, best.variance)
-    found, is_loose = best.structure, state.loose is best
-    residuals = state.residuals if is_loose else find_residuals(working, state.agents, found)
+    found, residuals = best.structure, state.best_residuals
     if not best.n_types or known.graph is not None or known.coef is not None:
         newton = gauss_newton(working, state.agents, found, known)
     else:
@@ -58,3 +62,26 @@ def step_held(
     if design.steps.shared is not None:
         design = design.like(residuals := fit_shared(residuals))
     return Polished(design, structure, prior, residuals, newton)
+
+
+def fit_columns(
+    state: State,
+    design: Design,
+    columns: Floats,
+    variance: float,
+    bounds: tuple[ArrayLike, ArrayLike] = (-1, 1),
+) -> Floats:
+    """Coefficients for further ``columns`` (P, steps, N, d), with the rest of the fit free to move.
+
+    They have a standard normal prior within ``bounds``, and are zero unless together they lower the
+    score decisively.
+    """
+    fit, count = state.loose, len(columns)
+    newton = gauss_newton(design, state.agents, fit.structure, state.known, list(columns))
+    matrix = newton.without_kernels(fit.variance * fit.penalty)
+    matrix = schur(matrix, np.arange(len(matrix) - count - 1), slice(-count - 1, None))[0]
+    values, axes = np.linalg.eigh(matrix[:-1, :-1] / variance)
+    roots, moments = np.sqrt(np.maximum(values, 0) + 1), matrix[:-1, -1] / variance
+    target = moments @ axes / roots
+    found = lsq_linear((axes * roots).T, target, bounds, method="bvls")
+    return np.asarray(found.x * (target @ target - 2 * found.cost > DECISIVE))

@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 
 from hetips.core.bases import PlacedSplineBasis
+from hetips.core.equations import regularize
 from hetips.core.sensing.problem import Sensing, sense
 from hetips.core.structure import NOTHING_KNOWN, Known
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.data.verdict import Diagnostic
 from hetips.model.dynamics import Dynamics
 from hetips.model.power_basis import PowerSplineBasis
+from hetips.model.wave_basis import WaveBasis
 from hetips.regression.coordinates import carry_over, smoothness_penalty
 from hetips.regression.design import Design
 from hetips.regression.distances import mean_distances
 from hetips.regression.edge_residuals import EdgeResiduals, find_residuals
+from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.noise import NoiseModel
+from hetips.regression.own import field_ridge
+from hetips.regression.scores import DECISIVE
 from hetips.search.loop import Revision
 from hetips.search.selection.descent import Candidate, descend, evaluate
 from hetips.search.selection.objective import Objective
@@ -26,8 +31,15 @@ from hetips.search.selection.typical import add_typical
 
 # Splines placed from data only approximate a kernel, so the noise variance is taken to be at least
 # this share of an agent's sum of squares. With a power they can be exact.
-RESOLUTIONS: dict[type, float] = {PlacedSplineBasis: 1e-8, PowerSplineBasis: 1e-14}
+RESOLUTIONS: dict[type, float] = {
+    PlacedSplineBasis: 1e-8,
+    PowerSplineBasis: 1e-14,
+    WaveBasis: 1e-10,
+}
 _MOST_REMOTENESS = 3.0
+# About the penalty of an edge; and the share of an agent's squared motion that doubt about the
+# rates can ask of one, at most.
+_EDGE, _MOST_DOUBT = 2 * DECISIVE, 0.01
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,10 @@ class Account:
     def candidates(self, problem: "Problem", agents: Ints, screened: Mask) -> Mask:
         """The pairs to search among."""
         return screened
+
+    def sense(self, design: Design, candidates: Mask | None, agents: Ints) -> Sensing:
+        """The normal equations of these agents."""
+        return sense(design, candidates, agents)
 
     def objective(self, problem: "Problem", plain: Objective) -> Objective:
         """The objective under this account's constraints and prior.
@@ -81,6 +97,9 @@ class Problem:
 
     ``correlation`` steps count as one observation. ``least_variance`` is the share of the motion
     that a source explains by chance, if the null showed that to be more than the noise allows.
+    ``doubt`` is the share of the squared motion by which the rates may be off, for what happens
+    between the frames. ``scheme`` are the shares that ``Integral.total`` took for the correction.
+    ``rival`` describes another account that scored about as well.
     """
 
     design: Design
@@ -89,6 +108,9 @@ class Problem:
     account: Account = Account()
     correlation: float = 1.0
     least_variance: float = 0.0
+    doubt: float = 0.0
+    scheme: Floats | None = None
+    rival: str = ""
 
     def with_design(self, **changes: Any) -> "Problem":
         return replace(self, design=replace(self.design, **changes))
@@ -111,19 +133,23 @@ class Problem:
         """Read the steps into the normal equations of these agents, over the candidate pairs."""
         if self.known.support is None and candidates is not None:
             candidates = self.account.candidates(self, agents, candidates)
-        return self.objective(sense(self.design, candidates, agents))
+        return self.objective(self.account.sense(self.design, candidates, agents))
 
     def objective(self, sensing: Sensing) -> Objective:
         design = self.design
+        gross = design.gross_energy(sensing.agents) if design.own else sensing.energy
+        doubtful = (
+            min(self.doubt, _MOST_DOUBT) * gross / (sensing.energy or 1) / len(sensing.agents)
+        )
         plain = Objective(
             sensing,
             self.known.whitened(design.whitening.from_basis),
             design.steps.n_agents // design.steps.n_groups,
-            design.gross_energy(sensing.agents) if design.own else sensing.energy,
+            gross,
             self.correlation,
             roughness=smoothness_penalty(design),
             resolution=self.resolution,
-            least_variance=self.least_variance,
+            least_variance=max(self.least_variance, doubtful / _EDGE),
         )
         return self.account.objective(self, plain)
 
@@ -173,6 +199,12 @@ class State:
         """Those of the loose fit."""
         return find_residuals(self.design, self.agents, self.loose.structure)
 
+    @property
+    def best_residuals(self) -> EdgeResiduals:
+        if self.loose is self.best:
+            return self.residuals
+        return find_residuals(self.design, self.agents, self.best.structure)
+
     def drop_residuals(self) -> None:
         """Free their memory before the next fit takes its own. They are found again if needed."""
         vars(self).pop("residuals", None)
@@ -183,15 +215,17 @@ class State:
         agents: Ints | None = None,
         candidates: Mask | None = None,
         coef: Floats | None = None,
+        **changes: Any,
     ) -> "State":
         """The local optimum reached from this one under another design, agents or candidates."""
         self.drop_residuals()
-        problem, found = replace(self.problem, design=design), self.loose.structure
+        problem, found = replace(self.problem, design=design, **changes), self.loose.structure
         agents = self.agents if agents is None else agents
         candidates = self.objective.sensing.candidates if candidates is None else candidates
         independent = replace(problem, correlation=1.0).build(agents, candidates)
         coef = carry_over(found.coef, self.design, design) if coef is None else coef
-        loose = descend(independent, found.types, coef, self.loose.variance)
+        variance = max(self.loose.variance, independent.least_variance * independent.sensing.energy)
+        loose = descend(independent, found.types, coef, variance)
         if problem.correlation == 1:
             return State(problem, independent, loose)
         return _tighten(problem, independent.sensing, loose)
@@ -199,6 +233,22 @@ class State:
     def with_best(self, best: Candidate) -> "State":
         """The same object, with the residuals that it holds, unless this is another candidate."""
         return self if best is self.best else replace(self, best=best)
+
+    def with_doubt(self, doubt: float) -> "State":
+        problem, found = replace(self.problem, doubt=doubt), self.best.structure
+        objective = problem.objective(self.objective.sensing)
+        variance = objective.variance(self.best.residual, self.best.n_parameters)
+        return State(problem, objective, descend(objective, found.types, found.coef, variance))
+
+    def stepped(self, design: Design) -> tuple[Design, float]:
+        """The design with its own motion refitted, and the residual, after a Gauss-Newton step."""
+        fit = self.loose
+        newton = gauss_newton(design, self.agents, fit.structure, self.known)
+        matrix = newton.without_kernels(fit.variance * fit.penalty)
+        normal, moments = matrix[:-1, :-1], matrix[:-1, -1]
+        coef = np.linalg.solve(regularize(normal, field_ridge(normal)), moments)
+        moved = replace(design, own=design.own.with_shared(coef)) if design.own else design
+        return moved, float(matrix[-1, -1] - coef @ moments)
 
     def with_correlation(self, correlation: float) -> "State":
         problem = replace(self.problem, correlation=correlation)
@@ -212,6 +262,11 @@ def _tighten(problem: Problem, sensing: Sensing, loose: Candidate) -> State:
         return State(problem, objective, loose)
     variance, found = objective.variance(loose.residual, loose.n_parameters), loose.structure
     return State(problem, objective, descend(objective, found.types, found.coef, variance))
+
+
+def is_given(known: Known) -> bool:
+    """Whether the edges, or the types, are not the search's to drop."""
+    return known.support is not None or known.numbers_types
 
 
 def empty_state(problem: Problem, agents: Ints, candidates: Mask | None) -> State:

@@ -9,9 +9,9 @@ from hetips.search.selection.descent import Candidate
 from hetips.search.selection.moves import assign_types, select_edges
 from hetips.search.selection.objective import Objective
 
-# A choice is a close call if it changes when each chosen edge costs this much more, and each
-# other this much less.
-_HANDICAP = DECISIVE / 2
+# A choice is a close call if it changes when each chosen edge costs the first amount more, and each
+# other the second less. Where one edge was that near to being missed, others like it often are.
+_HANDICAPS = 1.5 * DECISIVE, -0.6 * DECISIVE
 
 
 def count_close_calls(objective: Objective, best: Candidate) -> int:
@@ -24,7 +24,7 @@ def count_close_calls(objective: Objective, best: Candidate) -> int:
         types = structure.types[block.pairs].copy()
         chosen = loadings_of(np.ones(types.shape), types, structure.n_types).reshape(len(types), -1)
         costs = objective.column_costs(block, structure.n_types, edge_cost)
-        costs += variance * np.where(chosen, _HANDICAP, -_HANDICAP)
+        costs += variance * np.where(chosen, *_HANDICAPS)
         gram, moments = pair_equations(block, structure.coef)
         if objective.known.graph is None:
             select_edges(gram, moments, costs, types)

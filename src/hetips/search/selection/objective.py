@@ -12,7 +12,7 @@ from hetips.regression.scores import APPROXIMATE, DECISIVE, LEAST_SHARE, NOTHING
 
 # An edge's penalty is 2 log(odds × the pairs that are not yet edges). That is a correction for
 # multiple tests, so noise seldom gives an edge anywhere in the graph.
-_EDGE_ODDS = 100
+EDGE_ODDS = 100
 # Scores divide differences of sums of squares, which are good to about 1e-15 of the energy.
 _RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
@@ -83,7 +83,7 @@ class Objective:
         n_agents = self.n_partners
         free = n_agents * (n_agents - 1 - n_edges / len(self.sensing.agents))
         penalised = self.known.support is None and not self.edges_free
-        return 2 * np.log(_EDGE_ODDS * (free + 1)) * penalised
+        return 2 * np.log(EDGE_ODDS * (free + 1)) * penalised
 
     def column_costs(self, block: Block, n_types: int, cost: float) -> Floats:
         """An edge ``cost`` for every source and type, (A, S·Q); infinite where ruled out."""

@@ -12,7 +12,7 @@ from hetips.regression.crowd.design import CrowdDesign, Geometry
 from hetips.regression.crowd.table import LongTable
 from hetips.regression.scores import DECISIVE, SURE
 from hetips.regression.shared import fit_shared
-from hetips.search.loop import revise
+from hetips.search.loop import Behind, GivenUp, Rough, revise
 from hetips.search.species.domains import align_domains
 from hetips.search.species.evidence import gain, is_promising, shows_early
 from hetips.search.species.labels import merge_closest, settle
@@ -39,6 +39,7 @@ class CrowdFit:
     """One fit. ``given`` (N,) holds the known labels, numbered from 0, and -1 for the rest.
 
     ``gains`` collects, for each number of species tried, how much better it scored than one fewer.
+    The run is given up if its first rough fit ``is_behind``.
     """
 
     given: Ints
@@ -47,11 +48,14 @@ class CrowdFit:
     own_motion: bool
     rng: np.random.Generator
     workers: Workers
+    is_behind: Behind | None = None
     gains: dict[int, float] = field(default_factory=dict)
 
     def run(self, table: LongTable) -> State:
         rows = self.opening(table)
         state = self.revise(self.start(table if 2 * len(rows) > len(table) else table.take(rows)))
+        if self.is_behind and self.is_behind(rough := Rough(state.residuals)):
+            raise GivenUp(rough)
         state = self.merge(self.grow(state, thorough=True))
         if state.design.table is not table:
             # If the first frames left one species or unsure labels, search the whole again.

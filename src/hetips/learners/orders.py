@@ -1,0 +1,89 @@
+"""The choice of the order: fit the first, and the second only if the first does not stand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hetips.data.verdict import Diagnostic
+from hetips.diagnostics.assessment import Assessment
+from hetips.diagnostics.order import (
+    first_order_stands,
+    inertia_gains,
+    is_final,
+    only_smooths,
+    shows_inertia,
+)
+from hetips.model.crowd_result import CrowdResult
+from hetips.model.graph_result import FitResult
+from hetips.regression.scores import DECISIVE
+from hetips.search.loop import Behind, GivenUp, Rough
+
+# A fit that is this far behind in score does not catch up.
+_FAR = 50 * DECISIVE
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A fit to be made at one order.
+
+    One of second order may be ``tested`` against a rough fit of the first. Any is given up if
+    its own rough fit ``is_behind``.
+    """
+
+    order: int
+    tested: bool = False
+    is_behind: Behind | None = None
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A fit at one order, with the warnings on the frames that it left out."""
+
+    result: FitResult | CrowdResult
+    assessment: Assessment
+    idle: list[Diagnostic]
+
+    @property
+    def penalty(self) -> float:
+        """That of the Bayesian information criterion."""
+        own = self.result.dynamics.own
+        count = self.assessment.n_parameters
+        count += own.n_coefficients(len(own.private_coef)) if own else 0
+        return float(count * np.log(self.assessment.n_equations + 1))
+
+
+def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
+    """The fit at the order that suits tracks whose frames are ``dt`` apart."""
+
+    def against(first: Rough) -> Fitted | None:
+        """The second order, unless it is far behind the first at the same stage."""
+        bar = -_FAR if first.revised else -DECISIVE
+
+        def is_behind(rough: Rough) -> bool:
+            same_stage = rough.revised == first.revised
+            return same_stage and inertia_gains(first.residuals, rough.residuals, dt) < bar
+
+        try:
+            return fit(Attempt(2, is_behind=is_behind))
+        except GivenUp:
+            return None
+
+    second = None
+    try:
+        first = fit(Attempt(1, is_behind=shows_inertia))
+    except GivenUp as given_up:
+        if second := against(rough := given_up.rough):
+            errors = second.assessment.residuals
+            final = is_final(rough, errors) and not only_smooths(rough, errors)
+            if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:
+                return second
+        first = fit(Attempt(1))
+    if first_order_stands(first.assessment):
+        return first
+    rough = Rough(first.assessment.residuals, first.assessment.own, revised=True)
+    second = second or against(rough)
+    if second is None or only_smooths(rough, second.assessment.residuals):
+        return first
+    gain = inertia_gains(rough.residuals, second.assessment.residuals, dt)
+    return second if gain + first.penalty - second.penalty > DECISIVE else first

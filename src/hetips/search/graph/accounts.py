@@ -1,0 +1,182 @@
+"""The rivals of the usual fit: other accounts of the same tracks, each given up once it is behind.
+
+The usual fit offers own and shared motion before it settles the edges, and whichever explains the
+data first would keep it. So other accounts are fitted from their own starts, and the score decides.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hetips.core.structure import NOTHING_KNOWN
+from hetips.data.phrases import count
+from hetips.model.terms.own import OwnMotion, Terms
+from hetips.model.wave_basis import WaveBasis
+from hetips.regression.coordinates import with_basis
+from hetips.regression.knots import MAX_FUNCTIONS
+from hetips.regression.residuals import is_adequate
+from hetips.regression.scores import DECISIVE, FAR_WORSE, NOTHING_LEFT
+from hetips.regression.shared import with_shared
+from hetips.search.graph.alike import UNEQUAL, Alike, as_alike, pooled_fit, spread_of_weights
+from hetips.search.graph.comparison import advantage, n_parameters
+from hetips.search.graph.echoes import find_echoed
+from hetips.search.graph.noise import revise_correlation
+from hetips.search.graph.own import revise_own, revise_shared
+from hetips.search.graph.saturation import is_saturated
+from hetips.search.graph.state import Problem, State, empty_state, is_given
+from hetips.search.graph.waves import find_period
+from hetips.search.loop import revise
+
+if TYPE_CHECKING:
+    from hetips.search.graph.method import GraphFit
+
+# A rival is clearly behind if its first fit misses this share of what it would have to explain.
+_BEHIND = 0.25
+# A first fit, before any revision, can miss this share of the motion and still be right.
+_ROUGH = 0.02
+
+
+def best_account(fit: "GraphFit", start: State, usual: State) -> State:
+    """The best of the rivals and the ``usual`` fit, which began at ``start``."""
+    best = usual
+    if not usual.problem.account.has_rivals:
+        return usual
+    given = is_given(start.problem.known)
+    for rival in [_with_waves] + [_edges_first, _all_alike, _no_edges] * (not given):
+        fit.workers.report("comparing accounts", 0, 1)
+        for trial in rival(fit, start, best):
+            best = _better(trial, best)
+    if given or not best.best.n_types:
+        return best
+    if is_saturated(best):
+        return naming(without_edges(fit, start.problem, best), best)
+    return _without_echoes(fit, best)
+
+
+def _better(trial: State, best: State) -> State:
+    """Of two that score about equally, that with fewer parameters; it then names the other."""
+    if abs(lead := advantage(trial, best)) > DECISIVE or np.array_equal(trial.edges, best.edges):
+        return trial if lead > 0 else best
+    return naming(*sorted((best, trial), key=n_parameters))
+
+
+def naming(winner: State, loser: State) -> State:
+    """The ``winner``, with the other as its rival."""
+    return replace(winner, problem=replace(winner.problem, rival=describe(loser)))
+
+
+def describe(state: State) -> str:
+    """An account in a phrase."""
+    own, n_edges = state.design.own, int(state.edges.sum())
+    parts = {
+        "one law for all pairs": isinstance(state.problem.account, Alike),
+        count(n_edges, "edge") if n_edges else "no edges": state.known.graph is None,
+        "a drift, trap or flow": own is not None and own.terms.degree >= 0,
+        "shared motion": state.design.steps.shared is not None,
+    }
+    return " and ".join(phrase for phrase, present in parts.items() if present)
+
+
+def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """Kernels that repeat with the distance, if errors that last or a lack of edges suggest it."""
+    if fit.basis is not None or (best.problem.correlation == 1 and best.best.n_types):
+        return
+    # Splines that were refined to follow some of the waves would hide them.
+    if best.design.basis.n_functions > MAX_FUNCTIONS / 2:
+        coarse = best.problem.with_design(
+            basis=start.design.basis, whitening=start.design.whitening
+        )
+        best = without_edges(
+            fit, replace(start.problem, known=NOTHING_KNOWN), replace(best, problem=coarse)
+        )
+    if (period := find_period(best)) is None:
+        return
+    design = with_basis(best.design, WaveBasis(period))
+    state = fit.start(replace(start.problem, design=design), best.agents)
+    if state.best.residual < best.best.residual and (state := fit.settle(state)).best.n_types:
+        yield state
+
+
+def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """The edges alone, and only then whatever own motion they leave."""
+    own, usual = best.design.own, best.residuals
+    has_field = own is not None and own.terms.degree >= 0
+    if isinstance(best.design.basis, WaveBasis) or not (has_field or usual.shared):
+        return
+    # In a typical agent, the start must explain most of what the field and the shared motion do.
+    errors = start.residuals.raw, usual.raw, with_shared(usual, None).raw + usual.own, usual.rates
+    left, least, open_, motion = (
+        usual.rows.totals(np.sum(usual.filtered(each) ** 2, axis=0)) for each in errors
+    )
+    allowance = np.minimum(_BEHIND * (open_ - least), _ROUGH * motion)
+    if usual.shared:
+        # That also takes up noise that all agents have in common, which no edge could.
+        allowance = (open_ - least) * (_BEHIND if best.best.n_types else 1 - _BEHIND)
+    if np.median((left - least - allowance)[best.agents]) > 0:
+        return
+    yield (alone := fit.settle(start, fit.revisions(start.problem, [revise_shared, revise_own])))
+    if not fit.own_motion or (more := revise_own(alone)).design.own is alone.design.own:
+        return
+    if is_adequate(alone.problem.correlation):
+        yield more
+    elif n_parameters(more) < n_parameters(best):
+        yield fit.settle(more, fit.revisions(start.problem, [revise_shared]))
+
+
+def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """One law for all pairs, unless their weights clearly differ."""
+    if not fit.may_pool or (fit.search.n_types or 1) > 1:
+        return
+    found, own = best.best, best.design.own
+    design = replace(best.design, steps=replace(best.design.steps, shared=None))
+    design = with_basis(design, design.basis)
+
+    def is_promising(private: Terms) -> bool:
+        """Own motion is left to each agent, since its common terms were fitted beside edges."""
+        loose = replace(design, own=OwnMotion(own.arena, private=private) if own else None)
+        energy, residual = pooled_fit(loose, best.agents)
+        allowance = min(_ROUGH * (energy - found.residual), FAR_WORSE * found.residual)
+        allowance += (found.cost + DECISIVE) * found.variance
+        chance = (2 * design.whitening.size + DECISIVE) * found.variance
+        return residual < min(found.residual + allowance, energy - chance)
+
+    # In a single run a linear pull towards all the others is a trap, so the field may have to go.
+    terms = own.terms if own else Terms()
+    if not any(map(is_promising, {terms, Terms(n_speeds=terms.n_speeds)})):
+        return
+    problem = as_alike(
+        replace(best.problem, design=replace(design, own=start.design.own), rival="")
+    )
+    state = fit.start(replace(problem, correlation=1.0), best.agents)
+    state = revise_own(state) if fit.own_motion and own else state
+    if spread_of_weights(state)[0] < 2 * UNEQUAL:
+        state = fit.settle(state, fit.revisions(problem, [revise_shared]))
+        if spread_of_weights(state)[0] < UNEQUAL:
+            yield state
+
+
+def _no_edges(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """Own and shared motion alone. The search has tried that, if its noise variance is sound."""
+    sound = best.problem.correlation == 1 and best.residuals.share_left > NOTHING_LEFT
+    if best.best.n_types and not sound:
+        yield without_edges(fit, start.problem, best)
+
+
+def without_edges(fit: "GraphFit", first: Problem, state: State) -> State:
+    """The best own and shared motion, near those of ``state``, for the ``first`` problem."""
+    problem = replace(first, design=state.design, doubt=state.problem.doubt)
+    empty = empty_state(problem, state.agents, np.zeros(state.edges.shape, dtype=bool))
+    return revise(empty, fit.revisions(problem), fit.workers, n_rounds=1).with_doubt(0.0)
+
+
+def _without_echoes(fit: "GraphFit", best: State) -> State:
+    """With no edges onto the agents that keep a course of their own."""
+    if not (echoed := find_echoed(best)).any():
+        return best
+    best = best.refit(best.design, candidates=best.objective.sensing.candidates & ~echoed[:, None])
+    # Those agents' errors now last. That must not weaken the others' edges, and may ask for own
+    # motion only if the whole account gains by it.
+    best = fit.settle(best, fit.revisions(best.problem, [revise_correlation, revise_own]))
+    return more if advantage(more := fit.settle(best), best) > 0 else best

@@ -1,0 +1,105 @@
+"""One score for whole accounts of the same tracks, whatever their terms and noise models.
+
+It is minus twice the log likelihood, with a variance for each agent, plus the penalties. Errors
+that last count as fewer. A free coefficient costs more the more exact the fit, since it must then
+be given to more digits. So among accounts that fit equally, that with fewest parameters wins.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.fft import rfft
+from scipy.special import gammaln
+
+from hetips.core.support.arrays import Floats
+from hetips.regression.own import own_penalty
+from hetips.regression.residuals import Residuals
+from hetips.regression.scores import COEFFICIENT_PENALTY
+from hetips.regression.shared import fit_shared, with_shared
+from hetips.search.graph.state import State
+from hetips.search.selection.descent import evaluate
+from hetips.search.selection.objective import EDGE_ODDS
+
+# The usual penalties allow for a coefficient that is known to a tenth.
+_USUAL_PRECISION = 100.0
+
+
+def advantage(one: State, other: State) -> float:
+    """How much better the first scores. Both are judged under the same weights of steps."""
+    states, by_agent = (one, other), one.residuals.by_agent
+    weights = np.sqrt(one.residuals.factors * other.residuals.factors)
+    fits = [_with_common_noise(each.best_residuals) for each in states]
+    counts = len(fits[0].raw) * np.count_nonzero(by_agent(weights), axis=1)
+    # Errors that the splines or the integration could cause count as equal.
+    least = max(one.problem.resolution, other.problem.resolution, 1e-14)
+    least += min(one.problem.doubt, other.problem.doubt)
+
+    def squares(fit: Residuals, values: Floats) -> Floats:
+        return np.sum(by_agent(fit.filtered(values) * weights) ** 2, axis=(0, 2)) + 1e-200
+
+    def misfits(fit: Residuals) -> tuple[Floats, Floats, Floats]:
+        """For each agent: that of one equation, its steps of correlation, and its precision."""
+        whole = with_shared(fit, None)
+        motion = squares(fit, whole.rates)
+        left = squares(fit, fit.raw)
+        diagonal = by_agent(fit.smoothing.factor(fit.rows.links)[:, 0])
+        logs = -2 * np.mean(np.log(diagonal), axis=1)
+        if fit.shared is not None:
+            # The vectors are random effects. They take up some of each agent's noise, and their
+            # changes cost as much as one more agent's errors would.
+            left /= 1 - fit.shared.leverages[one.agents]
+            changes = np.diff(whole.raw - fit.raw, prepend=0) * fit.rows.links
+            size = np.sum(squares(fit, changes) / (left + least * motion)) / 2
+            logs += np.log(max(size, 1)) / len(logs)
+        errors = by_agent(fit.values * weights).swapaxes(0, 1)
+        correlations = [max(fit.rows.correlation(each), _narrowness(each)) for each in errors]
+        logs = np.logaddexp(logs + np.log(left), np.log(least * motion))
+        return logs, np.array(correlations), motion / (left + least * motion)
+
+    logs, correlations, ratios = np.array([*map(misfits, fits)]).swapaxes(0, 1)
+    closer = logs.argmin(axis=0), np.arange(len(counts))
+    counts = counts / correlations[closer]
+    digits = np.log1p(np.median(counts * ratios[closer]) / _USUAL_PRECISION)
+    return float(
+        counts @ (logs[1] - logs[0]) + _penalty(other, digits, least) - _penalty(one, digits, least)
+    )
+
+
+def n_parameters(state: State) -> float:
+    """The weights, the effective number of kernel coefficients, and those of own motion."""
+    own = state.design.own
+    return _of_pairs(state) + (own.n_coefficients(len(state.agents)) if own else 0)
+
+
+def _narrowness(errors: Floats) -> float:
+    """Steps for each independent one, by Bartlett's formula, which also counts oscillations."""
+    power = np.abs(rfft(errors)) ** 2 + 1e-100
+    return float(np.mean(power**2) / np.mean(power) ** 2 / 2)
+
+
+def _with_common_noise(fit: Residuals) -> Residuals:
+    """An account without shared motion is not blamed once for each agent for errors of them all."""
+    return fit if fit.shared is not None else fit_shared(fit)
+
+
+def _penalty(state: State, digits: float, least: float) -> float:
+    """The cost of saying which pairs are edges, of their types, and of each parameter.
+
+    The search guards each edge against all the pairs that it tried. An account's edges have passed
+    that test, so it is not made again.
+    """
+    # A kernel's wiggles are no parameters if they are too small to count as errors.
+    found, floor = state.best.structure, least * state.objective.gross_energy / len(state.agents)
+    if floor > state.best.variance:
+        blurred = evaluate(state.objective.holding(found.types), found.types, found.coef, floor)
+        state = replace(state, best=replace(state.best, n_parameters=blurred.n_parameters))
+    n_edges = int(state.edges.sum()) * (state.objective.known.support is None)
+    guards = 2 * (n_edges * np.log(EDGE_ODDS) + gammaln(n_edges + 1))
+    total = state.objective.structure_cost(state.best.structure.types) - guards
+    total += own_penalty(state.design.own, len(state.agents))
+    return float(total + COEFFICIENT_PENALTY * _of_pairs(state) + digits * n_parameters(state))
+
+
+def _of_pairs(state: State) -> float:
+    """Free weights take over each kernel's scale."""
+    return state.best.n_parameters - state.best.n_types * (state.known.graph is None)

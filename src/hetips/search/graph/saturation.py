@@ -1,0 +1,48 @@
+"""Whether a close fit says anything: smooth tracks are few numbers, which any model can match."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from hetips.core.support.arrays import Floats
+from hetips.regression.scores import COEFFICIENT_PENALTY, NOTHING_LEFT
+from hetips.search.graph.comparison import n_parameters
+from hetips.search.graph.state import State
+
+# A fit is close if it leaves under the first share of the motion. It must then have under the
+# second share of a parameter for each number that the tracks hold.
+_CLOSE, _MOST_PARAMETERS = 0.1, 0.5
+_MOST_DEGREE = 100
+
+
+def is_saturated(state: State) -> bool:
+    """Whether about as few numbers as the fit has parameters give the rates, down to its errors.
+
+    The numbers are each track's coefficients in polynomials of time, or in the few shapes that
+    all tracks are mixtures of. Noise in the motion itself is new in every step, so errors that are
+    independent without a filter rule this out.
+    """
+    fit = state.residuals
+    is_noisy = fit.smoothing.memory == 1 and fit.share_left > NOTHING_LEFT**3 and fit.are_white
+    if fit.share_left > _CLOSE or is_noisy:
+        return False
+    noise = (
+        np.sqrt(fit.rows.means(fit.squares + 1e-14 * fit.motion)[state.agents, None] / len(fit.raw))
+        + 1e-150
+    )
+    rates = (fit.by_agent(fit.filtered(fit.rates)) / noise).reshape(-1, len(fit.rows.stretches))
+    runs = np.split(rates, np.flatnonzero(np.diff(fit.rows.stretches)) + 1, axis=1)
+    shares = np.hstack([run @ _polynomials(run.shape[1]) for run in runs])
+    count = float(np.count_nonzero(shares**2 > COEFFICIENT_PENALTY))
+    n_shapes = np.count_nonzero(np.linalg.eigvalsh(rates @ rates.T) > rates.size)
+    # A shape for each agent but one is no sign of it, since a pair's rates mirror each other.
+    if n_shapes < len(state.agents) - 1:
+        count = min(count, n_shapes * len(rates) / _MOST_PARAMETERS)
+    return bool(n_parameters(state) > _MOST_PARAMETERS * count)
+
+
+@lru_cache(4)
+def _polynomials(length: int) -> Floats:
+    """Orthonormal ones over so many steps, as columns."""
+    return np.linalg.qr(legvander(np.linspace(-1, 1, length), min(length - 1, _MOST_DEGREE)))[0]
