@@ -57,6 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     seeds = range(first := FIRST_SEED + options.offset, first + options.seeds)
     fits = run(systems, seeds, options.jobs)
     print_table(f"Seeds {seeds[0]} to {seeds[-1]}", summary.scores(fits))
+    print_table("By verdict", summary.calibration(fits))
     fits.to_csv(draft := out.with_name(f".partial.{out.name}"), index=False)
     print(f"\nEvery fit is in {draft.replace(out)}.")
 

@@ -23,6 +23,7 @@ def tally(fits: pd.DataFrame) -> pd.DataFrame:
         told=("told", "first"),
         share_missed=("share_missed", "mean"),
         seconds=("seconds", "median"),
+        order_found=("order_found", "mean"),
         **{name: (name, "sum") for name in (*_COUNTED, "errors")},
     )
 
@@ -34,8 +35,20 @@ def scores(fits: pd.DataFrame) -> Iterator[Row]:
             "Told": row["told"],
             "Fits": str(row["fits"]),
             **{name: f"{row[name] / row['fits']:.0%}" for name in _COUNTED},
+            "Order found": f"{row['order_found']:.0%}",
             "Pairs or labels missed": f"{row['share_missed']:.1%}",
             "Median CPU s": f"{row['seconds']:.1f}",
+        }
+
+
+def calibration(fits: pd.DataFrame) -> Iterator[Row]:
+    """For each verdict, how often the answer is right."""
+    for verdict, some in fits.groupby("verdict"):
+        yield {
+            "Verdict": str(verdict),
+            "Fits": str(len(some)),
+            "Exact": f"{some['exact'].mean():.0%}",
+            "Pairs or labels missed": f"{some['share_missed'].mean():.1%}",
         }
 
 

@@ -11,12 +11,12 @@ from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import read_causes
 from hetips.diagnostics.error_table import ErrorTable
+from hetips.diagnostics.heldout import WORSE_HELD_OUT
 from hetips.regression.noise import roughness
 from hetips.regression.scores import APPROXIMATE, FAR_WORSE, LITTLE_LEFT, NOTHING_LEFT, SYSTEMATIC
 
-# Held-out errors are too large at the first multiple of the usual variance. An agent's errors have
-# heavy tails at the second multiple of what their median implies.
-_WORSE_HELD_OUT, _HEAVY = 4.0, 2.0
+# An agent's errors have heavy tails at this multiple of the variance that their median implies.
+_HEAVY = 2.0
 # With under this share of the equations that are needed, fits are wrong more often than right.
 _FAR_TOO_FEW = 0.6
 
@@ -77,7 +77,7 @@ def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
             f"where {fit.needed:.0f} or more are needed. What was found may be wrong, and more may "
             "be missing. Add runs from different starting positions, or longer ones.",
         )
-    elif ratio > _WORSE_HELD_OUT and held_out.filtered_r2 < 1 - LITTLE_LEFT:
+    elif ratio > WORSE_HELD_OUT and held_out.filtered_r2 < 1 - LITTLE_LEFT:
         yield Diagnostic(
             "held-out",
             f"The fit does not carry over to held-out steps: its squared error there is "

@@ -12,6 +12,8 @@ from hetips.regression.shared import with_shared
 _FOLDS = 5
 # Further folds are refitted only until this many moments have been held out.
 _ENOUGH = 60
+# Held-out errors are too large at this multiple of the fit's own variance.
+WORSE_HELD_OUT = 4.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class HeldOut:
     filtered_r2 : float
         Of the filtered rates, less any shared motion. Noise in the positions hardly lowers it.
     robust_r2, variance : float
-        The same, and the mean square error, with the weights of the fit.
+        The same for the median fold, and the mean square error, with the weights of the fit.
     """
 
     r2: float = np.nan
@@ -48,26 +50,26 @@ def cross_validate(fitted: Residuals, refit: Callable[[Floats], Residuals]) -> H
     # The first fold is from the middle, since a recording's start is seldom typical.
     fold = np.full(len(rows.run), _FOLDS)
     fold[moments] = (blocks + _FOLDS // 2) % _FOLDS
-    errors, held = np.zeros(len(counted)), np.zeros(len(counted), dtype=bool)
-    plain, whole = 0.0, with_shared(fitted, None).rates
+    whole, weights = with_shared(fitted, None).rates, fitted.factors**2
+    bound, sums = np.abs(fitted.rates[:, counted]).max(), []
     for number in np.unique(fold[moments]):
         test = (fold[rows.moment] == number) & counted
         refitted = refit(fitted.factors * ~test)
         # A fitted model's kernels level off beyond the distances seen, which a refit's do not.
-        forces = refitted.rates - refitted.raw
-        bound = np.abs(forces[:, counted & ~test]).max()
-        forces = np.clip(forces, -bound, bound)
-        errors += replace(refitted, raw=refitted.rates - forces).squares * test
-        plain += np.sum((whole - forces)[:, test] ** 2)
-        held |= test
-        if np.sum(fold <= number) >= _ENOUGH:
+        forces = np.clip(refitted.rates - refitted.raw, -bound, bound)
+        errors = replace(refitted, raw=refitted.rates - forces).squares
+        plain = np.sum((whole - forces) ** 2, axis=0), np.sum(whole**2, axis=0)
+        parts = *plain, errors, fitted.motion, weights * errors, weights * fitted.motion, test
+        sums.append([each[test].sum() for each in parts])
+        # One fold is no ground to say that a model does worse than none.
+        if np.sum(fold <= number) >= _ENOUGH and sums[0][4] <= sums[0][5]:
             break
-    observed, weights = fitted.motion * held, fitted.factors**2
-    if not observed.any():
+    totals, by_fold = np.sum(sums, axis=0), np.array(sums).T
+    if not totals[3]:
         return HeldOut()
     return HeldOut(
-        float(1 - plain / np.sum(whole[:, held] ** 2)),
-        float(1 - errors.sum() / observed.sum()),
-        float(1 - weights @ errors / (weights @ observed)),
-        float(weights @ errors / (len(fitted.raw) * held.sum())),
+        float(1 - totals[0] / totals[1]),
+        float(1 - totals[2] / totals[3]),
+        float(1 - np.median(by_fold[4] / (by_fold[5] + 1e-300))),
+        float(totals[4] / totals[6] / len(fitted.raw)),
     )

@@ -14,7 +14,7 @@ from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import DIFFUSIVE, DISTORTED
 from hetips.diagnostics.error_table import ErrorTable
 from hetips.regression.residuals import Residuals, in_stretches
-from hetips.regression.scores import APPROXIMATE, NOTHING_LEFT, SAMPLED_ROWS
+from hetips.regression.scores import APPROXIMATE, LITTLE_LEFT, NOTHING_LEFT, SAMPLED_ROWS
 from hetips.regression.shared import with_shared
 from hetips.regression.smoothing import Smoothing, choose_smoothing, misfit
 from hetips.search.loop import Rough
@@ -29,9 +29,8 @@ def shows_inertia(rough: Rough) -> bool:
     if fit.are_white and not np.any(rough.own):
         return False
     strict = rough.revised or _is_by_field(fit, rough.own)
-    return _changes_left(fit) > (NOTHING_LEFT if strict else _BEHIND) and not _stands(
-        fit, rough.own
-    )
+    bar = NOTHING_LEFT if strict else LITTLE_LEFT if rough.pliable else _BEHIND
+    return _changes_left(fit) > bar and not _stands(fit, rough.own)
 
 
 def is_final(rough: Rough, second: Residuals) -> bool:
@@ -51,7 +50,9 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
 
 def first_order_stands(fit: Assessment) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
-    return _stands(fit.residuals, fit.own)
+    # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
+    idle = fit.shares[1] < _BEHIND**2 and _changes_left(fit.residuals) > _BEHIND
+    return _stands(fit.residuals, fit.own) and (fit.residuals.are_white or not idle)
 
 
 def _stands(fit: Residuals, own: Floats | float) -> bool:

@@ -60,8 +60,8 @@ def choose_own(
     """
     arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
     # A periodic box has no place that could be an agent's home.
-    # A curved field of its own, as in logistic growth, is offered only without inertia.
-    degree = 0 if arena.periodic else 1 if terms.n_speeds else terms.degree
+    # A curved field of its own, as in logistic growth, is a step beyond a linear one, at order 1.
+    degree = 0 if arena.periodic else 1 + (own.private.degree > 0 and not terms.n_speeds)
     most = Terms(min(degree, terms.degree), terms.n_speeds)
     levels = product(arena.field_term.private_levels, arena.speed_term.private_levels)
     privates = [

@@ -44,11 +44,15 @@ def revise(
 
 @dataclass(frozen=True)
 class Rough:
-    """The ``residuals`` and ``own`` motion of a fit as it starts, or once it is ``revised``."""
+    """The ``residuals`` and ``own`` motion of a fit as it starts, or once it is ``revised``.
+
+    A ``pliable`` one has a graph for each of many short epochs, and so imitates much.
+    """
 
     residuals: Residuals
     own: Floats | float = 0.0
     revised: bool = False
+    pliable: bool = False
 
 
 # Says whether a fit is so far behind the other order that it should be given up.

@@ -12,7 +12,7 @@ from hetips.regression.scores import DECISIVE, NOTHING_LEFT
 from hetips.search.graph.accounts import describe
 from hetips.search.graph.state import State
 
-# A graph must have this many times the edges that chance gives. At half of that, it is in grave doubt.
+# A graph must have this many times the edges that chance gives. Under half of that, doubt is grave.
 _CLEAR_OF_CHANCE = 4.0
 _NO_OWN_MOTION = "pass own_motion=False (--no-own-motion)."
 

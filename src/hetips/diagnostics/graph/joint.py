@@ -14,7 +14,7 @@ from hetips.diagnostics.graph.checks import check_account, check_close_calls, ch
 from hetips.diagnostics.graph.heldout import hold_out
 from hetips.diagnostics.graph.solution import Estimate, Solution, find_blind
 from hetips.diagnostics.graph.standard_errors import standard_errors
-from hetips.diagnostics.heldout import HeldOut
+from hetips.diagnostics.heldout import WORSE_HELD_OUT, HeldOut
 from hetips.diagnostics.order import check_order
 from hetips.regression.design import Design
 from hetips.regression.residuals import is_adequate
@@ -107,7 +107,9 @@ def _simpler_account(fit: GraphFit, first: Problem, state: State, held: HeldOut)
             if loses and state.design.own
             else None
         )
-    overfits = held.variance > 2 * state.best.residual / state.objective.sensing.n_equations
+    overfits = (
+        held.variance > WORSE_HELD_OUT * state.best.residual / state.objective.sensing.n_equations
+    )
     if is_given(first.known) or not (loses or (overfits and problem.account.has_rivals)):
         return None
     empty = without_edges(fit, first, state)

@@ -51,12 +51,18 @@ class Slope(OwnTerm):
 
 
 class Curvature(Field):
-    """Turning: a field times the squared speed, less its part along the heading."""
+    """Turning: a field times the squared speed, less its part along the heading.
+
+    Beyond the speeds that were seen it grows no further.
+    """
 
     force = OwnTerm.force
 
     def columns(self, arena: Arena, level: int, state: AgentState) -> Floats:
-        bends = super().columns(arena, level, state) * state.speed**2
+        bends = (
+            super().columns(arena, level, state)
+            * np.minimum(np.abs(state.speed), arena.speeds[1]) ** 2
+        )
         return bends - along(bends, state.heading) * state.heading
 
 

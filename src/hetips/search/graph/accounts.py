@@ -22,10 +22,10 @@ from hetips.regression.shared import with_shared
 from hetips.search.graph.alike import UNEQUAL, Alike, as_alike, pooled_fit, spread_of_weights
 from hetips.search.graph.comparison import advantage, n_parameters
 from hetips.search.graph.echoes import find_echoed
-from hetips.search.graph.noise import revise_correlation
+from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.saturation import is_saturated
-from hetips.search.graph.state import Problem, State, empty_state, is_given
+from hetips.search.graph.state import Account, Problem, State, empty_state, is_given
 from hetips.search.graph.waves import find_period
 from hetips.search.loop import revise
 
@@ -81,7 +81,8 @@ def describe(state: State) -> str:
 
 def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """Kernels that repeat with the distance, if errors that last or a lack of edges suggest it."""
-    if fit.basis is not None or (best.problem.correlation == 1 and best.best.n_types):
+    explained = best.problem.correlation == 1 or best.residuals.share_left < NOTHING_LEFT / 10
+    if fit.basis is not None or (explained and best.best.n_types):
         return
     # Splines that were refined to follow some of the waves would hide them.
     if best.design.basis.n_functions > MAX_FUNCTIONS / 2:
@@ -168,14 +169,18 @@ def without_edges(fit: "GraphFit", first: Problem, state: State) -> State:
     """The best own and shared motion, near those of ``state``, for the ``first`` problem."""
     problem = replace(first, design=state.design, doubt=state.problem.doubt)
     empty = empty_state(problem, state.agents, np.zeros(state.edges.shape, dtype=bool))
-    return revise(empty, fit.revisions(problem), fit.workers, n_rounds=1).with_doubt(0.0)
+    # The account's own revisions are left out, since a prior could bring edges back.
+    usual = fit.revisions(replace(problem, account=Account()))
+    revisions = [each for each in fit.revisions(problem) if each in usual]
+    return revise(empty, revisions, fit.workers, n_rounds=1).with_doubt(0.0)
 
 
 def _without_echoes(fit: "GraphFit", best: State) -> State:
     """With no edges onto the agents that keep a course of their own."""
     if not (echoed := find_echoed(best)).any():
         return best
-    best = best.refit(best.design, candidates=best.objective.sensing.candidates & ~echoed[:, None])
+    candidates = best.objective.sensing.candidates & ~echoed[:, None]
+    best = revise_noise(best.refit(best.design, candidates=candidates))
     # Those agents' errors now last. That must not weaken the others' edges, and may ask for own
     # motion only if the whole account gains by it.
     best = fit.settle(best, fit.revisions(best.problem, [revise_correlation, revise_own]))

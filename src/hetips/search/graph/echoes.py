@@ -2,7 +2,8 @@
 
 A follower trails its leader, so the gap between them shows where the leader has been going. A
 leader on a course of its own is then well predicted as if its followers pushed it away. Such edges
-need a kernel that few other agents have, and say nothing that the leader's own past does not.
+need a kernel that few other agents have, and say nothing beyond the leader's own past and a smooth
+course in time.
 """
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from hetips.core.support.arrays import Floats, Mask
 from hetips.regression.scores import COEFFICIENT_PENALTY, FAR_WORSE, NOTHING_LEFT
 from hetips.regression.smoothing import filter_rows
+from hetips.search.graph.saturation import polynomials
 from hetips.search.graph.state import State
 
 # The past is the last few rates, and their running means over so many steps.
 _LAGS, _MEMORIES = 4, np.array([4.0, 16.0, 64.0])
+# A smooth course has a coefficient for every so many steps, in stretches that are long enough.
+_SMOOTH = 10
 
 
 def find_echoed(state: State) -> Mask:
@@ -25,6 +29,7 @@ def find_echoed(state: State) -> Mask:
     if found.n_types < 2 or not len(rare):
         return echoed
     weights, rates = fit.by_agent(fit.factors), fit.by_agent(fit.filtered(fit.rates))
+    pairs = fit.by_agent(fit.filtered(fit.rates - fit.raw - fit.own))
     errors, motion = (fit.rows.totals(each) for each in (fit.squares, fit.motion))
     shares = errors[agents] / (motion[agents] + 1e-300)
     for row in np.flatnonzero(rare.any(axis=0)[agents]):
@@ -32,9 +37,9 @@ def find_echoed(state: State) -> Mask:
         # Without noise, every track follows from its past. Edges then stand by their exactness.
         if shares[row] < min(FAR_WORSE * usual, NOTHING_LEFT):
             continue
-        fitted = rates[:, row] - fit.by_agent(fit.values)[:, row]
         links, least = state.design.steps.links(agent), min(usual, shares[row]) / 2
-        gain = _gain_beyond_past(rates[:, row], fitted, weights[row], links, least)
+        columns = np.array([*_past(rates[:, row], links), pairs[:, row], rates[:, row]])
+        gain = _gain_of_last(columns, weights[row], links, least)
         without = found.types * (np.arange(len(echoed)) != agent)[:, None]
         penalty = state.objective.structure_cost(found.types)
         penalty -= state.objective.structure_cost(without)
@@ -44,22 +49,30 @@ def find_echoed(state: State) -> Mask:
     return echoed
 
 
-def _gain_beyond_past(
-    rates: Floats, fitted: Floats, weights: Floats, links: Mask, least: float
-) -> float:
-    """The score that one agent's ``fitted`` rates (components, steps) gain over its past alone.
+def _gain_of_last(columns: Floats, weights: Floats, links: Mask, least: float) -> float:
+    """The score that the last regressor gains beyond the others, and beyond a smooth course.
 
-    Errors under the ``least`` share of the motion count as equal.
+    The ``columns`` (P, components, steps) end with the response. Errors under the ``least`` share
+    of that count as equal.
     """
-    kept = np.logical_and.reduce([np.roll(links, k) for k in range(_LAGS)])
-    table = (np.array([*_past(rates, links), fitted, rates]) * weights)[..., kept]
-    table = table.reshape(len(table), -1).T
-    if len(table) < COEFFICIENT_PENALTY * table.shape[1]:
+    kept = np.logical_and.reduce([np.roll(links, k) for k in range(_LAGS)]) & (weights > 0)
+    if (count := columns.shape[1] * kept.sum()) < COEFFICIENT_PENALTY * len(columns):
         return np.inf
+    # A weight that varied in time would spoil the smooth course, so steps only count or do not.
+    kept &= weights > np.median(weights[kept]) / FAR_WORSE
+    floor, parts = least * np.sum(columns[-1][:, kept] ** 2), []
+    for part in np.split(
+        columns[..., kept], np.flatnonzero(np.diff(np.flatnonzero(kept)) > 1) + 1, -1
+    ):
+        length = part.shape[-1]
+        course = polynomials(length)[:, : length // _SMOOTH * (length > _SMOOTH**2)]
+        parts.append(part - part @ course @ course.T)
+    table = np.concatenate(parts, axis=-1).reshape(len(columns), -1).T
     # The last column of this factor holds what each regressor explains beyond those before it.
-    squares = np.asarray(np.linalg.qr(table, mode="r"))[:, -1] ** 2
-    without, left = np.maximum([squares[-2:].sum(), squares[-1]], least * squares.sum())
-    return float(len(table) * np.log(without / left))
+    factor = np.asarray(np.linalg.qr(table, mode="r"))
+    gain = factor[-2, -1] ** 2 * (factor[-2, -1] * factor[-2, -2] > 0)
+    left = factor[-1, -1] ** 2 + floor
+    return float(count * np.log1p(gain / left))
 
 
 def _past(rates: Floats, links: Mask) -> list[Floats]:

@@ -147,7 +147,7 @@ class GraphFit:
 
     def check_start(self, state: State) -> None:
         """Give up a start that is behind, and stays so with own and shared motion."""
-        if self.is_behind and self.is_behind(Rough(state.residuals)):
+        if self.is_behind and not state.residuals.are_white:
             self.check_progress(self.sketch(state), revised=False)
 
     def sketch(self, state: State) -> State:
@@ -158,8 +158,9 @@ class GraphFit:
     def check_progress(self, state: State, revised: bool) -> None:
         """Give up a fit that is behind, unless a kernel that oscillates may yet explain that."""
         if self.is_behind:
-            fit = state.residuals
-            rough = Rough(fit if fit.shared or fit.are_white else fit_shared(fit), fit.own, revised)
+            fit, pliable = state.residuals, state.design.steps.n_groups > 1
+            apart = fit if fit.shared or fit.are_white else fit_shared(fit)
+            rough = Rough(apart, fit.own, revised, pliable)
             if self.is_behind(rough) and find_period(state) is None:
                 raise GivenUp(replace(rough, residuals=fit))
 

@@ -131,7 +131,7 @@ def revise_evaluation_point(state: State) -> State:
         return state.refit(centre)
     # A tie, where the two points differ by much, means that edges have absorbed the difference.
     stake = _at_stake(state) / state.best.variance
-    absorbed = stake > _ROUGHLY * 2 * DECISIVE and gain > -max(DECISIVE, stake / 10)
+    absorbed = stake > (2 * _ROUGHLY) ** 2 * 2 * DECISIVE and gain > -max(DECISIVE, stake / 10)
     return (
         state.refit(centre, doubt=LITTLE_LEFT)
         if absorbed and state.problem.scheme is None

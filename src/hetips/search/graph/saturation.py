@@ -33,7 +33,7 @@ def is_saturated(state: State) -> bool:
     )
     rates = (fit.by_agent(fit.filtered(fit.rates)) / noise).reshape(-1, len(fit.rows.stretches))
     runs = np.split(rates, np.flatnonzero(np.diff(fit.rows.stretches)) + 1, axis=1)
-    shares = np.hstack([run @ _polynomials(run.shape[1]) for run in runs])
+    shares = np.hstack([run @ polynomials(run.shape[1]) for run in runs])
     count = float(np.count_nonzero(shares**2 > COEFFICIENT_PENALTY))
     n_shapes = np.count_nonzero(np.linalg.eigvalsh(rates @ rates.T) > rates.size)
     # A shape for each agent but one is no sign of it, since a pair's rates mirror each other.
@@ -43,6 +43,6 @@ def is_saturated(state: State) -> bool:
 
 
 @lru_cache(4)
-def _polynomials(length: int) -> Floats:
+def polynomials(length: int) -> Floats:
     """Orthonormal ones over so many steps, as columns."""
     return np.linalg.qr(legvander(np.linspace(-1, 1, length), min(length - 1, _MOST_DEGREE)))[0]
