@@ -11,6 +11,7 @@ from benchmarks import changing, crowds, orbits, particles, species, strangers, 
 from benchmarks.classics import CLASSICS
 from benchmarks.epochs import share_right
 from benchmarks.motion import INERTIAL, SURROUNDED, springs
+from benchmarks.newcomers import NEWCOMERS
 from benchmarks.platoons import ROADS, RULES, platoon
 from benchmarks.scenarios import SCENARIOS, Case, fourier
 from benchmarks.stimuli import STIMULATED
@@ -164,6 +165,7 @@ _GROUPS: dict[str, dict[str, Draw]] = {
         "Vicsek's crowd": partial(crowd, crowds.vicsek, 2),
     },
     "variations": _graphs(VARIATIONS),
+    "newcomers": _graphs(NEWCOMERS),
     "graphs": _graphs(SCENARIOS)
     | _graphs(
         {"rough kernels": partial(fourier, n_runs=100, n_agents=24, n_steps=10)}, untold=["basis"]

@@ -36,7 +36,9 @@ def shows_inertia(rough: Rough) -> bool:
 def is_final(rough: Rough, second: Residuals) -> bool:
     """Whether finishing a rough fit of first order could not change the comparison."""
     complete = second.correlation <= APPROXIMATE or second.share_left < _EXACT
-    return rough.revised or complete or _changes_left(rough.residuals) > _BEHIND
+    # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
+    vague = second.share_left > LITTLE_LEFT and _changes_left(rough.residuals) > _BEHIND
+    return rough.revised or complete or vague
 
 
 def only_smooths(first: Rough, second: Residuals) -> bool:

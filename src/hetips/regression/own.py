@@ -52,16 +52,17 @@ def choose_own(
     n_independent: float,
     floor: float = 1e-200,
     least: Terms = Terms(),  # noqa: B008  (it is frozen)
+    curved: bool = False,
 ) -> Choice:
     """The common and private terms among ``terms`` that score best, in place of ``own``.
 
     ``n_owners`` agents or species have private terms, which include the ``least``. The score is
     that of ``n_independent`` equations, in which sums of squares below ``floor`` count as equal.
+    A private field is at most linear, or quadratic if it may be ``curved``.
     """
     arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
     # A periodic box has no place that could be an agent's home.
-    # A curved field of its own, as in logistic growth, is a step beyond a linear one, at order 1.
-    degree = 0 if arena.periodic else 1 + (own.private.degree > 0 and not terms.n_speeds)
+    degree = 0 if arena.periodic else 1 + curved
     most = Terms(min(degree, terms.degree), terms.n_speeds)
     levels = product(arena.field_term.private_levels, arena.speed_term.private_levels)
     privates = [

@@ -23,6 +23,7 @@ from hetips.regression.steps import Steps
 from hetips.search.graph.accounts import naming, without_edges
 from hetips.search.graph.method import GraphFit
 from hetips.search.graph.polish import polish
+from hetips.search.graph.rates import without_faint_edges
 from hetips.search.graph.state import Problem, State, empty_state, is_given
 from hetips.search.selection.close_calls import count_close_calls
 from hetips.search.selection.descent import descend
@@ -36,7 +37,7 @@ def conclude(
     fit.workers.report("checking the fit", 0, 1)
     kept, account = fit.against_chance(found), found.problem.account
     dropped = [] if kept is found else _check_dropped(int(found.edges.sum()), int(kept.edges.sum()))
-    state = kept.problem.account.complete(kept)
+    state = kept.problem.account.complete(without_faint_edges(kept))
     objective, best, polished = state.objective, state.best, polish(state)
     sensing, known, structure = objective.sensing, objective.known, polished.structure
     sensitivity, stretch = None, np.ones(best.n_types)

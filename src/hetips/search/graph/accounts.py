@@ -44,10 +44,12 @@ def best_account(fit: "GraphFit", start: State, usual: State) -> State:
     if not usual.problem.account.has_rivals:
         return usual
     given = is_given(start.problem.known)
-    for rival in [_with_waves] + [_edges_first, _all_alike, _no_edges] * (not given):
+    for rival in (_no_edges, _with_waves, _edges_first, _all_alike):
         fit.workers.report("comparing accounts", 0, 1)
-        for trial in rival(fit, start, best):
+        for trial in () if given and rival is not _with_waves else rival(fit, start, best):
             best = _better(trial, best)
+        if rival is _no_edges:
+            fit.check_progress(best, revised=True)
     if given or not best.best.n_types:
         return best
     if is_saturated(best):
@@ -161,7 +163,8 @@ def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
 def _no_edges(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """Own and shared motion alone. The search has tried that, if its noise variance is sound."""
     sound = best.problem.correlation == 1 and best.residuals.share_left > NOTHING_LEFT
-    if best.best.n_types and not sound:
+    own = best.design.own
+    if not sound and (best.best.n_types or (own and own.private.degree > 0)):
         yield without_edges(fit, start.problem, best)
 
 

@@ -9,7 +9,7 @@ course in time.
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Mask
-from hetips.regression.scores import COEFFICIENT_PENALTY, FAR_WORSE, NOTHING_LEFT
+from hetips.regression.scores import COEFFICIENT_PENALTY, FAR_WORSE
 from hetips.regression.smoothing import filter_rows
 from hetips.search.graph.saturation import polynomials
 from hetips.search.graph.state import State
@@ -34,8 +34,8 @@ def find_echoed(state: State) -> Mask:
     shares = errors[agents] / (motion[agents] + 1e-300)
     for row in np.flatnonzero(rare.any(axis=0)[agents]):
         agent, usual = agents[row], np.median(np.delete(shares, row)) + state.problem.resolution
-        # Without noise, every track follows from its past. Edges then stand by their exactness.
-        if shares[row] < min(FAR_WORSE * usual, NOTHING_LEFT):
+        # Without noise, every track follows from its past. Edges then stand if they fit as others do.
+        if shares[row] < FAR_WORSE * usual and not fit.are_white:
             continue
         links, least = state.design.steps.links(agent), min(usual, shares[row]) / 2
         columns = np.array([*_past(rates[:, row], links), pairs[:, row], rates[:, row]])

@@ -29,7 +29,6 @@ from hetips.search.graph.knots import revise_knots, revise_power
 from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.rates import (
-    first_doubt,
     has_noisy_velocities,
     is_smooth,
     revise_evaluation_point,
@@ -113,9 +112,7 @@ class GraphFit:
         """Settle a subset of the agents, and then use that as a warm start for all."""
         agents = choose_subset(problem.design.steps, problem.known)
         start = self.first_start(problem, agents)
-        usual = self.usual_account(problem, start)
-        self.check_progress(usual, revised=True)
-        subset = best_account(self, start, usual)
+        subset = best_account(self, start, self.usual_account(problem, start))
         return subset if len(agents) == problem.design.steps.n_agents else self.spread(subset)
 
     def first_start(self, problem: Problem, agents: Ints) -> State:
@@ -124,7 +121,6 @@ class GraphFit:
         if self.is_behind and is_subset and steps.order == 1 and has_noisy_velocities(steps):
             # The wrong order is slow to fit among many sources, so two agents go ahead.
             self.check_start(self.start(problem, agents[[len(agents) // 3, -len(agents) // 3]]))
-        problem = replace(problem, doubt=first_doubt(steps)) if smooth else problem
         long = len(steps) > 2 * SAMPLED_STEPS and not (smooth or problem.known.numbers_types)
         self.check_start(start := (self.start_on_sample if long else self.start)(problem, agents))
         if not smooth:

@@ -9,10 +9,17 @@ from hetips.core.support.arrays import Floats
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import centred
 from hetips.regression.integration import FittedForces, integrate
-from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE, LITTLE_LEFT, SAMPLED_STEPS
+from hetips.regression.scores import (
+    COEFFICIENT_PENALTY,
+    DECISIVE,
+    FAR_WORSE,
+    LITTLE_LEFT,
+    NOTHING_LEFT,
+    SAMPLED_STEPS,
+)
 from hetips.regression.steps import Steps
 from hetips.search.graph.polish import fit_columns, step_held
-from hetips.search.graph.state import State
+from hetips.search.graph.state import State, is_given
 
 # An error in the forecast reaches the equations only through half a step's motion, so forecasts
 # are renewed only once they have moved by this many noise variances.
@@ -48,12 +55,6 @@ def has_noisy_velocities(steps: Steps) -> bool:
     return bool(-0.7 < np.sin(np.pi / 2 * mean) < -0.4)
 
 
-def first_doubt(steps: Steps) -> float:
-    """The share of the squared motion that a lag of smooth tracks may put in doubt."""
-    changes = (steps.rates - np.roll(steps.rates, 1, axis=0))[steps.continues]
-    return float((2 * _ROUGHLY) ** 2 * np.nanmean(changes**2) / np.nanmean(steps.rates**2))
-
-
 def revise_integration(state: State) -> State:
     """Refit with the rates corrected for the motion between frames, if the noise leaves it visible.
 
@@ -80,8 +81,6 @@ def revise_integration(state: State) -> State:
     moved = _energy(state, correction - (0 if steps.correction is None else steps.correction))
     error = _ROUGHLY**2 * _energy(state, correction - averaged)
     error += (_ROUGHLY**2 * integral.guessed + _QUADRATURE**2) * _energy(state, averaged)
-    # Lasting errors that are this small may be those of the scheme that simulated the tracks.
-    error += min(fit.residual / 2, _ROUGHLY**3 * energy) * state.objective.approximate
     # A change of under a tenth of what is in doubt anyway could alter no edge.
     if moved < max(visible, error / 10):
         settled = problem.doubt * energy <= max(2 * error, visible)
@@ -148,3 +147,20 @@ def revise_forecast(state: State) -> State:
     assert renewed.steps.innovations is not None
     moved = _energy(state, renewed.steps.innovations - (0 if before is None else before))
     return state.refit(renewed) if moved > _STALE * state.best.variance else state
+
+
+def without_faint_edges(state: State) -> State:
+    """Without the edges that are hardly stronger than errors that last but are tiny.
+
+    Such errors are those of the solver that simulated the tracks, which follow paths of the graph.
+    """
+    fit, agents = state.best_residuals, state.agents
+    if not state.objective.approximate or fit.share_left > NOTHING_LEFT or is_given(state.known):
+        return state
+    weights = fit.factors**2
+    errors = fit.rows.totals(fit.squares * weights) / (fit.rows.totals(weights) + 1e-300)
+    faint = np.zeros(state.edges.shape, dtype=bool)
+    faint[agents] = fit.strength**2 < FAR_WORSE * errors[agents, None]
+    if not (faint & state.edges).any():
+        return state
+    return state.refit(state.design, candidates=state.edges & ~faint)

@@ -27,10 +27,8 @@ def is_saturated(state: State) -> bool:
     is_noisy = fit.smoothing.memory == 1 and fit.share_left > NOTHING_LEFT**3 and fit.are_white
     if fit.share_left > _CLOSE or is_noisy:
         return False
-    noise = (
-        np.sqrt(fit.rows.means(fit.squares + 1e-14 * fit.motion)[state.agents, None] / len(fit.raw))
-        + 1e-150
-    )
+    typical = fit.rows.quantiles(fit.squares + 1e-14 * fit.motion, 0.5)[state.agents, None]
+    noise = np.sqrt(typical / len(fit.raw)) + 1e-150
     rates = (fit.by_agent(fit.filtered(fit.rates)) / noise).reshape(-1, len(fit.rows.stretches))
     runs = np.split(rates, np.flatnonzero(np.diff(fit.rows.stretches)) + 1, axis=1)
     shares = np.hstack([run @ polynomials(run.shape[1]) for run in runs])
