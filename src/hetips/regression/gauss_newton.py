@@ -85,8 +85,12 @@ class GaussNewton:
             # Narrowed coordinates mix the terms.
             n_terms = 1 if is_narrowed(design) else len(design.terms)
             needless = needless_terms(information, gradient, prior, coef, n_terms)
-            prior = prior + np.diag(needless * 1e12 * np.diag(information + prior).max())
-            change = np.linalg.solve(information + prior, gradient - prior @ flat)
+            # Data without noise can outweigh the prior by more than the digits hold.
+            posterior, kept = regularize(information + prior), ~needless
+            change = -flat * needless
+            pull = gradient - prior @ flat - posterior @ change
+            change[kept] = np.linalg.solve(posterior[np.ix_(kept, kept)], pull[kept])
+            prior = prior + np.diag(needless * 1e12 * np.diag(posterior).max())
             coef = ((flat + change) * ~needless).reshape(coef.T.shape).T
         common = followed[:, -1] - followed[:, :n] @ change
         if design.own:

@@ -34,7 +34,7 @@ def find_echoed(state: State) -> Mask:
     shares = errors[agents] / (motion[agents] + 1e-300)
     for row in np.flatnonzero(rare.any(axis=0)[agents]):
         agent, usual = agents[row], np.median(np.delete(shares, row)) + state.problem.resolution
-        # Without noise, every track follows from its past. Edges then stand if they fit as others do.
+        # Without noise, any track follows from its past. So edges stand that fit as others' do.
         if shares[row] < FAR_WORSE * usual and not fit.are_white:
             continue
         links, least = state.design.steps.links(agent), min(usual, shares[row]) / 2

@@ -70,8 +70,8 @@ def _choose(state: State, terms: Terms, structure: Structure) -> Choice:
     n_independent = state.objective.sensing.freedom(fit.n_parameters) / state.problem.correlation
     floor = n_independent * state.objective.variance(0, 0)
     assert design.own is not None
-    # A curved field for each agent, as in logistic growth, could imitate any edges. So it is offered
-    # only to the account that has none.
+    # A curved field for each agent, as in logistic growth, could imitate any edges. So it is
+    # offered only to the account that has none.
     curved = design.steps.order == 1 and not state.objective.sensing.candidates.any()
     counts = len(state.agents), n_independent
     return choose_own(design.own, terms, products, *counts, floor, curved=curved)
