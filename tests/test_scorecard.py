@@ -24,6 +24,7 @@ FITS = pd.DataFrame(
     ],
     columns=["system", "exact", "verdict"],
 ).assign(seed=0, told="", wrong=lambda fits: ~fits["exact"], share_missed=0.0, seconds=1.0)
+FITS["order_found"] = FITS["verdict"] != "error"
 
 
 def test_each_outcome_is_counted_under_its_heading():
@@ -31,6 +32,11 @@ def test_each_outcome_is_counted_under_its_heading():
     assert rows["a: one"] == rows["All of a"] == ["4", "50%", "25%", "25%"]
     assert rows["b: two (1 raised)"] == ["1", "0%", "0%", "0%"]
     assert rows["All (1 raised)"] == ["5", "40%", "20%", "20%"]
+
+
+def test_the_calibration_gives_each_verdict_its_share_of_exact_fits():
+    rows = {row["Verdict"]: (row["Fits"], row["Exact"]) for row in summary.calibration(FITS)}
+    assert (rows["good"], rows["unreliable"]) == (("2", "50%"), ("1", "100%"))
 
 
 def test_a_comparison_lists_what_moved_among_the_systems_of_both_runs():

@@ -21,6 +21,8 @@ from hetips.search.loop import Rough
 
 # Shares of the changes in velocity that a first order leaves: if it is clearly behind; if exact.
 _BEHIND, _EXACT = 0.25, 1e-9
+# A minor share of the motion.
+_MINOR = 0.125
 
 
 def shows_inertia(rough: Rough) -> bool:
@@ -37,27 +39,28 @@ def is_final(rough: Rough, second: Residuals) -> bool:
     """Whether finishing a rough fit of first order could not change the comparison."""
     complete = second.correlation <= APPROXIMATE or second.share_left < _EXACT
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
-    vague = second.share_left > LITTLE_LEFT and _changes_left(rough.residuals) > _BEHIND
-    return rough.revised or complete or vague
+    smooth = NOTHING_LEFT**2 < second.share_left < LITTLE_LEFT
+    return rough.revised or complete or (_changes_left(rough.residuals) > _BEHIND and not smooth)
 
 
 def only_smooths(first: Rough, second: Residuals) -> bool:
     """Whether the others' positions set the velocities, and inertia only imitates a filter."""
     fit = first.residuals
     open_ = np.sum(fit.filtered(fit.rates - first.own) ** 2)
-    by_pairs = fit.shared is None and fit.squares.sum() < _BEHIND**2 * 2 * open_
-    vague = second.share_left > 2 * _BEHIND and not second.are_white
+    by_pairs = fit.shared is None and fit.squares.sum() < _MINOR * open_
+    vague = second.share_left > 1 / 2 and not second.are_white
     return bool(by_pairs and vague and len(second.raw) == len(fit.raw))
 
 
 def first_order_stands(fit: Assessment) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
     # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
-    idle = fit.shares[1] < _BEHIND**2 and _changes_left(fit.residuals) > _BEHIND
+    idle = fit.shares[1] < _MINOR / 2 and _changes_left(fit.residuals) > _BEHIND
     return _stands(fit.residuals, fit.own) and (fit.residuals.are_white or not idle)
 
 
 def _stands(fit: Residuals, own: Floats | float) -> bool:
+    """Whether a first order leaves next to nothing, or else noise that needs no inertia."""
     by_field, left = _is_by_field(fit, own), _changes_left(fit)
     if left < _EXACT or (not by_field and (left < NOTHING_LEFT or fit.are_white)):
         return True
@@ -71,11 +74,10 @@ def _is_by_field(fit: Residuals, own: Floats | float) -> bool:
     """Whether the place explains more than the others do, as it would on any closed orbit."""
     if not np.any(own):
         return False
-    field = np.diff(np.asarray(own), prepend=0) * fit.rows.links
-    return bool(
-        np.sum(field**2)
-        > np.sum((np.diff(fit.rates - fit.raw, prepend=0) * fit.rows.links - field) ** 2)
-    )
+    # Changes are compared, since a steady drift says nothing of the order.
+    parts = own, fit.rates - fit.raw - own
+    field, pairs = (np.sum(np.diff(each, prepend=0) ** 2 * fit.rows.links) for each in parts)
+    return bool(field > pairs)
 
 
 def inertia_gains(first: Residuals, second: Residuals, dt: float) -> float:

@@ -19,9 +19,6 @@ from hetips.model.graph_result import FitResult
 from hetips.regression.scores import DECISIVE
 from hetips.search.loop import Behind, GivenUp, Rough
 
-# A fit that is this far behind in score does not catch up.
-_FAR = 50 * DECISIVE
-
 
 @dataclass(frozen=True)
 class Attempt:
@@ -56,24 +53,11 @@ class Fitted:
 def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
     """The fit at the order that suits tracks whose frames are ``dt`` apart."""
 
-    def against(first: Rough) -> Fitted | None:
-        """The second order, unless it is far behind the first at the same stage."""
-        bar = -_FAR if first.revised else -DECISIVE
-
-        def is_behind(rough: Rough) -> bool:
-            same_stage = rough.revised == first.revised
-            return same_stage and inertia_gains(first.residuals, rough.residuals, dt) < bar
-
-        try:
-            return fit(Attempt(2, is_behind=is_behind))
-        except GivenUp:
-            return None
-
     second = None
     try:
         first = fit(Attempt(1, is_behind=shows_inertia))
     except GivenUp as given_up:
-        if second := against(rough := given_up.rough):
+        if second := _second_order(fit, rough := given_up.rough, dt):
             errors = second.assessment.residuals
             final = is_final(rough, errors) and not only_smooths(rough, errors)
             if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:
@@ -81,9 +65,24 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
         first = fit(Attempt(1))
     if first_order_stands(first.assessment):
         return first
-    rough = Rough(first.assessment.residuals, first.assessment.own, revised=True)
-    second = second or against(rough)
-    if second is None or only_smooths(rough, second.assessment.residuals):
+    rough, second = (
+        Rough(first.assessment.residuals, first.assessment.own),
+        second or fit(Attempt(2)),
+    )
+    if only_smooths(rough, second.assessment.residuals):
         return first
     gain = inertia_gains(rough.residuals, second.assessment.residuals, dt)
     return second if gain + first.penalty - second.penalty > DECISIVE else first
+
+
+def _second_order(fit: Callable[[Attempt], Fitted], first: Rough, dt: float) -> Fitted | None:
+    """None if its start is behind that of the ``first`` order, which was then only unfinished."""
+
+    def is_behind(rough: Rough) -> bool:
+        starts = not (rough.revised or first.revised)
+        return starts and inertia_gains(first.residuals, rough.residuals, dt) < -DECISIVE
+
+    try:
+        return fit(Attempt(2, is_behind=is_behind))
+    except GivenUp:
+        return None

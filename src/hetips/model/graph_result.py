@@ -25,7 +25,8 @@ class FitResult:
     coef_cov : (terms, Q, K, K) array
         The covariance of each curve's coefficients.
     distance_quantiles : (Q, 101) array
-        Percentiles 0 to 100 of the distances seen along each type's edges.
+        Percentiles 0 to 100 of the distances seen along each type's edges; within one period, if
+        the kernels repeat.
     roles : (N,) array or None
         Groups of agents, numbered from 0, that explain the type matrix.
     timeline : Timeline or None

@@ -30,6 +30,7 @@ def describe(model: InteractionLearner, data: Trajectories) -> Findings:
             }
             for number in range(1, model.n_types_ + 1)
         ],
+        "period": getattr(model.basis_, "period", None),
         "equal_weights": list(model.diagnostics_.equal_weights),
         "epochs": [{"run": e.run, "start": e.start, "stop": e.stop} for e in model.epochs_],
         "roles": _roles(model),
@@ -48,6 +49,12 @@ def in_words(summary: Summary) -> list[str]:
         found += f", counted over {count(len(summary['epochs']), 'epoch')}."
     else:
         found += f", and {len(summary['roles'])} roles." if len(summary["roles"]) > 1 else "."
+    if summary["alike"]:
+        found += " All pairs interact alike, by one law."
+    if summary["period"]:
+        found += (
+            f" The kernels repeat every {summary['period']:.4g} in distance; one period is shown."
+        )
     if summary["symmetric"]:
         found += " A pair counts once for each direction."
     types = [

@@ -17,6 +17,7 @@ from hetips.diagnostics.graph.solution import Estimate, Solution
 from hetips.model.dynamics import Dynamics
 from hetips.model.followers import Followers
 from hetips.model.graph_result import FitResult
+from hetips.model.wave_basis import WaveBasis
 from hetips.regression.distances import sample_edges
 from hetips.regression.shared import as_stimulus
 from hetips.search.graph.alike import Alike
@@ -88,6 +89,9 @@ def as_result(
     # Z is a model that these residuals are not of.
     common = check_fit(assessment) if solution.unclassified is None else []
     warnings = *solution.warnings, *check_graph(solution, labels), *common
+    if isinstance(design.basis, WaveBasis):
+        # Plots and tables then show one period of a kernel that repeats.
+        distances = [r % design.basis.period for r in distances]
     # Many quantiles are quicker to take from sorted values.
     quantiles = [
         np.quantile(np.sort(r) if len(r) else 0, np.linspace(0, 1, 101)) for r in distances

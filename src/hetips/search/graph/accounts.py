@@ -50,11 +50,13 @@ def best_account(fit: "GraphFit", start: State, usual: State) -> State:
             best = _better(trial, best)
         if rival is _no_edges:
             fit.check_progress(best, revised=True)
-    if given or not best.best.n_types:
+    if given:
         return best
-    if is_saturated(best):
+    if not is_saturated(best):
+        return _without_echoes(fit, best) if best.best.n_types else best
+    if best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
-    return _without_echoes(fit, best)
+    return replace(best, problem=replace(best.problem, rival="edges in place of some of that"))
 
 
 def _better(trial: State, best: State) -> State:

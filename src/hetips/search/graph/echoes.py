@@ -61,21 +61,22 @@ def _gain_of_last(columns: Floats, weights: Floats, links: Mask, least: float) -
     # A weight that varied in time would spoil the smooth course, so steps only count or do not.
     kept &= weights > np.median(weights[kept]) / FAR_WORSE
     floor, parts = least * np.sum(columns[-1][:, kept] ** 2), []
-    for part in np.split(
-        columns[..., kept], np.flatnonzero(np.diff(np.flatnonzero(kept)) > 1) + 1, -1
-    ):
+    breaks = np.flatnonzero(np.diff(np.flatnonzero(kept)) > 1) + 1
+    for part in np.split(columns[..., kept], breaks, axis=-1):
         length = part.shape[-1]
         course = polynomials(length)[:, : length // _SMOOTH * (length > _SMOOTH**2)]
         parts.append(part - part @ course @ course.T)
     table = np.concatenate(parts, axis=-1).reshape(len(columns), -1).T
     # The last column of this factor holds what each regressor explains beyond those before it.
     factor = np.asarray(np.linalg.qr(table, mode="r"))
+    # An edge can only act with its own sign.
     gain = factor[-2, -1] ** 2 * (factor[-2, -1] * factor[-2, -2] > 0)
     left = factor[-1, -1] ** 2 + floor
     return float(count * np.log1p(gain / left))
 
 
 def _past(rates: Floats, links: Mask) -> list[Floats]:
+    """Regressors (components, steps) that are known before each step."""
     means = []
     for memory in _MEMORIES:
         rows = np.vstack([rates, np.ones(len(links))])

@@ -42,7 +42,15 @@ def polish(state: State) -> Polished:
     if best.n_types and held:
         state.drop_residuals()
         structure = replace(best.structure, coef=carry_over(best.structure.coef, working, design))
-        return step_held(design, state.agents, structure, known, best.variance)
+        stepped = step_held(design, state.agents, structure, known, best.variance)
+        # In a nearly exact fit, rounding can send the step far along what the data hardly fix.
+        if (
+            stepped.residuals.total
+            < 2 * best.residual + DECISIVE * structure.coef.size * best.variance
+        ):
+            return stepped
+        residuals = find_residuals(design, state.agents, structure)
+        return replace(stepped, design=design, structure=structure, residuals=residuals)
     found, residuals = best.structure, state.best_residuals
     if not best.n_types or known.graph is not None or known.coef is not None:
         newton = gauss_newton(working, state.agents, found, known)

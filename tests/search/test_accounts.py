@@ -1,0 +1,115 @@
+"""Textbook systems with default options: the account, the order and the verdict."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hetips
+from benchmarks import classics, variations
+from benchmarks.motion import flock
+from benchmarks.newcomers import fput_chain
+from benchmarks.scenarios import swarm
+from benchmarks.stimuli import stimulated
+from hetips.core.metrics import is_exact
+
+pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
+SYSTEMS = classics.CLASSICS | variations.VARIATIONS
+QUICK = "consensus", "consensus in Euler steps", "pursuit", "marching leader", "chase"
+SLOW = (
+    *("consensus in coarse frames", "springs with hubs", "springs in explicit steps"),
+    *("noisy planets", "one leader", "a circling leader", "a herd"),
+    *("one is noisier", "a lattice", "phases without noise", "fading waves"),
+    *("all pairs at unequal weights", "rounded splines", "walkers"),
+)
+
+
+def fit(case, **options):
+    return hetips.InteractionLearner(**options).fit(case.runs, dt=case.dt)
+
+
+@pytest.mark.parametrize("name", [*QUICK, *(pytest.param(n, marks=pytest.mark.slow) for n in SLOW)])
+def test_the_graph_and_the_order_are_found_and_not_condemned(name):
+    model = fit(case := SYSTEMS[name](0))
+    assert is_exact(case.system.types, model.types_)
+    assert case.options.get("order", 1) in (model.order_, None)
+    said = model.diagnostics_
+    assert said.trust != "unreliable" and not said.alike
+    assert len(set(said.causes)) == len(said.causes)
+
+
+def test_one_law_for_all_is_chosen_measured_and_saved(tmp_path):
+    model = fit(case := classics.all_align(0))
+    count, r = len(model.agents_), np.linspace(0.7, 3, 5)
+    assert (model.order_, model.diagnostics_.alike, model.diagnostics_.trust) == (2, True, "good")
+    assert is_exact(case.system.types, model.types_)
+    rates = model.graph_[0, 1] * model.alignment(r)[:, 0]
+    np.testing.assert_allclose(rates, 1 / (1 + r**2) / count, rtol=0.1)
+    model.save(tmp_path / "model.npz")
+    loaded = hetips.load(tmp_path / "model.npz")
+    assert (loaded.order, loaded.order_, loaded.diagnostics_) == ("auto", 2, model.diagnostics_)
+
+
+def test_phases_have_a_sine_that_outlasts_the_recording(tmp_path):
+    model = fit(case := classics.kuramoto(0))
+    model.save(tmp_path / "model.npz")
+    loaded, r = hetips.load(tmp_path / "model.npz"), np.linspace(0.1, 200, 50)
+    assert loaded.basis_.period == pytest.approx(2 * np.pi, rel=1e-3)
+    found = loaded.graph_[0, 1] * loaded.kernels(r)[:, 0] / case.system.graph[0, 1]
+    np.testing.assert_allclose(found, np.sin(r), atol=0.2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("draw", [classics.logistic_strangers, variations.polynomials])
+def test_smooth_strangers_get_no_edges(draw):
+    assert not fit(draw(1)).types_.any()
+
+
+def test_a_noisy_pursuit_is_found_and_the_trap_that_fits_as_well_is_named():
+    # The velocities of three in a cycle are also those of a trap that turns.
+    system = classics.one_law(np.roll(np.eye(3), 1, axis=1), classics.linear)
+    starts = 2 * (rng := np.random.default_rng(0)).standard_normal((1, 3, 2))
+    runs = classics.diffuse(rng, lambda _, x: system.drift(x), starts, 60, 0.05, 0.02)
+    model = hetips.InteractionLearner().fit(runs, dt=0.05)
+    assert is_exact(system.types, model.types_)
+    assert model.diagnostics_.causes[0] == "ambiguous" and "trap" in model.diagnostics_.warnings[0]
+
+
+@pytest.mark.slow
+def test_frames_too_far_apart_to_integrate_are_called_coarse():
+    case = variations.hubs(0)
+    said = fit(replace(case, runs=case.runs[:, ::3], dt=3 * case.dt)).diagnostics_
+    assert "coarse" in said.causes and said.trust != "good"
+
+
+@pytest.mark.slow
+def test_a_dense_smooth_flock_keeps_its_weak_edges():
+    case = swarm(3, n_runs=3)
+    assert is_exact(case.system.types, fit(case).types_)
+
+
+@pytest.mark.slow
+def test_a_nearly_exact_fit_is_not_spoiled_by_its_last_step():
+    case = fput_chain(0)
+    assert fit(case, order=2).score(case.runs) > 0.999
+
+
+def test_a_given_order_is_kept():
+    case = classics.chain_of_masses(0)
+    assert [fit(case, order=order).order_ for order in (1, 2, "auto")] == [1, 2, 2]
+    assert fit(case, method="three_stage", max_iter=2, tol=1.0).order_ == 1
+
+
+def test_the_held_out_share_is_of_the_motion_that_is_scored():
+    # Without its stimulus, nearly all of this motion would be explained.
+    model = fit(case := stimulated(0, size=2.0))
+    assert model.diagnostics_.heldout_r2 == pytest.approx(model.score(case.runs), abs=0.1)
+    assert model.diagnostics_.heldout_r2 < 0.5
+
+
+@pytest.mark.slow
+def test_own_motion_is_bounded_beyond_the_speeds_seen():
+    model = fit(case := flock(1))
+    places, ahead = case.runs[0, 0], np.tile([1.0, 0.0], (12, 1))
+    np.testing.assert_allclose(*(model.own_drift(places, speed * ahead) for speed in (10, 1000)))
+    assert np.isfinite(model.simulate(places, 200, velocities=100 * ahead)).all()
