@@ -61,7 +61,7 @@ def test_nothing_of_an_earlier_fit_is_left_and_nothing_else_is_touched(tmp_path,
     of_crowd = json.loads((out / "summary.json").read_text())
     assert (of_crowd["n_steps"], of_crowd["n_skipped"]) == (6 * 29 - 8, 8)
     graph_only = {"symmetric", "n_edges", "n_types", "types", "equal_weights", "epochs", "roles"}
-    assert of_graph.keys() - of_crowd.keys() == graph_only
+    assert of_graph.keys() - of_crowd.keys() == graph_only | {"period"}
 
     assert run("fit tracks.csv --out out") == 0
     assert {path.name for path in out.iterdir()} == SHARED | {"edges.csv"}

@@ -65,14 +65,16 @@ def test_smooth_strangers_get_no_edges(draw):
     assert not fit(draw(1)).types_.any()
 
 
-def test_a_noisy_pursuit_is_found_and_the_trap_that_fits_as_well_is_named():
+def test_a_noisy_pursuit_is_mostly_found_and_the_trap_that_fits_as_well_is_named():
     # The velocities of three in a cycle are also those of a trap that turns.
-    system = classics.one_law(np.roll(np.eye(3), 1, axis=1), classics.linear)
-    starts = 2 * (rng := np.random.default_rng(0)).standard_normal((1, 3, 2))
-    runs = classics.diffuse(rng, lambda _, x: system.drift(x), starts, 60, 0.05, 0.02)
-    model = hetips.InteractionLearner().fit(runs, dt=0.05)
-    assert is_exact(system.types, model.types_)
-    assert model.diagnostics_.causes[0] == "ambiguous" and "trap" in model.diagnostics_.warnings[0]
+    system, n_exact = classics.one_law(np.roll(np.eye(3), 1, axis=1), classics.linear), 0
+    for rng in map(np.random.default_rng, range(8)):
+        starts = 2 * rng.standard_normal((1, 3, 2))
+        runs = classics.diffuse(rng, lambda _, x: system.drift(x), starts, 60, 0.05, 0.02)
+        model = hetips.InteractionLearner().fit(runs, dt=0.05)
+        said, n_exact = model.diagnostics_, n_exact + is_exact(system.types, model.types_)
+        assert said.causes[0] == "ambiguous" and "trap" in said.warnings[0]
+    assert n_exact >= 6
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ Inertia shows in a fit of first order, as errors that last from step to step. A 
 shows nothing, since it can imitate any smooth motion of first order. So the first is tried first.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -52,11 +52,12 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
     return bool(by_pairs and vague and len(second.raw) == len(fit.raw))
 
 
-def first_order_stands(fit: Assessment) -> bool:
+def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
     # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
     idle = fit.shares[1] < _MINOR / 2 and _changes_left(fit.residuals) > _BEHIND
-    return _stands(fit.residuals, fit.own) and (fit.residuals.are_white or not idle)
+    excused = fit.residuals.are_white or "runs-differ" in causes
+    return _stands(fit.residuals, fit.own) and (excused or not idle)
 
 
 def _stands(fit: Residuals, own: Floats | float) -> bool:
@@ -64,7 +65,9 @@ def _stands(fit: Residuals, own: Floats | float) -> bool:
     by_field, left = _is_by_field(fit, own), _changes_left(fit)
     if left < _EXACT or (not by_field and (left < NOTHING_LEFT or fit.are_white)):
         return True
-    # Noise that moves the positions directly rules inertia out.
+    # Noise that moves the positions directly rules inertia out. It is white without a filter.
+    if fit.are_white and not fit.smoothing:
+        return True
     if spectrum := ErrorTable.of(fit).spectrum:
         return spectrum.diffusion > DIFFUSIVE and spectrum.distortion < DISTORTED
     return fit.are_white

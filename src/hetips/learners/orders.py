@@ -63,7 +63,7 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
             if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:
                 return second
         first = fit(Attempt(1))
-    if first_order_stands(first.assessment):
+    if first_order_stands(first.assessment, first.result.diagnostics.causes):
         return first
     rough, second = (
         Rough(first.assessment.residuals, first.assessment.own),
