@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ from benchmarks.scenarios import fourier, observe, random_walks
 from hetips import ReliabilityWarning
 from hetips.core.examples import fourier_system
 from hetips.core.metrics import is_exact
+from hetips.diagnostics.checks import _amount_of_data
 from hetips.diagnostics.graph.roles import find_roles
+from hetips.diagnostics.heldout import HeldOut
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
 
@@ -104,3 +107,17 @@ def test_an_agent_with_rare_large_errors_is_an_outlier_and_a_noisy_one_is_not(sh
     with pytest.warns(ReliabilityWarning, match=r"the rest \(\w+: 7\)"):
         causes = case.fit().diagnostics_.causes
     assert {"outliers", "uneven"} & set(causes) == {cause}
+
+
+@pytest.mark.parametrize(("n_equations", "cause"), [(100, "too-few"), (250, "close-call")])
+def test_little_data_is_told_by_degrees(n_equations, cause):
+    fit = SimpleNamespace(
+        judged=SimpleNamespace(total=1.0, motion=np.ones(1), factors=np.ones(1)),
+        residuals=SimpleNamespace(total=1.0),
+        held_out=HeldOut(),
+        correlation=np.float64(1),
+        n_equations=n_equations,
+        freedom=1.0,
+        needed=300,
+    )
+    assert [warning.cause for warning in _amount_of_data(fit)] == [cause]

@@ -70,7 +70,7 @@ def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
     independent, held_out = fit.n_equations / correlation, fit.held_out
     ratio = held_out.variance * fit.freedom / max(fit.residuals.total, 1e-200)
     if independent < fit.needed:
-        too = independent < _FAR_TOO_FEW * fit.needed
+        too = bool(independent < _FAR_TOO_FEW * fit.needed)
         yield Diagnostic(
             "too-few" if too else "close-call",
             f"There is {'too ' * too}little data: about {independent:.0f} independent equations, "

@@ -40,7 +40,8 @@ def is_final(rough: Rough, second: Residuals) -> bool:
     complete = second.correlation <= APPROXIMATE or second.share_left < _EXACT
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
     smooth = NOTHING_LEFT**2 < second.share_left < LITTLE_LEFT
-    return rough.revised or complete or (_changes_left(rough.residuals) > _BEHIND and not smooth)
+    behind = _changes_left(rough.residuals) > _BEHIND and not smooth
+    return rough.revised or rough.pliable or complete or behind
 
 
 def only_smooths(first: Rough, second: Residuals) -> bool:

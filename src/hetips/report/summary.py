@@ -108,7 +108,8 @@ def _quality(summary: Summary) -> str:
     if (heldout_r2 := summary["heldout_r2"]) is None:
         return "There is too little motion to test the model on held-out steps."
     explained = f"{min(heldout_r2, 0.999):.1%}" if heldout_r2 > 0 else "none"
-    text = f"The model explains {explained} of the motion from frame to frame in held-out steps."
+    order, rate = summary["order"], "accelerations" if summary["order"] == 2 else "velocities"
+    text = f"At order {order}, the model explains {explained} of the {rate} in held-out steps."
     jitter = summary["window"] > 1 and heldout_r2 < 0.5
     return text + " Noise in the positions keeps that share low." * jitter
 

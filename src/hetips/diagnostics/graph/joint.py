@@ -16,6 +16,7 @@ from hetips.diagnostics.graph.solution import Estimate, Solution, find_blind
 from hetips.diagnostics.graph.standard_errors import standard_errors
 from hetips.diagnostics.heldout import WORSE_HELD_OUT, HeldOut
 from hetips.diagnostics.order import check_order
+from hetips.model.terms.own import OwnMotion
 from hetips.regression.design import Design
 from hetips.regression.residuals import is_adequate
 from hetips.regression.scores import LITTLE_LEFT
@@ -65,12 +66,9 @@ def conclude(
     held_out = hold_out(state.design, refit)
     if simpler := _simpler_account(fit, first, state, held_out):
         return conclude(fit, first, simpler, slopes)
+    pliable = bool(dropped or kept.problem.rival)
     warnings = [
-        *(
-            check_inertia(fit, kept, slopes, pliable=bool(dropped or kept.problem.rival))
-            if slopes
-            else ()
-        ),
+        *(check_inertia(fit, kept, slopes, pliable) if slopes else ()),
         *dropped,
         *check_account(state),
         *check_close_calls(count_close_calls(objective, best)),
@@ -102,15 +100,11 @@ def _simpler_account(fit: GraphFit, first: Problem, state: State, held: HeldOut)
     """No edges, if these do worse on held-out steps than none; or else no own motion either."""
     loses, problem = held.robust_r2 < -2 * LITTLE_LEFT, state.problem
     if not state.best.n_types:
-        bare = replace(problem.design, own=None)
-        return (
-            empty_state(replace(problem, design=bare), state.agents, state.edges)
-            if loses and state.design.own
-            else None
-        )
-    overfits = (
-        held.variance > WORSE_HELD_OUT * state.best.residual / state.objective.sensing.n_equations
-    )
+        if not (loses and (own := state.design.own)):
+            return None
+        return empty_state(problem.with_design(own=OwnMotion(own.arena)), state.agents, state.edges)
+    fitted_variance = state.best.residual / state.objective.sensing.n_equations
+    overfits = held.variance > WORSE_HELD_OUT * fitted_variance
     if is_given(first.known) or not (loses or (overfits and problem.account.has_rivals)):
         return None
     empty = without_edges(fit, first, state)

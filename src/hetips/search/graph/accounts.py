@@ -24,7 +24,7 @@ from hetips.search.graph.comparison import advantage, n_parameters
 from hetips.search.graph.echoes import find_echoed
 from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared
-from hetips.search.graph.saturation import is_saturated
+from hetips.search.graph.saturation import saturation
 from hetips.search.graph.state import Account, Problem, State, empty_state, is_given
 from hetips.search.graph.waves import find_period
 from hetips.search.loop import revise
@@ -52,11 +52,13 @@ def best_account(fit: "GraphFit", start: State, usual: State) -> State:
             fit.check_progress(best, revised=True)
     if given:
         return best
-    if not is_saturated(best):
-        return _without_echoes(fit, best) if best.best.n_types else best
-    if best.best.n_types:
+    share = saturation(best)
+    if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
-    return replace(best, problem=replace(best.problem, rival="edges in place of some of that"))
+    if share > 1 / 2:
+        rival = "a smooth course for each agent" if best.best.n_types else "edges in place of that"
+        best = replace(best, problem=replace(best.problem, rival=rival))
+    return _without_echoes(fit, best) if best.best.n_types else best
 
 
 def _better(trial: State, best: State) -> State:

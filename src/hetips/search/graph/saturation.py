@@ -16,17 +16,17 @@ _CLOSE, _MOST_PARAMETERS = 0.1, 0.5
 _MOST_DEGREE = 100
 
 
-def is_saturated(state: State) -> bool:
-    """Whether about as few numbers as the fit has parameters give the rates, down to its errors.
+def saturation(state: State) -> float:
+    """The fit's parameters, over the most that the numbers in the rates allow, down to its errors.
 
     The numbers are each track's coefficients in polynomials of time, or in the few shapes that
     all tracks are mixtures of. Noise in the motion itself is new in every step, so errors that are
-    independent without a filter rule this out.
+    independent without a filter make this 0.
     """
     fit = state.residuals
     is_noisy = fit.smoothing.memory == 1 and fit.share_left > NOTHING_LEFT**3 and fit.are_white
     if fit.share_left > _CLOSE or is_noisy:
-        return False
+        return 0.0
     typical = fit.rows.quantiles(fit.squares + 1e-14 * fit.motion, 0.5)[state.agents, None]
     noise = np.sqrt(typical / len(fit.raw)) + 1e-150
     rates = (fit.by_agent(fit.filtered(fit.rates)) / noise).reshape(-1, len(fit.rows.stretches))
@@ -37,7 +37,7 @@ def is_saturated(state: State) -> bool:
     # A shape for each agent but one is no sign of it, since a pair's rates mirror each other.
     if n_shapes < len(state.agents) - 1:
         count = min(count, n_shapes * len(rates) / _MOST_PARAMETERS)
-    return bool(n_parameters(state) > _MOST_PARAMETERS * count)
+    return float(n_parameters(state) / max(_MOST_PARAMETERS * count, 1))
 
 
 @lru_cache(4)
