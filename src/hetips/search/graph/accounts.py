@@ -56,8 +56,8 @@ def best_account(fit: "GraphFit", start: State, usual: State) -> State:
     if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
     if share > 1 / 2:
-        rival = "a smooth course for each agent" if best.best.n_types else "edges in place of that"
-        best = replace(best, problem=replace(best.problem, rival=rival))
+        other = "a smooth course for each agent" if best.best.n_types else "edges in place of that"
+        best = replace(best, problem=replace(best.problem, rival=other))
     return _without_echoes(fit, best) if best.best.n_types else best
 
 
@@ -160,7 +160,9 @@ def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     state = revise_own(state) if fit.own_motion and own else state
     if spread_of_weights(state)[0] < 2 * UNEQUAL:
         state = fit.settle(state, fit.revisions(problem, [revise_shared]))
-        if spread_of_weights(state)[0] < UNEQUAL:
+        # A tie with no edges at all is no ground for an edge on every pair.
+        is_clear = found.n_types or advantage(state, best) > DECISIVE
+        if is_clear and spread_of_weights(state)[0] < UNEQUAL:
             yield state
 
 
