@@ -20,6 +20,7 @@ from benchmarks.classics import (
     star,
 )
 from benchmarks.motion import accelerations, integrate
+from benchmarks.newcomers import euler, inertial_euler
 from benchmarks.scenarios import Case, attraction
 from hetips.core.examples import Kernel
 from hetips.core.support.arrays import Floats
@@ -32,10 +33,8 @@ def consensus(seed: int, scheme: str, kernel: Kernel = linear, dt: float = 0.1) 
     system = one_law(sparse_graph(rng, rng.integers(6, 13), 3), kernel)
     x, times = rng.standard_normal((6, len(system.graph), 2)), dt * np.arange(26)
     if scheme == "Euler":
-        frames, count = [x], rng.choice([1, 2, 4, 10])
-        for _ in range(25 * count):
-            frames.append(x := x + dt / count * system.drift(x))
-        runs = np.stack(frames[::count], axis=1)
+        count = rng.choice([1, 2, 4, 10])
+        runs = euler(rng, lambda _, y: system.drift(y), x, len(times), dt, substeps=count)
     elif scheme == "rough":
         # SciPy's default tolerance is a thousandth.
         flat = solve_ivp(
@@ -58,11 +57,9 @@ def springs(seed: int, scheme: str) -> Case:
     rng = np.random.default_rng(seed)
     system = one_law(sparse_graph(rng, 8, 3, symmetric=True), lambda r: r - 1)
     (x, v), count = rng.standard_normal((2, 4, 8, 2)), rng.choice([1, 2, 5])
-    frames, h = [x], 0.1 / count
-    for _ in range(80 * count):
-        before, v = v, v + h * (system.drift(x) - 0.3 * v)
-        frames.append(x := x + h * (before if scheme == "explicit" else v))
-    return Case(system, np.stack(frames[::count], axis=1), 0.1, _INERTIA)
+    solver = partial(inertial_euler, substeps=count, semi_implicit=scheme != "explicit")
+    runs = solver(rng, lambda _, x, v: system.drift(x) - 0.3 * v, x, v, 81, 0.1)
+    return Case(system, runs, 0.1, _INERTIA)
 
 
 def hubs(seed: int) -> Case:

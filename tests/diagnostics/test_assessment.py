@@ -112,7 +112,7 @@ def test_an_agent_with_rare_large_errors_is_an_outlier_and_a_noisy_one_is_not(sh
 @pytest.mark.parametrize(("n_equations", "cause"), [(100, "too-few"), (250, "close-call")])
 def test_little_data_is_told_by_degrees(n_equations, cause):
     fit = SimpleNamespace(
-        judged=SimpleNamespace(total=1.0, motion=np.ones(1), factors=np.ones(1)),
+        judged=SimpleNamespace(total=1.0, total_motion=1.0),
         residuals=SimpleNamespace(total=1.0),
         held_out=HeldOut(),
         correlation=np.float64(1),

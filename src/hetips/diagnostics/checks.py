@@ -66,7 +66,8 @@ def _nothing_found(fit: Assessment) -> Iterator[Diagnostic]:
 
 def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
     # Errors that last say nothing of the amount of data, if they are negligible.
-    correlation = fit.correlation if fit.judged.total > NOTHING_LEFT**2 * _motion(fit) else 1
+    matter = fit.judged.total > NOTHING_LEFT**2 * fit.judged.total_motion
+    correlation = fit.correlation if matter else 1
     independent, held_out = fit.n_equations / correlation, fit.held_out
     ratio = held_out.variance * fit.freedom / max(fit.residuals.total, 1e-200)
     if independent < fit.needed:
@@ -84,10 +85,6 @@ def _amount_of_data(fit: Assessment) -> Iterator[Diagnostic]:
             f"{ratio:.0f} times as large. There may be too little data, or the behaviour may "
             "change during the recording.",
         )
-
-
-def _motion(fit: Assessment) -> float:
-    return float(fit.judged.motion @ fit.judged.factors**2)
 
 
 def _share_explained(fit: Assessment) -> Iterator[Diagnostic]:

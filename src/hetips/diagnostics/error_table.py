@@ -89,7 +89,7 @@ class ErrorTable:
             motion=residuals.motion[kept],
             agent=rows.agent[kept],
             run=rows.run[rows.moment[kept]],
-            links=rows.links[kept] & (np.diff(kept, prepend=-2) == 1),
+            links=rows.links_among(kept),
             order=rows.order,
             towards=towards and partial(towards, kept),
         )

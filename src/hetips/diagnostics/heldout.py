@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,14 @@ class HeldOut:
     variance: float = np.nan
 
 
+class _Sums(NamedTuple):
+    """A sum of squares as it stands, after the filter, and with the fit's weights as well."""
+
+    plain: float
+    filtered: float
+    weighted: float
+
+
 def cross_validate(fitted: Residuals, refit: Callable[[Floats], Residuals]) -> HeldOut:
     """``refit`` gives the residuals of the same rows, after a fit with other factors on them."""
     rows, counted = fitted.rows, fitted.rows.used & (fitted.factors > 0)
@@ -51,25 +60,29 @@ def cross_validate(fitted: Residuals, refit: Callable[[Floats], Residuals]) -> H
     fold = np.full(len(rows.run), _FOLDS)
     fold[moments] = (blocks + _FOLDS // 2) % _FOLDS
     whole, weights = with_shared(fitted, None).rates, fitted.factors**2
-    bound, sums = np.abs(fitted.rates[:, counted]).max(), []
+    bound = np.abs(fitted.rates[:, counted]).max()
+    motion = np.sum(whole**2, axis=0), fitted.motion, weights * fitted.motion
+    left, observed, n_held = [], [], 0
     for number in np.unique(fold[moments]):
         test = (fold[rows.moment] == number) & counted
         refitted = refit(fitted.factors * ~test)
         # A fitted model's kernels level off beyond the distances seen, which a refit's do not.
         forces = np.clip(refitted.rates - refitted.raw, -bound, bound)
-        errors = replace(refitted, raw=refitted.rates - forces).squares
-        plain = np.sum((whole - forces) ** 2, axis=0), np.sum(whole**2, axis=0)
-        parts = *plain, errors, fitted.motion, weights * errors, weights * fitted.motion, test
-        sums.append([each[test].sum() for each in parts])
+        squares = replace(refitted, raw=refitted.rates - forces).squares
+        errors = np.sum((whole - forces) ** 2, axis=0), squares, weights * squares
+        left.append(_Sums(*(each[test].sum() for each in errors)))
+        observed.append(_Sums(*(each[test].sum() for each in motion)))
+        n_held += test.sum()
         # One fold is no ground to say that a model does worse than none.
-        if np.sum(fold <= number) >= _ENOUGH and sums[0][4] <= sums[0][5]:
+        if np.sum(fold <= number) >= _ENOUGH and left[0].weighted <= observed[0].weighted:
             break
-    totals, by_fold = np.sum(sums, axis=0), np.array(sums).T
-    if not totals[3]:
+    all_left, all_observed = (_Sums(*np.sum(each, axis=0)) for each in (left, observed))
+    if not all_observed.filtered:
         return HeldOut()
+    shares = [a.weighted / (b.weighted + 1e-300) for a, b in zip(left, observed, strict=True)]
     return HeldOut(
-        float(1 - totals[0] / totals[1]),
-        float(1 - totals[2] / totals[3]),
-        float(1 - np.median(by_fold[4] / (by_fold[5] + 1e-300))),
-        float(totals[4] / totals[6] / len(fitted.raw)),
+        float(1 - all_left.plain / all_observed.plain),
+        float(1 - all_left.filtered / all_observed.filtered),
+        float(1 - np.median(shares)),
+        float(all_left.weighted / n_held / len(fitted.raw)),
     )

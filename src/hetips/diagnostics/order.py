@@ -13,8 +13,8 @@ from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import DIFFUSIVE, DISTORTED
 from hetips.diagnostics.error_table import ErrorTable
-from hetips.regression.residuals import Residuals, in_stretches
-from hetips.regression.scores import APPROXIMATE, LITTLE_LEFT, NOTHING_LEFT, SAMPLED_ROWS
+from hetips.regression.residuals import Residuals
+from hetips.regression.scores import APPROXIMATE, LITTLE_LEFT, NOTHING_LEFT
 from hetips.regression.shared import with_shared
 from hetips.regression.smoothing import Smoothing, choose_smoothing, misfit
 from hetips.search.loop import Rough
@@ -105,12 +105,9 @@ def inertia_gains(first: Residuals, second: Residuals, dt: float) -> float:
 def _misfit(fit: Residuals, errors: Floats, order: int) -> float:
     """Minus twice the log likelihood of one equation, with a scale for each agent."""
     squares = np.sum(errors**2, axis=0) * (fit.factors > 0)
-    if not len(kept := np.flatnonzero(squares)):
+    if not squares.any():
         return -np.inf
-    kept = kept[in_stretches(np.arange(len(kept)), SAMPLED_ROWS)]
-    scales = fit.rows.quantiles(squares, 0.5)[fit.rows.agent[kept]]
-    values = errors[:, kept] / np.sqrt(scales)
-    links = fit.rows.links[kept] & (np.diff(kept, prepend=-2) == 1)
+    values, links, scales = fit.rows.scaled_sample(errors, squares)
     smoothing = choose_smoothing(values, links, order, Smoothing())
     return float(misfit(smoothing, values, links) / values.size + np.log(scales).mean())
 

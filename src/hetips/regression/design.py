@@ -36,6 +36,11 @@ class Design(Operator):
     def terms(self) -> tuple[PairTerm, ...]:
         return self.steps.terms(self.basis)
 
+    @property
+    def has_field(self) -> bool:
+        """Whether own motion includes a drift, trap or flow."""
+        return self.own is not None and self.own.terms.degree >= 0
+
     def _features_of(self, coef: Floats) -> PairFeatures:
         # The pull alone is the paper's model, whose regressors the core has for any basis.
         kind = PairFeatures if self.terms == (Pull(),) else TermFeatures

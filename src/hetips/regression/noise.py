@@ -12,7 +12,7 @@ from scipy.ndimage import correlate1d
 from scipy.special import chdtri
 
 from hetips.core.support.arrays import Floats, Mask
-from hetips.regression.residuals import Residuals, Rows, in_stretches
+from hetips.regression.residuals import Residuals, Rows
 from hetips.regression.scores import SAMPLED_ROWS
 from hetips.regression.smoothing import choose_smoothing, student_misfit
 
@@ -94,10 +94,7 @@ class NoiseModel:
             return residuals
         rows, errors = residuals.rows, residuals.raw * residuals.rows.weights
         squares = np.einsum("cn,cn->n", errors, errors)
-        kept = np.flatnonzero(squares)
-        kept = kept[in_stretches(np.arange(len(kept)), SAMPLED_ROWS)]
-        sample = errors[:, kept] / np.sqrt(rows.quantiles(squares, 0.5))[rows.agent[kept]]
-        links = rows.links[kept] & (np.diff(kept, prepend=-2) == 1)
+        sample, links, _ = rows.scaled_sample(errors, squares)
         found = choose_smoothing(sample, links, rows.order, residuals.smoothing, spent)
         return residuals if found == residuals.smoothing else replace(residuals, smoothing=found)
 

@@ -71,8 +71,7 @@ def choose_own(
         if least.degree <= degree <= most.degree and least.n_speeds <= count <= most.n_speeds
     ]
     privates = privates if n_owners else [Terms()]
-    matrices, present = products(terms, privates), np.zeros(arena.size(terms))
-    present[arena.within(own.shared, terms)] = own.shared_coef
+    matrices, present = products(terms, privates), own.shared_among(terms)
     ridge = max(field_ridge(matrix[:-1, :-1]) for matrix in matrices)
     floor += 1e-12 * matrices[0][-1, -1]
     for k, n_speeds in product(range(len(privates)), range(terms.n_speeds + 1)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.model.terms.shared import SharedMotion
-from hetips.regression.scores import NOTHING_LEFT
+from hetips.regression.scores import NOTHING_LEFT, SAMPLED_ROWS
 from hetips.regression.smoothing import Smoothing
 
 # Residuals that are correlated over fewer steps than this count as independent.
@@ -81,6 +81,20 @@ class Rows:
             own.partition(place := ceil(share * (len(own) - 1)))
             quantiles[agent] = own[place]
         return quantiles
+
+    def links_among(self, kept: Ints) -> Mask:
+        """Whether each of the ``kept`` rows follows on the kept one before."""
+        return np.asarray(self.links[kept] & (np.diff(kept, prepend=-2) == 1))
+
+    def scaled_sample(self, errors: Floats, squares: Floats) -> tuple[Floats, Mask, Floats]:
+        """A sample of ``errors`` in units of their agent's typical one, to fit a filter to.
+
+        Rows whose ``squares`` are zero are left out. With it come its links and the squared units.
+        """
+        kept = np.flatnonzero(squares)
+        kept = kept[in_stretches(np.arange(len(kept)), SAMPLED_ROWS)]
+        scales = self.quantiles(squares, 0.5)[self.agent[kept]]
+        return errors[:, kept] / np.sqrt(scales), self.links_among(kept), scales
 
     def correlation(self, values: Floats) -> float:
         """How many consecutive steps of values (components, n) count as one observation."""
@@ -158,6 +172,11 @@ class Residuals:
     def total(self) -> float:
         """The weighted sum of squares, which a fit minimises."""
         return float(self.squares @ self.factors**2)
+
+    @property
+    def total_motion(self) -> float:
+        """The same sum for the rates themselves."""
+        return float(self.motion @ self.factors**2)
 
     @property
     def share_left(self) -> float:

@@ -108,7 +108,7 @@ def _simpler_account(fit: GraphFit, first: Problem, state: State, held: HeldOut)
     if is_given(first.known) or not (loses or (overfits and problem.account.has_rivals)):
         return None
     empty = without_edges(fit, first, state)
-    left = empty.residuals.total / (empty.residuals.motion @ empty.residuals.factors**2)
+    left = empty.residuals.total / empty.residuals.total_motion
     return naming(empty, state) if held.robust_r2 < 1 - left else None
 
 

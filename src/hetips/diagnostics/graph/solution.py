@@ -61,7 +61,7 @@ class Solution:
     def variance(self) -> float:
         """That of the noise of a weighted equation, inflated for its correlation in time."""
         freedom = spare_equations(self.design.n_equations.sum(), self.n_parameters)
-        least = 1e-12 * self.residuals.motion @ self.residuals.factors**2
+        least = 1e-12 * self.residuals.total_motion
         return self.correlation * max(self.residuals.total, least, 1e-200) / freedom
 
     def assessment(self, labels: list[str]) -> Assessment:

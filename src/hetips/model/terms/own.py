@@ -193,6 +193,12 @@ class OwnMotion:
     def n_coefficients(self, n_owners: int) -> int:
         return len(self.free_columns) + n_owners * self.arena.size(self.private)
 
+    def shared_among(self, terms: Terms) -> Floats:
+        """The common coefficients in their places among wider ``terms``, and zeros elsewhere."""
+        whole = np.zeros(self.arena.size(terms))
+        whole[self.arena.within(self.shared, terms)] = self.shared_coef
+        return whole
+
     def with_shared(self, coef: Floats) -> "OwnMotion":
         """With these coefficients for the ``free_columns``."""
         whole = np.zeros(self.arena.size(self.terms))

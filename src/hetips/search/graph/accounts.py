@@ -4,7 +4,7 @@ The usual fit offers own and shared motion before it settles the edges, and whic
 data first would keep it. So other accounts are fitted from their own starts, and the score decides.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -37,21 +37,28 @@ _BEHIND = 0.25
 # A first fit, before any revision, can miss this share of the motion and still be right.
 _ROUGH = 0.02
 
+# Gives its trials, from the usual fit's start and the best account so far.
+_Rival = Callable[["GraphFit", State, State], Iterator[State]]
+
 
 def best_account(fit: "GraphFit", start: State, usual: State) -> State:
     """The best of the rivals and the ``usual`` fit, which began at ``start``."""
-    best = usual
     if not usual.problem.account.has_rivals:
         return usual
-    given = is_given(start.problem.known)
-    for rival in (_no_edges, _with_waves, _edges_first, _all_alike):
+
+    def against(rival: _Rival, best: State) -> State:
         fit.workers.report("comparing accounts", 0, 1)
-        for trial in () if given and rival is not _with_waves else rival(fit, start, best):
+        for trial in rival(fit, start, best):
             best = _better(trial, best)
-        if rival is _no_edges:
-            fit.check_progress(best, revised=True)
+        return best
+
+    given = is_given(start.problem.known)
+    best = usual if given else against(_no_edges, usual)
+    fit.check_progress(best, revised=True)
+    best = against(_with_waves, best)
     if given:
         return best
+    best = against(_all_alike, against(_edges_first, best))
     share = saturation(best)
     if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
@@ -75,11 +82,11 @@ def naming(winner: State, loser: State) -> State:
 
 def describe(state: State) -> str:
     """An account in a phrase."""
-    own, n_edges = state.design.own, int(state.edges.sum())
+    n_edges = int(state.edges.sum())
     parts = {
         "one law for all pairs": isinstance(state.problem.account, Alike),
         count(n_edges, "edge") if n_edges else "no edges": state.known.graph is None,
-        "a drift, trap or flow": own is not None and own.terms.degree >= 0,
+        "a drift, trap or flow": state.design.has_field,
         "shared motion": state.design.steps.shared is not None,
     }
     return " and ".join(phrase for phrase, present in parts.items() if present)
@@ -108,9 +115,8 @@ def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
 
 def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """The edges alone, and only then whatever own motion they leave."""
-    own, usual = best.design.own, best.residuals
-    has_field = own is not None and own.terms.degree >= 0
-    if isinstance(best.design.basis, WaveBasis) or not (has_field or usual.shared):
+    usual = best.residuals
+    if isinstance(best.design.basis, WaveBasis) or not (best.design.has_field or usual.shared):
         return
     # In a typical agent, the start must explain most of what the field and the shared motion do.
     errors = start.residuals.raw, usual.raw, with_shared(usual, None).raw + usual.own, usual.rates

@@ -113,22 +113,14 @@ def spread_of_weights(state: State) -> tuple[float, float]:
     """
     best, agents = state.best, state.agents[:: 1 + len(state.agents) // (2 * SAMPLED_AGENTS)]
     held = replace(NOTHING_KNOWN, coef=best.structure.coef)
-    gain, exposure = 0.0, 1e-200
+    own, gain, exposure = state.design.own, 0.0, 1e-200
+    common = own.shared_among(own.terms)[own.free_columns] if own else np.zeros(0)
     for each in gauss_newton(state.design, agents, best.structure, held).eliminations:
         gram, weights = np.linalg.pinv(each.inverse), best.structure.graph[each.agent, each.sources]
-        change = each.response @ np.append(_common(state.design), -1)
+        change = each.response @ np.append(common, -1)
         gain, exposure = gain + change @ gram @ change, exposure + np.diag(gram) @ weights**2
     freedom = len(agents) * (len(best.structure.graph) - 1)
     margin = 3 * np.sqrt(2 * freedom) + DECISIVE
     bounds = gain - best.variance * (freedom + np.array([margin, -margin]))
     low, high = np.sqrt(np.maximum(bounds, 0) / exposure)
     return float(low), float(high)
-
-
-def _common(design: Design) -> Floats:
-    """The coefficients of the own terms that all agents have in common."""
-    if not (own := design.own):
-        return np.zeros(0)
-    whole = np.zeros(own.arena.size(own.terms))
-    whole[own.arena.within(own.shared, own.terms)] = own.shared_coef
-    return whole[own.free_columns]

@@ -32,6 +32,8 @@ def find_echoed(state: State) -> Mask:
     pairs = fit.by_agent(fit.filtered(fit.rates - fit.raw - fit.own))
     errors, motion = (fit.rows.totals(each) for each in (fit.squares, fit.motion))
     shares = errors[agents] / (motion[agents] + 1e-300)
+    cost = state.objective.structure_cost(found.types)
+    kernels = (state.best.cost - cost) / found.n_types
     for row in np.flatnonzero(rare.any(axis=0)[agents]):
         agent, usual = agents[row], np.median(np.delete(shares, row)) + state.problem.resolution
         # Without noise, any track follows from its past. So edges stand that fit as others' do.
@@ -41,10 +43,8 @@ def find_echoed(state: State) -> Mask:
         columns = np.array([*_past(rates[:, row], links), pairs[:, row], rates[:, row]])
         gain = _gain_of_last(columns, weights[row], links, least)
         without = found.types * (np.arange(len(echoed)) != agent)[:, None]
-        penalty = state.objective.structure_cost(found.types)
-        penalty -= state.objective.structure_cost(without)
+        penalty = cost - state.objective.structure_cost(without)
         # A kernel that only this agent has goes with its edges.
-        kernels = (state.best.cost - state.objective.structure_cost(found.types)) / found.n_types
         echoed[agent] = gain < penalty + kernels * np.sum(rare[:, agent] / rare.sum(axis=1))
     return echoed
 

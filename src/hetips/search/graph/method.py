@@ -249,8 +249,7 @@ class GraphFit:
     def spread(self, subset: State) -> State:
         """Every agent under the subset's kernels, screened again while that finds much more."""
         design, found = subset.design, subset.best
-        has_field = design.own is not None and design.own.terms.degree >= 0
-        without = [*_OF_BASIS, revise_evaluation_point] + [revise_own] * (not has_field)
+        without = [*_OF_BASIS, revise_evaluation_point] + [revise_own] * (not design.has_field)
         revisions = self.revisions(subset.problem, without)
         narrow = narrowed(design, found.structure.coef)[0]
         # Where kernels cannot move freely, a new type would only patch the subset's errors.

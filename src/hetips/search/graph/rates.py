@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from hetips.core.equations import regularize
 from hetips.core.support.arrays import Floats
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import centred
+from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.integration import FittedForces, integrate
+from hetips.regression.own import field_ridge
 from hetips.regression.scores import (
     COEFFICIENT_PENALTY,
     DECISIVE,
@@ -121,8 +124,8 @@ def revise_evaluation_point(state: State) -> State:
     takes the start, so at order 1 the centre must first be decisively better itself.
     """
     steps = state.design.steps
-    start, at_start = state.stepped(replace(state.design, steps=steps.evaluated_at(0.0)))
-    centre, at_centre = state.stepped(centred(state.design, state.residuals))
+    start, at_start = _stepped(replace(state.design, steps=steps.evaluated_at(0.0)), state)
+    centre, at_centre = _stepped(centred(state.design, state.residuals), state)
     gain = (at_start - at_centre) / state.best.variance
     if steps.evaluation_point:
         return state.refit(start) if gain < -DECISIVE else revise_forecast(state)
@@ -147,6 +150,17 @@ def revise_forecast(state: State) -> State:
     assert renewed.steps.innovations is not None
     moved = _energy(state, renewed.steps.innovations - (0 if before is None else before))
     return state.refit(renewed) if moved > _STALE * state.best.variance else state
+
+
+def _stepped(design: Design, state: State) -> tuple[Design, float]:
+    """The design with its own motion refitted, and the residual, after one Gauss-Newton step."""
+    fit = state.loose
+    newton = gauss_newton(design, state.agents, fit.structure, state.known)
+    matrix = newton.without_kernels(fit.variance * fit.penalty)
+    normal, moments = matrix[:-1, :-1], matrix[:-1, -1]
+    coef = np.linalg.solve(regularize(normal, field_ridge(normal)), moments)
+    moved = replace(design, own=design.own.with_shared(coef)) if design.own else design
+    return moved, float(matrix[-1, -1] - coef @ moments)
 
 
 def without_faint_edges(state: State) -> State:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hetips.core.bases import PlacedSplineBasis
-from hetips.core.equations import regularize
 from hetips.core.sensing.problem import Sensing, sense
 from hetips.core.structure import NOTHING_KNOWN, Known
 from hetips.core.support.arrays import Floats, Ints, Mask
@@ -20,9 +19,7 @@ from hetips.regression.coordinates import carry_over, smoothness_penalty
 from hetips.regression.design import Design
 from hetips.regression.distances import mean_distances
 from hetips.regression.edge_residuals import EdgeResiduals, find_residuals
-from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.noise import NoiseModel
-from hetips.regression.own import field_ridge
 from hetips.regression.scores import DECISIVE
 from hetips.search.loop import Revision
 from hetips.search.selection.descent import Candidate, descend, evaluate
@@ -235,20 +232,8 @@ class State:
         return self if best is self.best else replace(self, best=best)
 
     def with_doubt(self, doubt: float) -> "State":
-        problem, found = replace(self.problem, doubt=doubt), self.best.structure
-        objective = problem.objective(self.objective.sensing)
-        variance = objective.variance(self.best.residual, self.best.n_parameters)
-        return State(problem, objective, descend(objective, found.types, found.coef, variance))
-
-    def stepped(self, design: Design) -> tuple[Design, float]:
-        """The design with its own motion refitted, and the residual, after a Gauss-Newton step."""
-        fit = self.loose
-        newton = gauss_newton(design, self.agents, fit.structure, self.known)
-        matrix = newton.without_kernels(fit.variance * fit.penalty)
-        normal, moments = matrix[:-1, :-1], matrix[:-1, -1]
-        coef = np.linalg.solve(regularize(normal, field_ridge(normal)), moments)
-        moved = replace(design, own=design.own.with_shared(coef)) if design.own else design
-        return moved, float(matrix[-1, -1] - coef @ moments)
+        problem = replace(self.problem, doubt=doubt)
+        return _descend_from(self.best, problem, problem.objective(self.objective.sensing))
 
     def with_correlation(self, correlation: float) -> "State":
         problem = replace(self.problem, correlation=correlation)
@@ -260,7 +245,11 @@ def _tighten(problem: Problem, sensing: Sensing, loose: Candidate) -> State:
     objective = problem.objective(sensing)
     if problem.correlation == 1:
         return State(problem, objective, loose)
-    variance, found = objective.variance(loose.residual, loose.n_parameters), loose.structure
+    return _descend_from(loose, problem, objective)
+
+
+def _descend_from(start: Candidate, problem: Problem, objective: Objective) -> State:
+    variance, found = objective.variance(start.residual, start.n_parameters), start.structure
     return State(problem, objective, descend(objective, found.types, found.coef, variance))
 
 
