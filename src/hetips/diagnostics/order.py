@@ -39,7 +39,7 @@ def is_final(rough: Rough, second: Residuals) -> bool:
     """Whether finishing a rough fit of first order could not change the comparison."""
     complete = second.correlation <= APPROXIMATE or second.share_left < _EXACT
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
-    smooth = NOTHING_LEFT**2 < second.share_left < LITTLE_LEFT
+    smooth = NOTHING_LEFT < second.share_left < LITTLE_LEFT
     behind = _changes_left(rough.residuals) > _BEHIND and not smooth
     return rough.revised or rough.pliable or complete or behind
 

@@ -91,7 +91,7 @@ def choose_own(
             # The terms in use win a tie, so that the choice does not go back and forth.
             same = (shared, private) == (own.shared, own.private)
             score = n_independent * np.log(residual + floor) + cost - COEFFICIENT_PENALTY * same
-            if score < lowest and 3 * n_coefficients <= n_independent:
+            if score < lowest and (1 if curved else 3) * n_coefficients <= n_independent:
                 coef, upper = np.zeros(len(present)), root[:count, :count].T
                 coef[columns[:count]] = solve_triangular(upper, gains[:count])
                 shift = np.sum((upper @ (coef - present)[columns[:count]]) ** 2) if same else np.inf

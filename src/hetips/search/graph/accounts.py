@@ -6,6 +6,7 @@ data first would keep it. So other accounts are fitted from their own starts, an
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +18,7 @@ from hetips.model.wave_basis import WaveBasis
 from hetips.regression.coordinates import with_basis
 from hetips.regression.knots import MAX_FUNCTIONS
 from hetips.regression.residuals import is_adequate
-from hetips.regression.scores import DECISIVE, FAR_WORSE, NOTHING_LEFT
+from hetips.regression.scores import DECISIVE, NOTHING_LEFT
 from hetips.regression.shared import with_shared
 from hetips.search.graph.alike import UNEQUAL, Alike, as_alike, pooled_fit, spread_of_weights
 from hetips.search.graph.comparison import advantage, n_parameters
@@ -27,7 +28,7 @@ from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.saturation import saturation
 from hetips.search.graph.state import Account, Problem, State, empty_state, is_given
 from hetips.search.graph.waves import find_period
-from hetips.search.loop import revise
+from hetips.search.loop import Revision, revise
 
 if TYPE_CHECKING:
     from hetips.search.graph.method import GraphFit
@@ -41,10 +42,10 @@ _ROUGH = 0.02
 _Rival = Callable[["GraphFit", State, State], Iterator[State]]
 
 
-def best_account(fit: "GraphFit", start: State, usual: State) -> State:
-    """The best of the rivals and the ``usual`` fit, which began at ``start``."""
-    if not usual.problem.account.has_rivals:
-        return usual
+def best_account(fit: "GraphFit", problem: Problem, start: State) -> State:
+    """The best of the usual fit, which begins at ``start``, and its rivals."""
+    if not start.problem.account.has_rivals:
+        return fit.usual_account(problem, start)
 
     def against(rival: _Rival, best: State) -> State:
         fit.workers.report("comparing accounts", 0, 1)
@@ -53,19 +54,38 @@ def best_account(fit: "GraphFit", start: State, usual: State) -> State:
         return best
 
     given = is_given(start.problem.known)
+    usual = (not given and _plain_account(fit, start)) or fit.usual_account(problem, start)
     best = usual if given else against(_no_edges, usual)
     fit.check_progress(best, revised=True)
     best = against(_with_waves, best)
     if given:
         return best
-    best = against(_all_alike, against(_edges_first, best))
+    if not isinstance(best.problem.account, Alike):
+        best = against(_all_alike, against(_edges_first, best))
     share = saturation(best)
     if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
     if share > 1 / 2:
         other = "a smooth course for each agent" if best.best.n_types else "edges in place of that"
         best = replace(best, problem=replace(best.problem, rival=other))
-    return _without_echoes(fit, best) if best.best.n_types else best
+    return best
+
+
+def _plain_account(fit: "GraphFit", start: State) -> State | None:
+    """One law for all pairs, or none, if that leaves next to nothing and free edges are far behind.
+
+    On smooth tracks, a search among those could wander for long, and end far from either.
+    """
+    if start.residuals.are_white:
+        return None
+    sketch = fit.sketch(start)
+    for plain in chain(_all_alike(fit, start, sketch), _no_edges(fit, start, sketch)):
+        if plain.residuals.share_left < NOTHING_LEFT and advantage(plain, sketch) > DECISIVE:
+            free = replace(plain.problem, known=start.problem.known, account=Account())
+            found = fit.start(free, start.agents)
+            if not found.best.n_types or advantage(plain, found) > DECISIVE:
+                return plain
+    return None
 
 
 def _better(trial: State, best: State) -> State:
@@ -97,6 +117,7 @@ def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     explained = best.problem.correlation == 1 or best.residuals.share_left < NOTHING_LEFT / 10
     if fit.basis is not None or (explained and best.best.n_types):
         return
+    known, account = best.problem.known, best.problem.account
     # Splines that were refined to follow some of the waves would hide them.
     if best.design.basis.n_functions > MAX_FUNCTIONS / 2:
         coarse = best.problem.with_design(
@@ -108,7 +129,7 @@ def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     if (period := find_period(best)) is None:
         return
     design = with_basis(best.design, WaveBasis(period))
-    state = fit.start(replace(start.problem, design=design), best.agents)
+    state = fit.start(replace(start.problem, design=design, known=known, account=account), best.agents)
     if state.best.residual < best.best.residual and (state := fit.settle(state)).best.n_types:
         yield state
 
@@ -117,6 +138,8 @@ def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """The edges alone, and only then whatever own motion they leave."""
     usual = best.residuals
     if isinstance(best.design.basis, WaveBasis) or not (best.design.has_field or usual.shared):
+        return
+    if not usual.shared and start.edges.sum() > n_parameters(best) and not best.best.n_types:
         return
     # In a typical agent, the start must explain most of what the field and the shared motion do.
     errors = start.residuals.raw, usual.raw, with_shared(usual, None).raw + usual.own, usual.rates
@@ -150,8 +173,7 @@ def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
         """Own motion is left to each agent, since its common terms were fitted beside edges."""
         loose = replace(design, own=OwnMotion(own.arena, private=private) if own else None)
         energy, residual = pooled_fit(loose, best.agents)
-        allowance = min(_ROUGH * (energy - found.residual), FAR_WORSE * found.residual)
-        allowance += (found.cost + DECISIVE) * found.variance
+        allowance = _ROUGH * (energy - found.residual) + (found.cost + DECISIVE) * found.variance
         chance = (2 * design.whitening.size + DECISIVE) * found.variance
         return residual < min(found.residual + allowance, energy - chance)
 
@@ -190,13 +212,15 @@ def without_edges(fit: "GraphFit", first: Problem, state: State) -> State:
     return revise(empty, revisions, fit.workers, n_rounds=1).with_doubt(0.0)
 
 
-def _without_echoes(fit: "GraphFit", best: State) -> State:
-    """With no edges onto the agents that keep a course of their own."""
+def without_echoes(fit: "GraphFit", best: State, usual: list[Revision[State]]) -> State:
+    """With no edges onto the agents that keep a course of their own, after ``usual`` revisions."""
+    if is_given(best.problem.known) or not (best.best.n_types and best.problem.account.has_rivals):
+        return best
     if not (echoed := find_echoed(best)).any():
         return best
     candidates = best.objective.sensing.candidates & ~echoed[:, None]
     best = revise_noise(best.refit(best.design, candidates=candidates))
     # Those agents' errors now last. That must not weaken the others' edges, and may ask for own
     # motion only if the whole account gains by it.
-    best = fit.settle(best, fit.revisions(best.problem, [revise_correlation, revise_own]))
-    return more if advantage(more := fit.settle(best), best) > 0 else best
+    best = fit.settle(best, [each for each in usual if each not in (revise_correlation, revise_own)])
+    return more if advantage(more := fit.settle(best, usual), best) > 0 else best

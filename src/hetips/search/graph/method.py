@@ -22,7 +22,7 @@ from hetips.regression.residuals import in_stretches, is_adequate
 from hetips.regression.scores import MAX_ROUNDS, SAMPLED_STEPS
 from hetips.regression.shared import fit_shared
 from hetips.regression.steps import MIDPOINT, Steps
-from hetips.search.graph.accounts import best_account
+from hetips.search.graph.accounts import best_account, without_echoes
 from hetips.search.graph.chance import penalise_by_null
 from hetips.search.graph.following import as_following, imitates_a_lane
 from hetips.search.graph.knots import revise_knots, revise_power
@@ -112,7 +112,8 @@ class GraphFit:
         """Settle a subset of the agents, and then use that as a warm start for all."""
         agents = choose_subset(problem.design.steps, problem.known)
         start = self.first_start(problem, agents)
-        subset = best_account(self, start, self.usual_account(problem, start))
+        subset = best_account(self, problem, start)
+        subset = without_echoes(self, subset, self.revisions(subset.problem))
         return subset if len(agents) == problem.design.steps.n_agents else self.spread(subset)
 
     def first_start(self, problem: Problem, agents: Ints) -> State:
@@ -148,8 +149,10 @@ class GraphFit:
 
     def sketch(self, state: State) -> State:
         """A start after one revision of its noise model and own motion."""
-        state = revise_correlation(revise_noise(state))
-        return revise_own(state) if self.own_motion else state
+        if state.sketch is None:
+            rough = revise_correlation(revise_noise(state))
+            state.sketch = revise_own(rough) if self.own_motion else rough
+        return state.sketch
 
     def check_progress(self, state: State, revised: bool) -> None:
         """Give up a fit that is behind, unless a kernel that oscillates may yet explain that."""
@@ -266,7 +269,7 @@ class GraphFit:
             narrow, best = state.design, state.best
             if best.n_types <= before.best.n_types and best.variance > before.best.variance / 1.5:
                 break
-        return state
+        return without_echoes(fit, state, revisions)
 
     def against_chance(self, state: State) -> State:
         """The fit at the penalty that the null sets, if that is higher than the one it has had."""

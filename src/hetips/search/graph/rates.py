@@ -82,6 +82,9 @@ def revise_integration(state: State) -> State:
         shares = fit_columns(state, design, columns, variance, _SCHEMES[steps.order])
     correction, averaged = integral.total(shares), (1 + shares[0]) * integral.correction
     moved = _energy(state, correction - (0 if steps.correction is None else steps.correction))
+    if problem.scheme is None:
+        # False edges can absorb the whole correction, and so imitate a scheme that has none.
+        moved = max(moved, _energy(state, integral.correction))
     error = _ROUGHLY**2 * _energy(state, correction - averaged)
     error += (_ROUGHLY**2 * integral.guessed + _QUADRATURE**2) * _energy(state, averaged)
     # A change of under a tenth of what is in doubt anyway could alter no edge.

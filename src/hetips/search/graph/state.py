@@ -159,6 +159,8 @@ class State:
     objective: Objective
     best: Candidate
     scores: dict[int, float] = field(default_factory=dict)
+    # Several decisions rest on the sketch of a start, which is kept here.
+    sketch: "State | None" = field(default=None, init=False)
 
     @property
     def design(self) -> Design:
