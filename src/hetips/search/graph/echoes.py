@@ -30,7 +30,7 @@ def find_echoed(state: State) -> Mask:
         return echoed
     weights, rates = fit.by_agent(fit.factors), fit.by_agent(fit.filtered(fit.rates))
     pairs = fit.by_agent(fit.filtered(fit.rates - fit.raw - fit.own))
-    errors, motion = (fit.rows.totals(each) for each in (fit.squares, fit.motion))
+    errors, motion = (fit.rows.totals(each * fit.factors**2) for each in (fit.squares, fit.motion))
     shares = errors[agents] / (motion[agents] + 1e-300)
     cost = state.objective.structure_cost(found.types)
     kernels = (state.best.cost - cost) / found.n_types

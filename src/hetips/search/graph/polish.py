@@ -78,11 +78,12 @@ def fit_columns(
     columns: Floats,
     variance: float,
     bounds: tuple[ArrayLike, ArrayLike] = (-1, 1),
+    least: float = 0.0,
 ) -> Floats:
     """Coefficients for further ``columns`` (P, steps, N, d), with the rest of the fit free to move.
 
     They have a standard normal prior within ``bounds``, and are zero unless together they lower the
-    score decisively.
+    score decisively, and the sum of squares by at ``least`` so much.
     """
     fit, count = state.loose, len(columns)
     newton = gauss_newton(design, state.agents, fit.structure, state.known, list(columns))
@@ -92,4 +93,4 @@ def fit_columns(
     roots, moments = np.sqrt(np.maximum(values, 0) + 1), matrix[:-1, -1] / variance
     target = moments @ axes / roots
     found = lsq_linear((axes * roots).T, target, bounds, method="bvls")
-    return np.asarray(found.x * (target @ target - 2 * found.cost > DECISIVE))
+    return np.asarray(found.x * (target @ target - 2 * found.cost > max(DECISIVE, least / variance)))
