@@ -57,6 +57,8 @@ def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
     # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
     idle = fit.shares[1] < _MINOR / 2 and _changes_left(fit.residuals) > _BEHIND
+    # Edges that fit closely only by their number may imitate inertia.
+    idle |= "ambiguous" in causes and fit.found
     excused = fit.residuals.are_white or "runs-differ" in causes
     return _stands(fit.residuals, fit.own) and (excused or not idle)
 

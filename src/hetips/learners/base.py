@@ -32,6 +32,7 @@ from hetips.learners.storage import write_model
 from hetips.model.crowd_result import CrowdResult
 from hetips.model.graph_result import FitResult
 from hetips.model.inertia import simulate_inertial
+from hetips.regression.scores import NOTHING_LEFT
 
 Result = TypeVar("Result", bound=FitResult | CrowdResult)
 # The rates at positions, given the velocities at order 2.
@@ -133,7 +134,11 @@ class Learner(BaseEstimator, Generic[Result], ABC):
             # The gaps that wild positions leave may be what is wrong.
             error.args = (" ".join([str(error), *(each.text for each in wild)]),)
             raise
-        result, of_tracks = fitted.result, [*wild, *check_tracks(data), *fitted.idle]
+        result, of_tracks = fitted.result, check_tracks(data)
+        if result.diagnostics.heldout_r2 > 1 - NOTHING_LEFT / 10:
+            # Leaps that the model predicts are motion in coarse frames, and no errors of tracking.
+            of_tracks = [each for each in of_tracks if each.cause not in ("reading", "tracking")]
+        of_tracks = [*wild, *of_tracks, *fitted.idle]
         # Both orders have been compared, if neither was given.
         of_fit = [w for w in list_warnings(result.diagnostics) if order or w.cause != "order"]
         judged = verdict([*of_tracks, *of_fit], self._subject)

@@ -150,7 +150,9 @@ def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     if usual.shared:
         # That also takes up noise that all agents have in common, which no edge could.
         allowance = (open_ - least) * (_BEHIND if best.best.n_types else 1 - _BEHIND)
-    if np.median((left - least - allowance)[best.agents]) > 0:
+    # A start that leaves white noise is never behind a fit whose errors last.
+    sounder = start.residuals.are_white and best.objective.approximate
+    if np.median((left - least - allowance)[best.agents]) > 0 and not sounder:
         return
     yield (alone := fit.settle(start, fit.revisions(start.problem, [revise_shared, revise_own])))
     if not fit.own_motion or (more := revise_own(alone)).design.own is alone.design.own:

@@ -77,10 +77,11 @@ def revise_integration(state: State) -> State:
     columns = np.array([integral.correction, *integral.lags])
     shares, energy = np.zeros(len(columns)), state.objective.gross_energy or 1
     # Only a close fit can show the scheme. In a rough one, these columns would fit other things.
-    # They would fit a little of any errors that last, too, so of those they must explain much.
+    # They also fit a little of errors that last, and of the noise in the positions that they hold.
     if fit.residual < 2 * _ROUGHLY * energy:
         design = _corrected(state.design, integral.correction)
-        least = fit.residual / 4 * (not state.residuals.are_white)
+        clean = state.residuals.are_white and design.smoothing.memory <= steps.order
+        least = 0.0 if clean else fit.residual / 4
         shares = fit_columns(state, design, columns, variance, _SCHEMES[steps.order], least)
     correction, averaged = integral.total(shares), (1 + shares[0]) * integral.correction
     moved = _energy(state, correction - (0 if steps.correction is None else steps.correction))
