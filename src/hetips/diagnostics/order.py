@@ -37,7 +37,7 @@ def shows_inertia(rough: Rough) -> bool:
 
 def is_final(rough: Rough, second: Residuals) -> bool:
     """Whether finishing a rough fit of first order could not change the comparison."""
-    complete = second.correlation <= APPROXIMATE or second.share_left < _EXACT
+    complete = second.correlation <= APPROXIMATE or second.share_left < NOTHING_LEFT**2
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
     smooth = NOTHING_LEFT < second.share_left < LITTLE_LEFT
     behind = _changes_left(rough.residuals) > _BEHIND and not smooth
@@ -56,9 +56,10 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
 def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
     # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
-    idle = fit.shares[1] < _MINOR / 2 and _changes_left(fit.residuals) > _BEHIND
+    left = _changes_left(fit.residuals)
+    idle = fit.shares[1] < _MINOR / 2 and left > _BEHIND
     # Edges that fit closely only by their number may imitate inertia.
-    idle |= "ambiguous" in causes and fit.found
+    idle |= "ambiguous" in causes and fit.found and left > _EXACT
     excused = fit.residuals.are_white or "runs-differ" in causes
     return _stands(fit.residuals, fit.own) and (excused or not idle)
 

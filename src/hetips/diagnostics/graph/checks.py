@@ -69,8 +69,8 @@ def check_account(state: State) -> Iterator[Diagnostic]:
     if rival := state.problem.rival:
         yield Diagnostic(
             "ambiguous",
-            f"Two accounts fit about equally well: {describe(state)}, which is reported as the "
-            f"simpler; or {rival}. Add runs that start in different places.",
+            f"Two accounts fit about equally well: {describe(state)}, which is reported; "
+            f"or {rival}. Add runs that start in different places.",
         )
     if state.problem.doubt > NOTHING_LEFT:
         yield Diagnostic(

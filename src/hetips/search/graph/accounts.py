@@ -20,7 +20,7 @@ from hetips.regression.knots import MAX_FUNCTIONS
 from hetips.regression.residuals import is_adequate
 from hetips.regression.scores import DECISIVE, NOTHING_LEFT
 from hetips.regression.shared import with_shared
-from hetips.search.graph.alike import UNEQUAL, Alike, as_alike, pooled_fit, spread_of_weights
+from hetips.search.graph.alike import UNEQUAL, Alike, as_alike, joins_neighbours, pooled_fit, spread_of_weights
 from hetips.search.graph.comparison import advantage, n_parameters
 from hetips.search.graph.echoes import find_echoed
 from hetips.search.graph.noise import revise_correlation, revise_noise
@@ -61,7 +61,8 @@ def best_account(fit: "GraphFit", problem: Problem, start: State) -> State:
     if given:
         return best
     if not isinstance(best.problem.account, Alike):
-        best = against(_all_alike, against(_edges_first, best))
+        for rival in _own_first, _edges_first, _all_alike:
+            best = against(rival, best)
     share = saturation(best)
     if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
@@ -76,9 +77,8 @@ def _plain_account(fit: "GraphFit", start: State) -> State | None:
 
     On smooth tracks, a search among those could wander for long, and end far from either.
     """
-    if start.residuals.are_white:
+    if start.residuals.are_white or joins_neighbours(sketch := fit.sketch(start)):
         return None
-    sketch = fit.sketch(start)
     for plain in chain(_all_alike(fit, start, sketch), _no_edges(fit, start, sketch)):
         if plain.residuals.share_left < NOTHING_LEFT and advantage(plain, sketch) > DECISIVE:
             free = replace(plain.problem, known=start.problem.known, account=Account())
@@ -90,7 +90,10 @@ def _plain_account(fit: "GraphFit", start: State) -> State | None:
 
 def _better(trial: State, best: State) -> State:
     """Of two that score about equally, that with fewer parameters; it then names the other."""
-    if abs(lead := advantage(trial, best)) > DECISIVE or np.array_equal(trial.edges, best.edges):
+    lead = advantage(trial, best)
+    if isinstance(trial.problem.account, Alike) and lead > -DECISIVE and joins_neighbours(best):
+        return naming(best, trial)
+    if abs(lead) > DECISIVE or np.array_equal(trial.edges, best.edges):
         return trial if lead > 0 else best
     return naming(*sorted((best, trial), key=n_parameters))
 
@@ -132,6 +135,12 @@ def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     state = fit.start(replace(start.problem, design=design, known=known, account=account), best.agents)
     if state.best.residual < best.best.residual and (state := fit.settle(state)).best.n_types:
         yield state
+
+
+def _own_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """Own motion before all else, if the sketch that had that is ahead of the settled fit."""
+    if (sketch := start.sketch) and sketch.best.n_types and advantage(sketch, best) > DECISIVE:
+        yield fit.settle(sketch)
 
 
 def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
@@ -187,12 +196,14 @@ def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
         replace(best.problem, design=replace(design, own=start.design.own), rival="")
     )
     state = fit.start(replace(problem, correlation=1.0), best.agents)
+    revisions = fit.revisions(problem, [revise_shared])
     state = revise_own(state) if fit.own_motion and own else state
-    if spread_of_weights(state)[0] < 2 * UNEQUAL:
-        state = fit.settle(state, fit.revisions(problem, [revise_shared]))
-        # A tie with no edges at all is no ground for an edge on every pair.
-        is_clear = found.n_types or advantage(state, best) > DECISIVE
-        if is_clear and spread_of_weights(state)[0] < UNEQUAL:
+    if not found.n_types:
+        # Even unequal weights are nearer to this than to none, but a tie is no ground for it.
+        if advantage(state := fit.settle(state, revisions), best) > DECISIVE:
+            yield state
+    elif spread_of_weights(state)[0] < 2 * UNEQUAL:
+        if spread_of_weights(state := fit.settle(state, revisions))[0] < UNEQUAL:
             yield state
 
 

@@ -16,6 +16,7 @@ from hetips.core.structure import NOTHING_KNOWN, Known
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.data.verdict import Diagnostic
 from hetips.regression.design import Design
+from hetips.regression.distances import sample_edges
 from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.scores import DECISIVE, SAMPLED_AGENTS
 from hetips.search.graph.state import Account, Problem, State
@@ -106,10 +107,24 @@ def pooled_fit(design: Design, agents: Ints) -> tuple[float, float]:
     return energy, energy - float(moments @ np.linalg.lstsq(gram, moments, rcond=1e-12)[0])
 
 
+def joins_neighbours(state: State) -> bool:
+    """Whether a sparse graph's edges are nearly always shorter than all other pairs, as in a chain.
+
+    A law for all that ends in between then moves the agents alike, but most pairs never show it.
+    """
+    steps, agents, edges = state.design.steps, state.agents, state.edges[state.agents]
+    others = ~edges & (agents[:, None] != range(steps.n_agents))
+    if not len(agents) <= edges.sum() <= others.sum():
+        return False
+    near, far = (sample_edges(steps, pairs, agents)[3] for pairs in (edges, others))
+    return bool(len(near) * len(far) and np.quantile(near, 0.9) < np.quantile(far, 0.01))
+
+
 def spread_of_weights(state: State) -> tuple[float, float]:
     """Bounds on the standard deviation of the true weights over their mean, from a χ² test.
 
     Free weights gain one noise variance each by chance, and more in proportion to that variance.
+    In a long run chance gives up to twice that, since every gap holds its target's past noise.
     """
     best, agents = state.best, state.agents[:: 1 + len(state.agents) // (2 * SAMPLED_AGENTS)]
     held = replace(NOTHING_KNOWN, coef=best.structure.coef)
@@ -120,7 +135,8 @@ def spread_of_weights(state: State) -> tuple[float, float]:
         change = each.response @ np.append(common, -1)
         gain, exposure = gain + change @ gram @ change, exposure + np.diag(gram) @ weights**2
     freedom = len(agents) * (len(best.structure.graph) - 1)
-    margin = 3 * np.sqrt(2 * freedom) + DECISIVE
-    bounds = gain - best.variance * (freedom + np.array([margin, -margin]))
+    margin = 3 * np.sqrt(2 * freedom)
+    bounds = gain - best.variance * (freedom + np.array([max(margin, freedom), -margin]))
+    bounds -= best.variance * DECISIVE * np.array([1, -1])
     low, high = np.sqrt(np.maximum(bounds, 0) / exposure)
     return float(low), float(high)
