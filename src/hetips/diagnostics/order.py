@@ -28,6 +28,8 @@ _MINOR = 0.125
 def shows_inertia(rough: Rough) -> bool:
     """Whether a fit of first order is so far behind that the second should be tried first."""
     fit = rough.residuals
+    if rough.saturated:
+        return True
     if fit.are_white and not np.any(rough.own):
         return False
     strict = rough.revised or _is_by_field(fit, rough.own)
@@ -37,7 +39,8 @@ def shows_inertia(rough: Rough) -> bool:
 
 def is_final(rough: Rough, second: Residuals) -> bool:
     """Whether finishing a rough fit of first order could not change the comparison."""
-    complete = second.correlation <= APPROXIMATE or second.share_left < NOTHING_LEFT**2
+    exact = second.total < NOTHING_LEFT**2 * second.total_motion
+    complete = second.correlation <= APPROXIMATE or exact
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
     smooth = NOTHING_LEFT < second.share_left < LITTLE_LEFT
     behind = _changes_left(rough.residuals) > _BEHIND and not smooth
@@ -56,10 +59,7 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
 def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
     # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
-    left = _changes_left(fit.residuals)
-    idle = fit.shares[1] < _MINOR / 2 and left > _BEHIND
-    # Edges that fit closely only by their number may imitate inertia.
-    idle |= "ambiguous" in causes and fit.found and left > _EXACT
+    idle = fit.shares[1] < _MINOR / 2 and _changes_left(fit.residuals) > _BEHIND
     excused = fit.residuals.are_white or "runs-differ" in causes
     return _stands(fit.residuals, fit.own) and (excused or not idle)
 

@@ -60,6 +60,7 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
         if second := _second_order(fit, rough := given_up.rough, dt):
             errors = second.assessment.residuals
             final = is_final(rough, errors) and not only_smooths(rough, errors)
+            final &= second.assessment.found or not rough.saturated
             if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:
                 return second
         first = fit(Attempt(1))
@@ -79,6 +80,8 @@ def _second_order(fit: Callable[[Attempt], Fitted], first: Rough, dt: float) -> 
     """None if its start is behind that of the ``first`` order, which was then only unfinished."""
 
     def is_behind(rough: Rough) -> bool:
+        if first.saturated:
+            return rough.saturated
         starts = not (rough.revised or first.revised)
         return starts and inertia_gains(first.residuals, rough.residuals, dt) < -DECISIVE
 

@@ -46,13 +46,15 @@ def revise(
 class Rough:
     """The ``residuals`` and ``own`` motion of a fit as it starts, or once it is ``revised``.
 
-    A ``pliable`` one has a graph for each of many short epochs, and so imitates much.
+    A ``pliable`` one has a graph for each of many short epochs, and so imitates much. A
+    ``saturated`` one has so many parameters for its smooth tracks that it would fit at any order.
     """
 
     residuals: Residuals
     own: Floats | float = 0.0
     revised: bool = False
     pliable: bool = False
+    saturated: bool = False
 
 
 # Says whether a fit is so far behind the other order that it should be given up.

@@ -16,7 +16,6 @@ from hetips.diagnostics.heldout import HeldOut
 from hetips.regression.design import Design
 from hetips.regression.edge_residuals import EdgeResiduals
 from hetips.regression.scores import SAMPLED_AGENTS
-from hetips.search.graph.alike import Alike
 from hetips.search.graph.state import Account
 
 EQUATIONS_PER_PARAMETER = 3
@@ -75,7 +74,7 @@ class Solution:
             )
 
         findable = min(steps.n_agents - 1, FINDABLE_DEGREE) * steps.n_agents
-        findable *= not isinstance(self.account, Alike)
+        findable *= not self.account.is_alike
         return Assessment(
             self.residuals,
             self.residuals.own,

@@ -20,7 +20,6 @@ from hetips.model.graph_result import FitResult
 from hetips.model.wave_basis import WaveBasis
 from hetips.regression.distances import sample_edges
 from hetips.regression.shared import as_stimulus
-from hetips.search.graph.alike import Alike
 
 
 def summarize(
@@ -84,7 +83,7 @@ def as_result(
         window=steps.window if steps.window > 1 else design.smoothing.memory,
         chance_edges=solution.chance.edges,
         following=isinstance(dynamics, Followers),
-        alike=isinstance(solution.account, Alike),
+        alike=solution.account.is_alike,
     )
     # Z is a model that these residuals are not of.
     common = check_fit(assessment) if solution.unclassified is None else []

@@ -20,12 +20,18 @@ from hetips.regression.knots import MAX_FUNCTIONS
 from hetips.regression.residuals import is_adequate
 from hetips.regression.scores import DECISIVE, NOTHING_LEFT
 from hetips.regression.shared import with_shared
-from hetips.search.graph.alike import UNEQUAL, Alike, as_alike, joins_neighbours, pooled_fit, spread_of_weights
+from hetips.search.graph.alike import (
+    UNEQUAL,
+    as_alike,
+    joins_neighbours,
+    pooled_fit,
+    spread_of_weights,
+)
 from hetips.search.graph.comparison import advantage, n_parameters
 from hetips.search.graph.echoes import find_echoed
 from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared
-from hetips.search.graph.saturation import saturation
+from hetips.search.graph.saturation import HALF, saturation
 from hetips.search.graph.state import Account, Problem, State, empty_state, is_given
 from hetips.search.graph.waves import find_period
 from hetips.search.loop import Revision, revise
@@ -60,13 +66,13 @@ def best_account(fit: "GraphFit", problem: Problem, start: State) -> State:
     best = against(_with_waves, best)
     if given:
         return best
-    if not isinstance(best.problem.account, Alike):
-        for rival in _own_first, _edges_first, _all_alike:
+    if not best.problem.account.is_alike:
+        for rival in _edges_first, _with_drifts, _all_alike:
             best = against(rival, best)
     share = saturation(best)
     if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
-    if share > 1 / 2:
+    if share > HALF:
         other = "a smooth course for each agent" if best.best.n_types else "edges in place of that"
         best = replace(best, problem=replace(best.problem, rival=other))
     return best
@@ -79,19 +85,21 @@ def _plain_account(fit: "GraphFit", start: State) -> State | None:
     """
     if start.residuals.are_white or joins_neighbours(sketch := fit.sketch(start)):
         return None
-    for plain in chain(_all_alike(fit, start, sketch), _no_edges(fit, start, sketch)):
+    for plain in chain(_all_alike(fit, start, sketch, fields=False), _no_edges(fit, start, sketch)):
         if plain.residuals.share_left < NOTHING_LEFT and advantage(plain, sketch) > DECISIVE:
             free = replace(plain.problem, known=start.problem.known, account=Account())
             found = fit.start(free, start.agents)
             if not found.best.n_types or advantage(plain, found) > DECISIVE:
                 return plain
+    if fit.is_behind and saturation(sketch) > HALF:
+        fit.check_progress(sketch, revised=False, saturated=True)
     return None
 
 
 def _better(trial: State, best: State) -> State:
     """Of two that score about equally, that with fewer parameters; it then names the other."""
     lead = advantage(trial, best)
-    if isinstance(trial.problem.account, Alike) and lead > -DECISIVE and joins_neighbours(best):
+    if trial.problem.account.is_alike and lead > -DECISIVE and joins_neighbours(best):
         return naming(best, trial)
     if abs(lead) > DECISIVE or np.array_equal(trial.edges, best.edges):
         return trial if lead > 0 else best
@@ -107,7 +115,7 @@ def describe(state: State) -> str:
     """An account in a phrase."""
     n_edges = int(state.edges.sum())
     parts = {
-        "one law for all pairs": isinstance(state.problem.account, Alike),
+        "one law for all pairs": state.problem.account.is_alike,
         count(n_edges, "edge") if n_edges else "no edges": state.known.graph is None,
         "a drift, trap or flow": state.design.has_field,
         "shared motion": state.design.steps.shared is not None,
@@ -132,15 +140,20 @@ def _with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     if (period := find_period(best)) is None:
         return
     design = with_basis(best.design, WaveBasis(period))
-    state = fit.start(replace(start.problem, design=design, known=known, account=account), best.agents)
+    state = fit.start(
+        replace(start.problem, design=design, known=known, account=account), best.agents
+    )
     if state.best.residual < best.best.residual and (state := fit.settle(state)).best.n_types:
         yield state
 
 
-def _own_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
-    """Own motion before all else, if the sketch that had that is ahead of the settled fit."""
-    if (sketch := start.sketch) and sketch.best.n_types and advantage(sketch, best) > DECISIVE:
-        yield fit.settle(sketch)
+def _with_drifts(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """Edges beside a steady drift for each agent, where each has a field that could hide them."""
+    if (own := best.design.own) and own.private.degree > 0:
+        drifts = OwnMotion(own.arena, private=replace(own.private, degree=0))
+        state = fit.start(start.problem.with_design(own=drifts), best.agents)
+        if state.best.n_types and advantage(state, best) > -DECISIVE:
+            yield fit.settle(state)
 
 
 def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
@@ -172,8 +185,8 @@ def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
         yield fit.settle(more, fit.revisions(start.problem, [revise_shared]))
 
 
-def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
-    """One law for all pairs, unless their weights clearly differ."""
+def _all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) -> Iterator[State]:
+    """One law for all pairs, unless their weights clearly differ; beside own ``fields``, or none."""
     if not fit.may_pool or (fit.search.n_types or 1) > 1:
         return
     found, own = best.best, best.design.own
@@ -190,6 +203,7 @@ def _all_alike(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
 
     # In a single run a linear pull towards all the others is a trap, so the field may have to go.
     terms = own.terms if own else Terms()
+    terms = terms if fields else replace(terms, degree=min(terms.degree, 0))
     if not any(map(is_promising, {terms, Terms(n_speeds=terms.n_speeds)})):
         return
     problem = as_alike(
@@ -235,5 +249,7 @@ def without_echoes(fit: "GraphFit", best: State, usual: list[Revision[State]]) -
     best = revise_noise(best.refit(best.design, candidates=candidates))
     # Those agents' errors now last. That must not weaken the others' edges, and may ask for own
     # motion only if the whole account gains by it.
-    best = fit.settle(best, [each for each in usual if each not in (revise_correlation, revise_own)])
+    best = fit.settle(
+        best, [each for each in usual if each not in (revise_correlation, revise_own)]
+    )
     return more if advantage(more := fit.settle(best, usual), best) > 0 else best

@@ -69,6 +69,8 @@ def _pool(design: Design, agents: Ints) -> list[Block]:
 class Alike(Account):
     """Every agent acts on every other by the same law."""
 
+    is_alike = True
+
     def sense(self, design: Design, candidates: Mask | None, agents: Ints) -> Sensing:
         others = ~np.eye(design.steps.n_agents, dtype=bool)
         blocks: list[Block] = []

@@ -35,11 +35,12 @@ from hetips.search.graph.rates import (
     revise_forecast,
     revise_integration,
 )
-from hetips.search.graph.state import Problem, State
+from hetips.search.graph.state import Problem, State, is_given
 from hetips.search.graph.warm_start import (
     choose_subset,
     complete,
     reshape_kernels,
+    revise_neighbours,
     screened,
     shortlist,
 )
@@ -154,12 +155,12 @@ class GraphFit:
             state.sketch = revise_own(rough) if self.own_motion else rough
         return state.sketch
 
-    def check_progress(self, state: State, revised: bool) -> None:
+    def check_progress(self, state: State, revised: bool, saturated: bool = False) -> None:
         """Give up a fit that is behind, unless a kernel that oscillates may yet explain that."""
         if self.is_behind:
             fit, pliable = state.residuals, state.design.steps.n_groups > 1
             apart = fit if fit.shared or fit.are_white else fit_shared(fit)
-            rough = Rough(apart, fit.own, revised, pliable)
+            rough = Rough(apart, fit.own, revised, pliable, saturated)
             if self.is_behind(rough) and find_period(state) is None:
                 raise GivenUp(replace(rough, residuals=fit))
 
@@ -172,6 +173,7 @@ class GraphFit:
             revise_shared: self.shared_motion,
             revise_noise: True,
             revise_correlation: True,
+            revise_neighbours: not is_given(problem.known),
             revise_power: self.basis is None,
             revise_own: self.own_motion,
             revise_knots: self.basis is None,

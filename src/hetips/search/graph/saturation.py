@@ -14,6 +14,8 @@ from hetips.search.graph.state import State
 # second share of a parameter for each number that the tracks hold.
 _CLOSE, _MOST_PARAMETERS = 0.1, 0.5
 _MOST_DEGREE = 100
+# From this saturation on, a close fit is no evidence for its edges.
+HALF = 0.5
 
 
 def saturation(state: State) -> float:

@@ -48,6 +48,8 @@ class Account:
 
     # Whether the motion is to be tested against rival accounts: the other order, and a trap.
     has_rivals = True
+    # Whether one law holds for all pairs, so that no edge is chosen.
+    is_alike = False
 
     def candidates(self, problem: "Problem", agents: Ints, screened: Mask) -> Mask:
         """The pairs to search among."""

@@ -5,17 +5,21 @@ import numpy as np
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Ints, Mask
 from hetips.regression.coordinates import smoothest, with_basis
+from hetips.regression.distances import mean_distances
 from hetips.regression.scores import DECISIVE, MAX_ROUNDS
 from hetips.regression.steps import Steps
 from hetips.search.graph.knots import step_kernels
 from hetips.search.graph.screening import screen
 from hetips.search.graph.state import Problem, State
+from hetips.search.selection.starts import start_from_types
 
 # Up to this many agents, every pair is a candidate and the subset is all of them.
 FEW_AGENTS = 20
 _SUBSET_SIZE = 8
 # A type is rare if it has under this share of the edges of the commonest.
 _RARE = 0.2
+# An agent's neighbours are within this multiple of the distance to its nearest.
+_NEAR = 1.5
 
 
 def choose_subset(steps: Steps, known: Known) -> Ints:
@@ -47,6 +51,20 @@ def shortlist(problem: Problem, agents: Ints) -> Mask:
         # and a bend for each term are enough.
         design = smoothest(design, 3 * len(design.terms))
     return screen(design, agents, None, keep, problem.correlation)
+
+
+def revise_neighbours(state: State) -> State:
+    """Start again from the edges between nearest neighbours, if those are many, and it is better.
+
+    Within a chain, a constant that is added to the kernel cancels. A search that has one makes up
+    for it with long edges at the ends, and no single move undoes both.
+    """
+    distances = mean_distances(state.design.steps, state.edges)
+    near = state.edges & (distances < _NEAR * distances.min(axis=1, keepdims=True))
+    if not max(len(state.agents), state.edges.sum() / 2) < near.sum() < state.edges.sum():
+        return state
+    trial = start_from_types(state.objective, 1 * near)
+    return state.with_best(trial) if trial.advantage_over(state.best) > DECISIVE else state
 
 
 def complete(state: State) -> State:
