@@ -195,23 +195,24 @@ def _all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) 
 
     def is_promising(private: Terms) -> bool:
         """Own motion is left to each agent, since its common terms were fitted beside edges."""
-        loose = replace(design, own=OwnMotion(own.arena, private=private) if own else None)
+        loose = replace(design, own=OwnMotion(own.arena, private=private) if own is not None else None)
         energy, residual = pooled_fit(loose, best.agents)
         allowance = _ROUGH * (energy - found.residual) + (found.cost + DECISIVE) * found.variance
         chance = (2 * design.whitening.size + DECISIVE) * found.variance
         return residual < min(found.residual + allowance, energy - chance)
 
     # In a single run a linear pull towards all the others is a trap, so the field may have to go.
+    # On a line, edges can pass for drifts, so those are always allowed.
     terms = own.terms if own else Terms()
-    terms = terms if fields else replace(terms, degree=min(terms.degree, 0))
-    if not any(map(is_promising, {terms, Terms(n_speeds=terms.n_speeds)})):
+    drifts = replace(terms, degree=0)
+    if not any(map(is_promising, {drifts, terms if fields and terms.degree > 0 else drifts})):
         return
     problem = as_alike(
         replace(best.problem, design=replace(design, own=start.design.own), rival="")
     )
     state = fit.start(replace(problem, correlation=1.0), best.agents)
     revisions = fit.revisions(problem, [revise_shared])
-    state = revise_own(state) if fit.own_motion and own else state
+    state = revise_own(state) if fit.own_motion else state
     if not found.n_types:
         # Even unequal weights are nearer to this than to none, but a tie is no ground for it.
         if advantage(state := fit.settle(state, revisions), best) > DECISIVE:

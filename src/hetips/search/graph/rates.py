@@ -77,10 +77,10 @@ def revise_integration(state: State) -> State:
     columns = np.array([integral.correction, *integral.lags])
     shares, energy = np.zeros(len(columns)), state.objective.gross_energy or 1
     # Only a close fit can show the scheme. In a rough one, these columns would fit other things.
-    # They also fit a little of errors that last, and of the noise in the positions that they hold.
+    # They also fit a little of errors that last, and of noise in the velocities that they hold.
     if fit.residual < 2 * _ROUGHLY * energy:
         design = _corrected(state.design, integral.correction)
-        clean = state.residuals.are_white and design.smoothing.memory <= steps.order
+        clean = state.residuals.are_white and (steps.order == 1 or design.smoothing.memory <= 2)
         least = 0.0 if clean else fit.residual / 4
         shares = fit_columns(state, design, columns, variance, _SCHEMES[steps.order], least)
     correction, averaged = integral.total(shares), (1 + shares[0]) * integral.correction
