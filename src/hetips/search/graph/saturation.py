@@ -31,7 +31,11 @@ def saturation(state: State) -> float:
         return 0.0
     typical = fit.rows.quantiles(fit.squares + 1e-14 * fit.motion, 0.5)[state.agents, None]
     noise = np.sqrt(typical / len(fit.raw)) + 1e-150
-    rates = (fit.by_agent(fit.filtered(fit.rates)) / noise).reshape(-1, len(fit.rows.stretches))
+    # The correction between frames is the model's own, and adds no numbers to the tracks.
+    correction, rates = state.design.steps.correction, fit.rates
+    if correction is not None:
+        rates = rates + np.nan_to_num(correction[:, state.agents].T).reshape(rates.shape)
+    rates = (fit.by_agent(fit.filtered(rates)) / noise).reshape(-1, len(fit.rows.stretches))
     runs = np.split(rates, np.flatnonzero(np.diff(fit.rows.stretches)) + 1, axis=1)
     shares = np.hstack([run @ polynomials(run.shape[1]) for run in runs])
     count = float(np.count_nonzero(shares**2 > COEFFICIENT_PENALTY))
