@@ -14,6 +14,7 @@ from benchmarks.motion import INERTIAL, SURROUNDED, springs
 from benchmarks.newcomers import NEWCOMERS
 from benchmarks.platoons import ROADS, RULES, platoon
 from benchmarks.scenarios import SCENARIOS, Case, fourier
+from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import STIMULATED
 from benchmarks.variations import VARIATIONS
 from hetips import InteractionLearner, SpeciesLearner
@@ -165,6 +166,7 @@ _GROUPS: dict[str, dict[str, Draw]] = {
         "Vicsek's crowd": partial(crowd, crowds.vicsek, 2),
     },
     "variations": _graphs(VARIATIONS),
+    "single runs": _graphs(SINGLE_RUNS),
     "newcomers": _graphs(NEWCOMERS),
     "graphs": _graphs(SCENARIOS)
     | _graphs(
