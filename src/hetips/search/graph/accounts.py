@@ -29,12 +29,14 @@ from hetips.search.graph.alike import (
 )
 from hetips.search.graph.comparison import advantage, n_parameters
 from hetips.search.graph.echoes import find_echoed
+from hetips.search.graph.hub import Hub, find_hub, star
 from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.saturation import HALF, saturation
 from hetips.search.graph.state import Account, Problem, State, empty_state, is_given
 from hetips.search.graph.waves import find_period
 from hetips.search.loop import Revision, revise
+from hetips.search.selection.starts import start_from_types
 
 if TYPE_CHECKING:
     from hetips.search.graph.method import GraphFit
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
 _BEHIND = 0.25
 # A first fit, before any revision, can miss this share of the motion and still be right.
 _ROUGH = 0.02
+# Among fewer agents, some source stands out by chance.
+_MANY = 6
 
 # Gives its trials, from the usual fit's start and the best account so far.
 _Rival = Callable[["GraphFit", State, State], Iterator[State]]
@@ -67,8 +71,10 @@ def best_account(fit: "GraphFit", problem: Problem, start: State) -> State:
     if given:
         return best
     if not best.problem.account.is_alike:
-        for rival in _edges_first, _with_drifts, _all_alike:
-            best = against(rival, best)
+        best = against(_from_a_hub, best)
+        if not isinstance(best.problem.account, Hub):
+            best = against(_with_drifts, against(_edges_first, best))
+        best = against(_all_alike, best)
     share = saturation(best)
     if share > 1 and best.best.n_types:
         return naming(without_edges(fit, start.problem, best), best)
@@ -102,7 +108,7 @@ def _better(trial: State, best: State) -> State:
     if trial.problem.account.is_alike and lead > -DECISIVE and joins_neighbours(best):
         return naming(best, trial)
     if abs(lead) > DECISIVE or np.array_equal(trial.edges, best.edges):
-        return trial if lead > 0 else best
+        return trial if lead >= 0 else best
     return naming(*sorted((best, trial), key=n_parameters))
 
 
@@ -156,6 +162,26 @@ def _with_drifts(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
             yield fit.settle(state)
 
 
+def _from_a_hub(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
+    """One source for most agents, where errors last or no edge was found."""
+    sound = is_adequate(best.problem.correlation, best.residuals.share_left) and best.best.n_types
+    if sound or len(start.agents) < _MANY or (hub := find_hub(start.objective.sensing)) is None:
+        return
+    problem = replace(start.problem, account=Hub(hub))
+    objective = problem.build(start.agents, start.objective.sensing.candidates)
+    # The hub's own edges are left out, since they would only echo it.
+    edges = star(len(start.edges), start.agents, hub)
+    state = State(problem, objective, start_from_types(objective, 1 * edges))
+    state = state.refit(
+        state.design, candidates=objective.sensing.candidates & edges.any(axis=1)[:, None]
+    )
+    state = fit.settle(state, fit.revisions(problem, [revise_own, revise_shared]), restarts=False)
+    if state.edges[edges].mean() > 1 / 2:
+        yield state
+        if (more := fit.settle(state, restarts=False)).edges[edges].mean() > 1 / 2:
+            yield more
+
+
 def _edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """The edges alone, and only then whatever own motion they leave."""
     usual = best.residuals
@@ -195,7 +221,9 @@ def _all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) 
 
     def is_promising(private: Terms) -> bool:
         """Own motion is left to each agent, since its common terms were fitted beside edges."""
-        loose = replace(design, own=OwnMotion(own.arena, private=private) if own is not None else None)
+        loose = replace(
+            design, own=OwnMotion(own.arena, private=private) if own is not None else None
+        )
         energy, residual = pooled_fit(loose, best.agents)
         allowance = _ROUGH * (energy - found.residual) + (found.cost + DECISIVE) * found.variance
         chance = (2 * design.whitening.size + DECISIVE) * found.variance
@@ -211,15 +239,16 @@ def _all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) 
         replace(best.problem, design=replace(design, own=start.design.own), rival="")
     )
     state = fit.start(replace(problem, correlation=1.0), best.agents)
-    revisions = fit.revisions(problem, [revise_shared])
     state = revise_own(state) if fit.own_motion else state
-    if not found.n_types:
-        # Even unequal weights are nearer to this than to none, but a tie is no ground for it.
-        if advantage(state := fit.settle(state, revisions), best) > DECISIVE:
+    if found.n_types and spread_of_weights(state)[0] > 2 * UNEQUAL:
+        return
+    state = fit.settle(state, fit.revisions(problem, [revise_shared]))
+    # A tie with no edges at all is no ground for an edge on every pair.
+    if found.n_types or advantage(state, best) > DECISIVE:
+        if spread_of_weights(state)[0] < UNEQUAL:
             yield state
-    elif spread_of_weights(state)[0] < 2 * UNEQUAL:
-        if spread_of_weights(state := fit.settle(state, revisions))[0] < UNEQUAL:
-            yield state
+        elif not found.n_types:
+            yield naming(best, state)
 
 
 def _no_edges(fit: "GraphFit", start: State, best: State) -> Iterator[State]:

@@ -95,6 +95,8 @@ def _penalty(state: State, digits: float, least: float) -> float:
         state = replace(state, best=replace(state.best, n_parameters=blurred.n_parameters))
     n_edges = int(state.edges.sum()) * (state.objective.known.support is None)
     guards = 2 * (n_edges * np.log(EDGE_ODDS) + gammaln(n_edges + 1))
+    if n_edges and (multipliers := state.objective.multipliers) is not None:
+        guards *= min(multipliers[state.edges].mean(), 1)
     total = state.objective.structure_cost(state.best.structure.types) - guards
     total += own_penalty(state.design.own, len(state.agents))
     return float(total + COEFFICIENT_PENALTY * _of_pairs(state) + digits * n_parameters(state))
