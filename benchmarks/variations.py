@@ -160,6 +160,22 @@ def herd(seed: int) -> Case:
     return Case(system, np.stack(frames, axis=1), 0.05)
 
 
+def drives(seed: int) -> Case:
+    """Six like drives of a herd. Sheep have inertia and lasting urges, and the tags are noisy."""
+    rng = np.random.default_rng(seed)
+    system = one_law(1.0 * (star(rng, 13) > 0), lambda r: -3 * np.exp(-r / 8))
+    dog, phases = np.eye(13)[:, :1], 7 * rng.random((6, 1, 2))
+    v, urge = np.zeros((2, 6, 13, 2))
+    frames = [x := 1.5 * rng.standard_normal(v.shape) - [8, 0] * dog]
+    for step in range(200):
+        urge += -0.1 * urge + 0.09 * rng.standard_normal(v.shape)
+        course = [1.3, 0] + [0.5, 2] * np.sin(np.array([0.05, 0.08]) * step + phases)
+        v += 0.2 * (system.drift(x) + dog * course + urge - v)
+        frames.append(x := x + 0.1 * v)
+    runs = np.stack(frames, axis=1)
+    return Case(system, runs + 0.01 * rng.standard_normal(runs.shape), 0.1, _INERTIA)
+
+
 def one_is_noisier(seed: int) -> Case:
     rng = np.random.default_rng(seed)
     system = one_law(sparse_graph(rng, 8, 2.5), attraction)
@@ -247,6 +263,7 @@ VARIATIONS: dict[str, Callable[[int], Case]] = {
     "pursuit at constant speed": constant_pursuit,
     "a circling leader": circling_leader,
     "a herd": herd,
+    "drives of a herd": drives,
     "one is noisier": one_is_noisier,
     "a lattice": lattice,
     "Lissajous strangers": lissajous,

@@ -10,17 +10,20 @@ from benchmarks import classics, variations
 from benchmarks.motion import flock
 from benchmarks.newcomers import fput_chain
 from benchmarks.scenarios import swarm
+from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import stimulated
 from hetips.core.metrics import is_exact
+from hetips.data.checks import check_tracks
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
-SYSTEMS = classics.CLASSICS | variations.VARIATIONS
+SYSTEMS = classics.CLASSICS | variations.VARIATIONS | SINGLE_RUNS
 QUICK = "consensus", "consensus in Euler steps", "pursuit", "marching leader", "chase"
 SLOW = (
     *("consensus in coarse frames", "springs with hubs", "springs in explicit steps"),
     *("noisy planets", "one leader", "a circling leader", "a herd"),
     *("one is noisier", "a lattice", "phases without noise", "fading waves"),
     *("all pairs at unequal weights", "rounded splines", "walkers"),
+    *("soft springs", "a long chain", "a march without noise", "many followers"),
 )
 
 
@@ -48,6 +51,44 @@ def test_one_law_for_all_is_chosen_measured_and_saved(tmp_path):
     model.save(tmp_path / "model.npz")
     loaded = hetips.load(tmp_path / "model.npz")
     assert (loaded.order, loaded.order_, loaded.diagnostics_) == ("auto", 2, model.diagnostics_)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name",
+    ["many alike", "many alike without noise", "alignment without noise", "phases that lock"],
+)
+def test_one_law_for_all_is_found_in_a_single_run(name):
+    model = fit(case := SINGLE_RUNS[name](0))
+    assert model.diagnostics_.alike and model.order_ == case.options.get("order", 1)
+    assert model.diagnostics_.trust != "unreliable"
+
+
+@pytest.mark.slow
+def test_a_chain_of_equal_springs_is_no_law_for_all_but_names_it():
+    case = SINGLE_RUNS["a polymer on a line"](0)
+    said = (model := fit(case)).diagnostics_
+    assert model.types_.any() and not np.any(model.types_[case.system.types == 0])
+    assert said.causes[0] == "ambiguous" and "one law for all pairs" in said.warnings[0]
+
+
+@pytest.mark.slow
+def test_a_dog_acts_on_every_sheep_although_errors_last():
+    model = fit(case := variations.drives(0))
+    assert is_exact(case.system.types, model.types_) and "habit" in model.diagnostics_.causes
+
+
+def test_a_predator_is_no_echo_of_its_prey():
+    case = swarm(1, n_prey=8, n_runs=2)
+    assert is_exact(case.system.types, fit(case).types_)
+
+
+@pytest.mark.slow
+def test_leaps_that_the_model_predicts_are_no_errors_of_tracking():
+    case = variations.consensus(100_710, "exact", dt=0.4)
+    names = [*map(str, range(case.runs.shape[2]))]
+    assert check_tracks(hetips.Trajectories(list(case.runs), case.dt, names))
+    assert fit(case).diagnostics_.causes == ()
 
 
 def test_phases_have_a_sine_that_outlasts_the_recording(tmp_path):

@@ -8,6 +8,9 @@ from hetips.core.sensing.measure import even_sample
 from hetips.core.support.arrays import Floats, Ints, Mask, wrap
 from hetips.regression.steps import Steps
 
+# Along a chain, the second neighbours are twice as far as the first.
+_NEAR = 1.5
+
 
 def sample_edges(
     steps: Steps, edges: Mask, agents: Ints, limit: int = 2**17
@@ -33,6 +36,12 @@ def mean_distances(steps: Steps, pairs: Mask) -> Floats:
         totals, counts = np.sum(r, axis=0, where=r > 0), np.sum(r > 0, axis=0)
         distances[agent, pairs[agent]] = np.where(counts, totals / np.maximum(counts, 1), np.inf)
     return distances
+
+
+def nearest(steps: Steps, pairs: Mask) -> Mask:
+    """Those of the ``pairs`` (N, N) that are about as near, on average, as their target's nearest."""
+    distances = mean_distances(steps, pairs)
+    return np.asarray(distances < _NEAR * distances.min(axis=1, keepdims=True))
 
 
 def sample_gaps(steps: Steps, pairs: Mask) -> Iterator[tuple[int, Ints, Floats]]:

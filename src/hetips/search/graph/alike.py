@@ -16,7 +16,7 @@ from hetips.core.structure import NOTHING_KNOWN, Known
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.data.verdict import Diagnostic
 from hetips.regression.design import Design
-from hetips.regression.distances import sample_edges
+from hetips.regression.distances import nearest, sample_edges
 from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.scores import DECISIVE, SAMPLED_AGENTS
 from hetips.search.graph.state import Account, Problem, State
@@ -110,16 +110,19 @@ def pooled_fit(design: Design, agents: Ints) -> tuple[float, float]:
 
 
 def joins_neighbours(state: State) -> bool:
-    """Whether a sparse graph's edges are nearly always shorter than all other pairs, as in a chain.
+    """Whether the edges join lasting neighbours, who keep nearer than any others, as in a chain.
 
     A law for all that ends in between then moves the agents alike, but most pairs never show it.
     """
     steps, agents, edges = state.design.steps, state.agents, state.edges[state.agents]
-    others = ~edges & (agents[:, None] != range(steps.n_agents))
-    if not len(agents) <= edges.sum() <= others.sum():
+    pairs = np.zeros(state.edges.shape, dtype=bool)
+    pairs[agents] = agents[:, None] != range(steps.n_agents)
+    near = nearest(steps, pairs)[agents]
+    far = pairs[agents] & ~near
+    if not (near.any() and near.sum() <= far.sum() and np.sum(edges & near) > 0.8 * edges.sum()):
         return False
-    near, far = (sample_edges(steps, pairs, agents)[3] for pairs in (edges, others))
-    return bool(len(near) * len(far) and np.quantile(near, 0.9) < np.quantile(far, 0.01))
+    short, long = (sample_edges(steps, each, agents)[3] for each in (near, far))
+    return bool(len(long) and np.quantile(short, 0.9) < np.quantile(long, 0.01))
 
 
 def spread_of_weights(state: State) -> tuple[float, float]:

@@ -5,7 +5,7 @@ import numpy as np
 from hetips.core.structure import Known
 from hetips.core.support.arrays import Ints, Mask
 from hetips.regression.coordinates import smoothest, with_basis
-from hetips.regression.distances import mean_distances
+from hetips.regression.distances import nearest
 from hetips.regression.scores import DECISIVE, MAX_ROUNDS
 from hetips.regression.steps import Steps
 from hetips.search.graph.knots import step_kernels
@@ -18,8 +18,6 @@ FEW_AGENTS = 20
 _SUBSET_SIZE = 8
 # A type is rare if it has under this share of the edges of the commonest.
 _RARE = 0.2
-# An agent's neighbours are within this multiple of the distance to its nearest.
-_NEAR = 1.5
 
 
 def choose_subset(steps: Steps, known: Known) -> Ints:
@@ -59,8 +57,7 @@ def revise_neighbours(state: State) -> State:
     Within a chain, a constant that is added to the kernel cancels. A search that has one makes up
     for it with long edges at the ends, and no single move undoes both.
     """
-    distances = mean_distances(state.design.steps, state.edges)
-    near = state.edges & (distances < _NEAR * distances.min(axis=1, keepdims=True))
+    near = nearest(state.design.steps, state.edges)
     if not max(len(state.agents), state.edges.sum() / 2) < near.sum() < state.edges.sum():
         return state
     trial = start_from_types(state.objective, 1 * near)
