@@ -39,7 +39,7 @@ def mean_distances(steps: Steps, pairs: Mask) -> Floats:
 
 
 def nearest(steps: Steps, pairs: Mask) -> Mask:
-    """Those of the ``pairs`` (N, N) that are about as near, on average, as their target's nearest."""
+    """The ``pairs`` (N, N) that are about as near, on average, as their target's nearest."""
     distances = mean_distances(steps, pairs)
     return np.asarray(distances < _NEAR * distances.min(axis=1, keepdims=True))
 

@@ -22,7 +22,7 @@ def place_power(distances: Floats, power: float) -> PowerSplineBasis:
     """Knots evenly spaced in the logarithm of distance, reaching a little beyond the sample."""
     r = distances[distances > 0]
     breaks = np.geomspace(0.8 * r.min(), 1.25 * r.max(), INTERVALS + 1)
-    # Between frames, agents can pass far closer, and a force that vanishes there must go on doing so.
+    # Between frames, agents can pass far closer, where such a force must go on falling.
     breaks[0] /= 100 if power > 0 else 1
     # The plain power then has about unit norm, as a constant has among plain splines.
     reach = np.exp(np.average(np.log(r), weights=(r / np.median(r)) ** (2 * power)))

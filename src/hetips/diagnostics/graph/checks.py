@@ -9,7 +9,7 @@ from hetips.diagnostics.graph.ambiguity import centre_is_ambiguous, shared_could
 from hetips.diagnostics.graph.crowding import CROWD_REMEDY, is_crowd
 from hetips.diagnostics.graph.solution import LITTLE_R2, Solution
 from hetips.regression.scores import DECISIVE, NOTHING_LEFT
-from hetips.search.graph.accounts import describe
+from hetips.search.graph.comparison import describe
 from hetips.search.graph.state import State
 
 # A graph must have this many times the edges that chance gives. Under half of that, doubt is grave.

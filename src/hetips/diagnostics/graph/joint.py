@@ -21,10 +21,11 @@ from hetips.regression.design import Design
 from hetips.regression.residuals import is_adequate
 from hetips.regression.scores import LITTLE_LEFT
 from hetips.regression.steps import Steps
-from hetips.search.graph.accounts import naming, without_edges
+from hetips.search.graph.comparison import naming
 from hetips.search.graph.method import GraphFit
 from hetips.search.graph.polish import polish
 from hetips.search.graph.rates import without_faint_edges
+from hetips.search.graph.rivals import without_edges
 from hetips.search.graph.state import Problem, State, empty_state, is_given
 from hetips.search.selection.close_calls import count_close_calls
 from hetips.search.selection.descent import descend

@@ -12,6 +12,7 @@ from scipy.fft import rfft
 from scipy.special import gammaln
 
 from hetips.core.support.arrays import Floats
+from hetips.data.phrases import count
 from hetips.regression.own import own_penalty
 from hetips.regression.residuals import Residuals
 from hetips.regression.scores import COEFFICIENT_PENALTY
@@ -69,6 +70,23 @@ def n_parameters(state: State) -> float:
     """The weights, the effective number of kernel coefficients, and those of own motion."""
     own = state.design.own
     return _of_pairs(state) + (own.n_coefficients(len(state.agents)) if own else 0)
+
+
+def naming(winner: State, loser: State) -> State:
+    """The ``winner``, with the other as its rival."""
+    return replace(winner, problem=replace(winner.problem, rival=describe(loser)))
+
+
+def describe(state: State) -> str:
+    """An account in a phrase."""
+    n_edges = int(state.edges.sum())
+    parts = {
+        "one law for all pairs": state.problem.account.is_alike,
+        count(n_edges, "edge") if n_edges else "no edges": state.known.graph is None,
+        "a drift, trap or flow": state.design.has_field,
+        "shared motion": state.design.steps.shared is not None,
+    }
+    return " and ".join(phrase for phrase, present in parts.items() if present)
 
 
 def _narrowness(errors: Floats) -> float:
