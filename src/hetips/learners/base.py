@@ -134,11 +134,10 @@ class Learner(BaseEstimator, Generic[Result], ABC):
             # The gaps that wild positions leave may be what is wrong.
             error.args = (" ".join([str(error), *(each.text for each in wild)]),)
             raise
-        result, of_tracks = fitted.result, check_tracks(data)
-        if result.diagnostics.heldout_r2 > 1 - NOTHING_LEFT / 10:
-            # Leaps that the model predicts are motion in coarse frames, and no errors of tracking.
-            of_tracks = [each for each in of_tracks if each.cause not in ("reading", "tracking")]
-        of_tracks = [*wild, *of_tracks, *fitted.idle]
+        result = fitted.result
+        # Leaps that the model predicts are motion in coarse frames, and no errors of tracking.
+        may_leap = result.diagnostics.heldout_r2 > 1 - NOTHING_LEFT / 10
+        of_tracks = [*wild, *check_tracks(data, may_leap), *fitted.idle]
         # Both orders have been compared, if neither was given.
         of_fit = [w for w in list_warnings(result.diagnostics) if order or w.cause != "order"]
         judged = verdict([*of_tracks, *of_fit], self._subject)

@@ -60,7 +60,7 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
         if second := _second_order(fit, rough := given_up.rough, dt):
             errors = second.assessment.residuals
             final = is_final(rough, errors) and not only_smooths(rough, errors)
-            # A close fit proves nothing if it is saturated too, or if a field does the work.
+            # A close fit proves nothing if a rival fits as well, or if only a field does the work.
             doubtful = "ambiguous" in second.result.diagnostics.causes and not errors.are_white
             final &= not doubtful and (second.assessment.found or not rough.saturated)
             if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:

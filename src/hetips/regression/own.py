@@ -58,7 +58,8 @@ def choose_own(
 
     ``n_owners`` agents or species have private terms, which include the ``least``. The score is
     that of ``n_independent`` equations, in which sums of squares below ``floor`` count as equal.
-    A private field is at most linear, or quadratic if it may be ``curved``.
+    A private field is at most linear, or quadratic if it may be ``curved``. That one is meant to
+    follow any smooth track, and so may have up to a coefficient for each equation.
     """
     arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
     # A periodic box has no place that could be an agent's home.

@@ -16,16 +16,16 @@ from hetips.data.trajectories import Trajectories
 from hetips.data.verdict import Diagnostic
 
 
-def check_recording(tracks: Observations) -> list[Diagnostic]:
+def check_recording(tracks: Observations, may_leap: bool = False) -> list[Diagnostic]:
     """Signs that the positions were wrongly recorded or read. A reader gives these at once."""
     rounding = check_rounding(tracks)
     # Rounded positions stall and then catch up, as held ones do.
     held, catching_up = ([], np.False_) if rounding else check_held(tracks)
-    jumps = check_jumps(tracks, find_jumps(tracks) & ~catching_up)
-    return [*check_identities(tracks), *rounding, *held, *jumps]
+    jumps = [] if may_leap else check_jumps(tracks, find_jumps(tracks) & ~catching_up)
+    return [*check_identities(tracks, may_leap), *rounding, *held, *jumps]
 
 
-def check_tracks(data: Trajectories | Observations) -> list[Diagnostic]:
-    """A warning for each reason to doubt any fit of these tracks."""
+def check_tracks(data: Trajectories | Observations, may_leap: bool = False) -> list[Diagnostic]:
+    """A warning for each reason to doubt any fit. Leaps are none, if the agents ``may_leap``."""
     tracks = Observations.of(data)
-    return [*check_recording(tracks), *(check_formation(tracks) or check_copies(tracks))]
+    return [*check_recording(tracks, may_leap), *(check_formation(tracks) or check_copies(tracks))]

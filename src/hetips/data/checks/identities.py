@@ -16,7 +16,7 @@ _DENSE = 8
 _COMMON = 0.1
 
 
-def check_identities(data: Observations) -> list[Diagnostic]:
+def check_identities(data: Observations, may_leap: bool = False) -> list[Diagnostic]:
     texts, moving = [], data.lengths.any()
     if len(data.steps) < len(data.run) / 10:
         texts.append(
@@ -28,7 +28,7 @@ def check_identities(data: Observations) -> list[Diagnostic]:
             "Positions change far less from one agent to the next than from one frame to the next, "
             "as if the two were swapped. Check which column, or axis, is the agent."
         )
-    elif moving and _share_of_leaps(data) > _COMMON:
+    elif moving and not may_leap and _share_of_leaps(data) > _COMMON:
         texts.append(
             "Identities jump all the time: from frame to frame, names pass from one agent to "
             "another. If the agents are numbered afresh in each frame, name the column "

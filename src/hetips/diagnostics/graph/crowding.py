@@ -25,9 +25,8 @@ def is_crowd(solution: Solution, explains_little: bool) -> bool:
     """Many agents, and a graph in doubt that explains little or only says who was near."""
     steps, edges = solution.design.steps, solution.edges
     adequate = is_adequate(solution.correlation, solution.residuals.share_left)
-    if steps.n_agents < CROWD or (
-        adequate and (solution.account.is_alike or not solution.warnings)
-    ):
+    undoubted = solution.account.is_alike or not solution.warnings
+    if steps.n_agents < CROWD or (adequate and undoubted):
         return False
     if explains_little or not edges.any():
         return True

@@ -12,9 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hetips.regression.scores import DECISIVE, NEGLIGIBLE, NOTHING_LEFT
-from hetips.search.graph.alike import (
-    joins_neighbours,
-)
+from hetips.search.graph.alike import joins_neighbours
 from hetips.search.graph.comparison import advantage, n_parameters, naming
 from hetips.search.graph.echoes import find_echoed
 from hetips.search.graph.hub import Hub

@@ -93,6 +93,5 @@ def fit_columns(
     roots, moments = np.sqrt(np.maximum(values, 0) + 1), matrix[:-1, -1] / variance
     target = moments @ axes / roots
     found = lsq_linear((axes * roots).T, target, bounds, method="bvls")
-    return np.asarray(
-        found.x * (target @ target - 2 * found.cost > max(DECISIVE, least / variance))
-    )
+    gain = target @ target - 2 * found.cost
+    return np.asarray(found.x * (gain > max(DECISIVE, least / variance)))

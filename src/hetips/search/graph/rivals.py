@@ -79,7 +79,7 @@ def from_a_hub(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
         return
     problem = replace(start.problem, account=Hub(hub))
     objective = problem.build(start.agents, start.objective.sensing.candidates)
-    # The hub's own edges are left out, since they would only echo it.
+    # Edges onto the hub are left out, since they would only echo it.
     edges = star(len(start.edges), start.agents, hub)
     state = State(problem, objective, start_from_types(objective, 1 * edges))
     state = state.refit(
@@ -97,6 +97,7 @@ def edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     usual = best.residuals
     if isinstance(best.design.basis, WaveBasis) or not (best.design.has_field or usual.shared):
         return
+    # A field alone is far ahead of a start that has more edges than it has parameters.
     if not usual.shared and start.edges.sum() > n_parameters(best) and not best.best.n_types:
         return
     # In a typical agent, the start must explain most of what the field and the shared motion do.
