@@ -8,7 +8,7 @@ import pytest
 import hetips
 from benchmarks import classics, variations
 from benchmarks.motion import flock
-from benchmarks.newcomers import fput_chain
+from benchmarks.newcomers import fput_chain, robot_tree
 from benchmarks.scenarios import swarm
 from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import stimulated
@@ -76,6 +76,17 @@ def test_a_chain_of_equal_springs_is_no_law_for_all_but_names_it():
 def test_a_dog_acts_on_every_sheep_although_errors_last():
     model = fit(case := variations.drives(0))
     assert is_exact(case.system.types, model.types_) and "habit" in model.diagnostics_.causes
+
+
+def test_an_exact_pursuit_ties_with_a_field_that_fits_to_more_digits():
+    for case in map(classics.pursuit, (100_801, 100_802, 100_803)):
+        assert is_exact(case.system.types, fit(case).types_)
+
+
+@pytest.mark.slow
+def test_a_leaders_own_course_is_no_sign_of_inertia():
+    model = fit(case := robot_tree(100_801))
+    assert model.order_ == 1 and is_exact(case.system.types, model.types_)
 
 
 def test_a_predator_is_no_echo_of_its_prey():

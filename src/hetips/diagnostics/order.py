@@ -58,6 +58,10 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
 
 def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
+    # A leader's own course leaves errors that last, but says nothing of its followers' order.
+    led = fit.judged is not fit.residuals and fit.shares[1] > 1 / 2
+    if led and fit.judged.correlation <= APPROXIMATE:
+        return True
     # Even noise in the positions is no proof, if errors last and the pairs explain next to nothing.
     idle = fit.shares[1] < _MINOR / 2 and _changes_left(fit.residuals) > _BEHIND
     excused = fit.residuals.are_white or "runs-differ" in causes

@@ -60,9 +60,10 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
         if second := _second_order(fit, rough := given_up.rough, dt):
             errors = second.assessment.residuals
             final = is_final(rough, errors) and not only_smooths(rough, errors)
-            # A close fit proves nothing if a rival fits as well, or if only a field does the work.
+            # A close fit proves nothing if a rival fits as well, nor a lane without edges.
             doubtful = "ambiguous" in second.result.diagnostics.causes and not errors.are_white
-            final &= not doubtful and (second.assessment.found or not rough.saturated)
+            needs_edges = rough.saturated or second.result.diagnostics.following
+            final &= not doubtful and (second.assessment.found or not needs_edges)
             if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:
                 return second
         first = fit(Attempt(1))

@@ -23,6 +23,8 @@ from hetips.search.selection.objective import EDGE_ODDS
 
 # The usual penalties allow for a coefficient that is known to a tenth.
 _USUAL_PRECISION = 100.0
+# The share of the squared motion that integrating between frames can leave of an exact model.
+_INTEGRATION = 1e-10
 
 
 def advantage(one: State, other: State) -> float:
@@ -32,7 +34,7 @@ def advantage(one: State, other: State) -> float:
     fits = [_with_common_noise(each.best_residuals) for each in states]
     counts = len(fits[0].raw) * np.count_nonzero(by_agent(weights), axis=1)
     # Errors that the splines or the integration could cause count as equal.
-    least = max(one.problem.resolution, other.problem.resolution, 1e-14)
+    least = max(one.problem.resolution, other.problem.resolution, _INTEGRATION)
     least += min(one.problem.doubt, other.problem.doubt)
 
     def squares(fit: Residuals, values: Floats) -> Floats:
@@ -54,7 +56,9 @@ def advantage(one: State, other: State) -> float:
             logs += np.log(max(size, 1)) / len(logs)
         errors = by_agent(fit.values * weights).swapaxes(0, 1)
         correlations = [max(fit.rows.correlation(each), _narrowness(each)) for each in errors]
-        logs = np.logaddexp(logs + np.log(left), np.log(least * motion))
+        # The floor is a share of the motion before any filter, so that both accounts have the same.
+        plain = np.sum(by_agent(whole.rates * fit.rows.weights * weights) ** 2, axis=(0, 2))
+        logs = np.logaddexp(logs + np.log(left), np.log(least * plain + 1e-200))
         return logs, np.array(correlations), motion / (left + least * motion)
 
     logs, correlations, ratios = np.array([*map(misfits, fits)]).swapaxes(0, 1)

@@ -12,7 +12,7 @@ from hetips.model.wave_basis import WaveBasis
 from hetips.regression.coordinates import with_basis
 from hetips.regression.knots import MAX_FUNCTIONS
 from hetips.regression.residuals import is_adequate
-from hetips.regression.scores import DECISIVE, NOTHING_LEFT
+from hetips.regression.scores import DECISIVE, LITTLE_LEFT, NOTHING_LEFT, SYSTEMATIC
 from hetips.regression.shared import with_shared
 from hetips.search.graph.alike import (
     UNEQUAL,
@@ -154,9 +154,12 @@ def all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) -
     if found.n_types and spread_of_weights(state)[0] > 2 * UNEQUAL:
         return
     state = fit.settle(state, fit.revisions(problem, [revise_shared]))
-    # A tie with no edges at all is no ground for an edge on every pair.
+    # A tie with no edges at all is no ground for an edge on every pair. Nor is a rough fit whose
+    # errors last, which smooth strangers give too.
     if found.n_types or advantage(state, best) > DECISIVE:
-        if spread_of_weights(state)[0] < UNEQUAL:
+        left = state.residuals
+        rough = left.correlation > SYSTEMATIC and left.total > LITTLE_LEFT * left.total_motion
+        if spread_of_weights(state)[0] < UNEQUAL and (found.n_types or not rough):
             yield state
         elif not found.n_types:
             yield naming(best, state)
