@@ -172,7 +172,7 @@ def dna_in_shear(seed: int) -> Case:
         return system.drift(x) + 0.5 * x[..., 1:2] * np.array([1, 0, 0])
 
     x = np.cumsum(rng.normal(0, 3.5e-7, (1, n, 3)), axis=1)
-    return Case(system, euler(rng, rate, x, 3300, 0.015, 1e-6, substeps=3), 0.01)
+    return Case(system, euler(rng, rate, x, 3300, 0.015, 1e-6, substeps=3), 0.015)
 
 
 def chen_kolokolnikov(seed: int) -> Case:
