@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks import changing, crowds, orbits, particles, species, strangers, troubles
 from benchmarks.classics import CLASSICS
 from benchmarks.epochs import share_right
+from benchmarks.exercises import EXERCISES
 from benchmarks.motion import INERTIAL, SURROUNDED, springs
 from benchmarks.newcomers import NEWCOMERS
 from benchmarks.platoons import ROADS, RULES, platoon
@@ -168,6 +169,7 @@ _GROUPS: dict[str, dict[str, Draw]] = {
     "variations": _graphs(VARIATIONS),
     "single runs": _graphs(SINGLE_RUNS),
     "newcomers": _graphs(NEWCOMERS),
+    "exercises": _graphs(EXERCISES),
     "graphs": _graphs(SCENARIOS)
     | _graphs(
         {"rough kernels": partial(fourier, n_runs=100, n_agents=24, n_steps=10)}, untold=["basis"]

@@ -537,7 +537,7 @@ def moored_boats(seed: int) -> Case:
     return Case(nobody(n), midpoint(force, x, 0 * x, 1200, 0.5, 2), 0.5, {"order": 2})
 
 
-UNSEEN: dict[str, Callable[[int], Case]] = {
+EXERCISES: dict[str, Callable[[int], Case]] = {
     "committee": committee,
     "rooms": rooms,
     "DNA in shear": dna_in_shear,
