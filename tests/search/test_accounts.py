@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import hetips
-from benchmarks import classics, variations
+from benchmarks import classics, exercises, variations
 from benchmarks.motion import flock
-from benchmarks.newcomers import fput_chain, robot_tree
+from benchmarks.newcomers import fput_chain, robot_tree, tracers
 from benchmarks.scenarios import swarm
 from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import stimulated
@@ -92,6 +92,31 @@ def test_a_leaders_own_course_is_no_sign_of_inertia():
 def test_a_predator_is_no_echo_of_its_prey():
     case = swarm(1, n_prey=8, n_runs=2)
     assert is_exact(case.system.types, fit(case).types_)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [100700, 100709])
+def test_a_small_swarms_pull_to_its_centre_is_no_trap(seed):
+    model = fit(case := SINGLE_RUNS["a small swarm and its predator"](seed))
+    assert is_exact(case.system.types, model.types_)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("draw", [exercises.rooms, exercises.markets])
+def test_a_trap_and_shared_motion_are_not_taken_for_a_source_that_acts_on_all(draw):
+    model = fit(case := draw(101000))
+    assert is_exact(case.system.types, model.types_)
+
+
+@pytest.mark.slow
+def test_a_weaving_leader_gets_no_edge_of_its_followers_type():
+    model = fit(case := exercises.pigeons(101000))
+    assert is_exact(case.system.types, model.types_) and model.diagnostics_.trust == "good"
+
+
+@pytest.mark.slow
+def test_edges_do_not_patch_a_flow_that_is_no_polynomial():
+    assert not fit(tracers(101000)).types_.any()
 
 
 @pytest.mark.slow

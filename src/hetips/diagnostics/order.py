@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hetips.core.support.arrays import Floats
+from hetips.data.diagnostics import Diagnostics
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import DIFFUSIVE, DISTORTED
@@ -37,8 +38,14 @@ def shows_inertia(rough: Rough) -> bool:
     return _changes_left(fit) > bar and not _stands(fit, rough.own)
 
 
-def is_final(rough: Rough, second: Residuals) -> bool:
-    """Whether finishing a rough fit of first order could not change the comparison."""
+def is_final(rough: Rough, fit: Assessment, said: Diagnostics) -> bool:
+    """Whether finishing a ``rough`` first order could not overturn this ``fit`` of the second."""
+    second = fit.residuals
+    # A close fit proves nothing if a rival fits as well, nor a lane without edges.
+    doubtful = "ambiguous" in said.causes and not second.are_white
+    lacks_edges = (rough.saturated or said.following) and not fit.found
+    if doubtful or lacks_edges or only_smooths(rough, second):
+        return False
     exact = second.total < NOTHING_LEFT**2 * second.total_motion
     complete = second.correlation <= APPROXIMATE or exact
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.

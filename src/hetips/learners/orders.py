@@ -58,13 +58,8 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
         first = fit(Attempt(1, is_behind=shows_inertia))
     except GivenUp as given_up:
         if second := _second_order(fit, rough := given_up.rough, dt):
-            errors = second.assessment.residuals
-            final = is_final(rough, errors) and not only_smooths(rough, errors)
-            # A close fit proves nothing if a rival fits as well, nor a lane without edges.
-            doubtful = "ambiguous" in second.result.diagnostics.causes and not errors.are_white
-            needs_edges = rough.saturated or second.result.diagnostics.following
-            final &= not doubtful and (second.assessment.found or not needs_edges)
-            if final and inertia_gains(rough.residuals, errors, dt) > DECISIVE:
+            final = is_final(rough, second.assessment, second.result.diagnostics)
+            if final and inertia_gains(rough.residuals, second.assessment.residuals, dt) > DECISIVE:
                 return second
         first = fit(Attempt(1))
     if first_order_stands(first.assessment, first.result.diagnostics.causes):

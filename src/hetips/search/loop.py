@@ -21,11 +21,13 @@ def revise(
     workers: Workers,
     n_rounds: int = MAX_ROUNDS,
     restless: Counter[Revision[Fit]] | None = None,
+    has_ended: Callable[[Fit], bool] = lambda fit: False,
 ) -> Fit:
     """Repeat each revision until it rests, and go round until all in a row have had nothing to do.
 
     One may never rest, such as the forecast between two tracks of one agent. ``restless`` counts,
     across calls, how often each has used all its turns. After twice, it is left out.
+    ``has_ended`` is asked after each round.
     """
     idle, restless = 0, Counter() if restless is None else restless
     for number, revision in [*enumerate(revisions)] * n_rounds:
@@ -37,7 +39,7 @@ def revise(
             fit, idle = revised, 1
         else:
             restless[revision] += 1
-        if idle == len(revisions):
+        if idle == len(revisions) or (number == len(revisions) - 1 and has_ended(fit)):
             break
     return fit
 

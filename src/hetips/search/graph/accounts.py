@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hetips.regression.own import MOST_DEGREE
 from hetips.regression.scores import DECISIVE, NEGLIGIBLE, NOTHING_LEFT
-from hetips.search.graph.alike import joins_neighbours
+from hetips.search.graph.alike import joins_neighbours, may_replace
 from hetips.search.graph.comparison import advantage, n_parameters, naming
 from hetips.search.graph.echoes import find_echoed
-from hetips.search.graph.hub import Hub
 from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own
 from hetips.search.graph.rivals import (
@@ -45,24 +45,25 @@ def best_account(fit: "GraphFit", problem: Problem, start: State) -> State:
 
     def against(rival: _Rival, best: State) -> State:
         fit.workers.report("comparing accounts", 0, 1)
-        for trial in rival(fit, start, best):
+        for trial in rival(replace(fit, to_beat=best), start, best):
             best = _better(trial, best)
         return best
 
     given = is_given(start.problem.known)
-    usual = (not given and _plain_account(fit, start)) or fit.usual_account(problem, start)
-    best = usual if given else against(no_edges, usual)
+    if given or not (best := _plain_account(fit, start)):
+        best = fit.usual_account(problem, start)
+        best = best if given else against(no_edges, best)
     fit.check_progress(best, revised=True)
     best = against(with_waves, best)
     if given:
         return best
+    # These vary the general account, and so are not tried once a narrower one has won.
+    for rival in (from_a_hub, edges_first, with_drifts):
+        best = against(rival, best) if best.problem.account == Account() else best
     if not best.problem.account.is_alike:
-        best = against(from_a_hub, best)
-        if not isinstance(best.problem.account, Hub):
-            best = against(with_drifts, against(edges_first, best))
         best = against(all_alike, best)
     share = saturation(best)
-    if share > 1 and best.best.n_types:
+    if best.best.n_types and (share > 1 or _only_patches(best)):
         return naming(without_edges(fit, start.problem, best), best)
     if share > HALF:
         other = "a smooth course for each agent" if best.best.n_types else "edges in place of that"
@@ -78,7 +79,7 @@ def _plain_account(fit: "GraphFit", start: State) -> State | None:
     if start.residuals.are_white or joins_neighbours(sketch := fit.sketch(start)):
         return None
     for plain in chain(all_alike(fit, start, sketch, fields=False), no_edges(fit, start, sketch)):
-        if plain.residuals.share_left < NOTHING_LEFT and advantage(plain, sketch) > DECISIVE:
+        if plain.residuals.share_left < NOTHING_LEFT and _better(plain, sketch) is plain:
             free = replace(plain.problem, known=start.problem.known, account=Account())
             found = fit.start(free, start.agents)
             if not found.best.n_types or advantage(plain, found) > DECISIVE:
@@ -88,13 +89,24 @@ def _plain_account(fit: "GraphFit", start: State) -> State | None:
     return None
 
 
+def _only_patches(state: State) -> bool:
+    """Whether the edges do next to nothing, beside a flow that polynomials can only approximate."""
+    fit, own = state.residuals, state.design.own
+    if not (own and own.shared.degree > MOST_DEGREE / 2 and state.objective.approximate):
+        return False
+    pairs, field = (np.sum(each**2) for each in (fit.rates - fit.raw - fit.own, fit.own))
+    return bool(pairs < NOTHING_LEFT * field)
+
+
 def _better(trial: State, best: State) -> State:
     """Of two that score about equally, that with fewer parameters; it then names the other."""
-    if trial.best is best.best:
-        return trial
     lead = advantage(trial, best)
-    if trial.problem.account.is_alike and lead > -DECISIVE and joins_neighbours(best):
-        return naming(best, trial)
+    if trial.problem.account.is_alike:
+        # A tie with no edges at all is no ground for an edge on every pair.
+        if lead <= (-DECISIVE if best.best.n_types else DECISIVE):
+            return best
+        if not may_replace(trial, best):
+            return naming(best, trial)
     if abs(lead) > DECISIVE or np.array_equal(trial.edges, best.edges):
         return trial if lead > NEGLIGIBLE else best
     return naming(*sorted((best, trial), key=n_parameters))

@@ -18,7 +18,7 @@ from hetips.data.verdict import Diagnostic
 from hetips.regression.design import Design
 from hetips.regression.distances import nearest, sample_edges
 from hetips.regression.gauss_newton import gauss_newton
-from hetips.regression.scores import DECISIVE, SAMPLED_AGENTS
+from hetips.regression.scores import DECISIVE, LITTLE_LEFT, SAMPLED_AGENTS, SYSTEMATIC
 from hetips.search.graph.state import Account, Problem, State
 
 # Weights count as equal while their standard deviation is under the first share of their mean. At
@@ -107,6 +107,18 @@ def pooled_fit(design: Design, agents: Ints) -> tuple[float, float]:
     )
     energy = float(sum(block.energies[0] for block in blocks))
     return energy, energy - float(moments @ np.linalg.lstsq(gram, moments, rcond=1e-12)[0])
+
+
+def may_replace(alike: State, other: State) -> bool:
+    """Whether one law for all, which scores as well as the ``other`` account, can be believed.
+
+    Its weights must be about equal. In place of no edges it must also be more than a rough fit
+    whose errors last, since smooth tracks of strangers give that too.
+    """
+    fit = alike.residuals
+    rough = fit.correlation > SYSTEMATIC and fit.total > LITTLE_LEFT * fit.total_motion
+    objection = joins_neighbours(other) if other.best.n_types else rough
+    return not objection and spread_of_weights(alike)[0] < UNEQUAL
 
 
 def joins_neighbours(state: State) -> bool:

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.fft import rfft
-from scipy.special import gammaln
 
 from hetips.core.support.arrays import Floats
 from hetips.data.phrases import count
@@ -19,7 +18,6 @@ from hetips.regression.scores import COEFFICIENT_PENALTY
 from hetips.regression.shared import fit_shared, with_shared
 from hetips.search.graph.state import State
 from hetips.search.selection.descent import evaluate
-from hetips.search.selection.objective import EDGE_ODDS
 
 # The usual penalties allow for a coefficient that is known to a tenth.
 _USUAL_PRECISION = 100.0
@@ -105,21 +103,13 @@ def _with_common_noise(fit: Residuals) -> Residuals:
 
 
 def _penalty(state: State, digits: float, least: float) -> float:
-    """The cost of saying which pairs are edges, of their types, and of each parameter.
-
-    The search guards each edge against all the pairs that it tried. An account's edges have passed
-    that test, so it is not made again.
-    """
+    """The cost of saying which pairs are edges, of their types, and of each parameter."""
     # A kernel's wiggles are no parameters if they are too small to count as errors.
     found, floor = state.best.structure, least * state.objective.gross_energy / len(state.agents)
     if floor > state.best.variance:
         blurred = evaluate(state.objective.holding(found.types), found.types, found.coef, floor)
         state = replace(state, best=replace(state.best, n_parameters=blurred.n_parameters))
-    n_edges = int(state.edges.sum()) * (state.objective.known.support is None)
-    guards = 2 * (n_edges * np.log(EDGE_ODDS) + gammaln(n_edges + 1))
-    if n_edges and (multipliers := state.objective.multipliers) is not None:
-        guards *= min(multipliers[state.edges].mean(), 1)
-    total = state.objective.structure_cost(state.best.structure.types) - guards
+    total = state.objective.description_cost(found.types)
     total += own_penalty(state.design.own, len(state.agents))
     return float(total + COEFFICIENT_PENALTY * _of_pairs(state) + digits * n_parameters(state))
 

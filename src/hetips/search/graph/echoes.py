@@ -2,8 +2,8 @@
 
 A follower trails its leader, so the gap between them shows where the leader has been going. A
 leader on a course of its own is then well predicted as if its followers pushed it away. Such edges
-need a kernel that few other agents have, and say nothing beyond the leader's own past and a smooth
-course in time.
+need a kernel that few other agents have, or leave far more error than other agents' edges do. They
+say nothing beyond the leader's own past and a smooth course in time.
 """
 
 import numpy as np
@@ -26,15 +26,16 @@ def find_echoed(state: State) -> Mask:
     uses = np.array([(found.types == q + 1).any(axis=1) for q in range(found.n_types)])
     rare = uses[uses.sum(axis=1) <= max(len(agents) / 3, 1)]
     echoed = np.zeros(len(found.types), dtype=bool)
-    if found.n_types < 2 or not len(rare):
+    errors, motion = (fit.rows.totals(each * fit.factors**2) for each in (fit.squares, fit.motion))
+    shares = errors[agents] / (motion[agents] + 1e-300)
+    misfits = (shares > FAR_WORSE * np.median(shares)) & state.edges[agents].any(axis=1)
+    if not len(suspects := np.flatnonzero(misfits | rare.any(axis=0)[agents] & (len(uses) > 1))):
         return echoed
     weights, rates = fit.by_agent(fit.factors), fit.by_agent(fit.filtered(fit.rates))
     pairs = fit.by_agent(fit.filtered(fit.rates - fit.raw - fit.own))
-    errors, motion = (fit.rows.totals(each * fit.factors**2) for each in (fit.squares, fit.motion))
-    shares = errors[agents] / (motion[agents] + 1e-300)
     cost = state.objective.structure_cost(found.types)
     kernels = (state.best.cost - cost) / found.n_types
-    for row in np.flatnonzero(rare.any(axis=0)[agents]):
+    for row in suspects:
         agent, usual = agents[row], np.median(np.delete(shares, row)) + state.problem.resolution
         # Without noise, any track follows from its past. So edges stand that fit as others' do.
         if shares[row] < FAR_WORSE * usual and not fit.are_white:

@@ -26,7 +26,10 @@ class Hub(Account):
     source: int
 
     def candidates(self, problem: Problem, agents: Ints, screened: Mask) -> Mask:
-        return screened | star(len(screened), agents, self.source)
+        """Edges onto the hub are left out, since they would only echo it."""
+        pairs = screened | star(len(screened), agents, self.source)
+        pairs[self.source] = False
+        return pairs
 
     def objective(self, problem: Problem, plain: Objective) -> Objective:
         usual = super().objective(problem, plain).multipliers

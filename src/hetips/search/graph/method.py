@@ -24,10 +24,12 @@ from hetips.regression.shared import fit_shared
 from hetips.regression.steps import MIDPOINT, Steps
 from hetips.search.graph.accounts import best_account, without_echoes
 from hetips.search.graph.chance import penalise_by_null
+from hetips.search.graph.comparison import advantage
 from hetips.search.graph.following import as_following, imitates_a_lane
 from hetips.search.graph.knots import revise_knots, revise_power
 from hetips.search.graph.noise import revise_correlation, revise_noise
-from hetips.search.graph.own import revise_own, revise_shared
+from hetips.search.graph.own import revise_own, revise_shared, step_all
+from hetips.search.graph.progress import Progress
 from hetips.search.graph.rates import (
     has_noisy_velocities,
     is_smooth,
@@ -69,7 +71,8 @@ class GraphFit:
 
     ``own_motion`` says whether to look for own motion; if not, the terms are those of ``own``.
     ``shared_motion`` says the same of motion that all agents share, and ``may_pool`` of one law for
-    all pairs. The run is given up if a rough fit ``is_behind``.
+    all pairs. The run is given up if a rough fit ``is_behind``. A rival has an account
+    ``to_beat``.
     """
 
     basis: Basis | None
@@ -82,6 +85,7 @@ class GraphFit:
     own: OwnMotion | None = None
     may_pool: bool = False
     is_behind: Behind | None = None
+    to_beat: State | None = None
 
     def first_problem(self, steps: Steps, known: Known, symmetric: bool = False) -> Problem:
         """The general problem, or that of a lane. ``known`` says which agents to try them on."""
@@ -187,13 +191,14 @@ class GraphFit:
     ) -> State:
         """Revise and search in turn, until the search has nothing to change."""
         revisions = self.revisions(state.problem) if revisions is None else revisions
-        started_at, seen, restless = state.best.variance, list[float](), Counter[Revision[State]]()
+        started_at, restless = state.best.variance, Counter[Revision[State]]()
+        rounds, searches = Progress(self.to_beat), Progress()
+        if self.to_beat is not None:
+            rounds.has_ended(state)
         for _ in range(MAX_ROUNDS):
-            state = revise(state, revisions, self.workers, restless=restless)
-            # The revisions can undo what the search has done, and would do so for ever.
-            if np.isclose(state.best.residual, seen, rtol=1e-6, atol=0).any():
+            state = revise(state, revisions, self.workers, MAX_ROUNDS, restless, rounds.has_ended)
+            if searches.has_ended(state) or rounds.is_hopeless:
                 break
-            seen.append(state.best.residual)
             objective, best = state.objective, state.best
             # What was found under a very different noise variance may be far from the best.
             if restarts and not (best.n_types and 0.5 < best.variance / started_at < 2):
@@ -249,7 +254,15 @@ class GraphFit:
         problem = first.with_design(steps=replace(steps, shared=shared)).started()
         problem = problem if factors is None else problem.with_design(factors=factors)
         state = self.settle(self.start(problem, agents))
-        return without if state.design.steps.shared is None else state
+        if state.design.steps.shared is None:
+            return without
+        # A linear pull of one source on all agents is a trap plus shared motion, and no single move
+        # trades the one for the other. Then the edges found without shared motion are tried too.
+        if state.edges.sum(axis=0).max() >= len(agents) - 1:
+            trial = step_all(without, without.design.like(fit_shared(without.residuals)))
+            trial = replace(self, to_beat=state).settle(trial, restarts=False)
+            return trial if advantage(trial, state) > 0 else state
+        return state
 
     def spread(self, subset: State) -> State:
         """Every agent under the subset's kernels, screened again while that finds much more."""

@@ -3,11 +3,15 @@
 import numpy as np
 
 from hetips.regression.design import Design
+from hetips.regression.scores import NOTHING_LEFT
 from hetips.search.graph.state import State
 
 
 def revise_noise(state: State) -> State:
     """Refit under the filter and weights that the residuals ask for."""
+    # Errors that are within the slight doubt about the rates say nothing of the noise.
+    if state.residuals.share_left < state.problem.doubt < NOTHING_LEFT**2:
+        return state
     design = _reweighted(state)
     return state if design is state.design else state.refit(design)
 

@@ -83,6 +83,10 @@ def revise_integration(state: State) -> State:
         clean = state.residuals.are_white and (steps.order == 1 or design.smoothing.memory <= 2)
         least = 0.0 if clean else fit.residual / 4
         shares = fit_columns(state, design, columns, variance, _SCHEMES[steps.order], least)
+    # Another scheme would show in the errors. A change far beyond them is only a linear guess.
+    if problem.scheme is not None:
+        change = _energy(state, integral.total(shares) - integral.total(problem.scheme))
+        shares = problem.scheme if change > FAR_WORSE * fit.residual and shares.any() else shares
     correction, averaged = integral.total(shares), (1 + shares[0]) * integral.correction
     moved = _energy(state, correction - (0 if steps.correction is None else steps.correction))
     if problem.scheme is None:
@@ -133,18 +137,17 @@ def revise_evaluation_point(state: State) -> State:
     start, at_start = _stepped(replace(state.design, steps=steps.evaluated_at(0.0)), state)
     centre, at_centre = _stepped(centred(state.design, state.residuals), state)
     gain = (at_start - at_centre) / state.best.variance
+    # The more the two points differ, the larger the gain that is still a tie.
+    stake = _at_stake(state) / state.best.variance
+    ahead = gain < -max(DECISIVE, stake / 10)
     if steps.evaluation_point:
-        return state.refit(start) if gain < -DECISIVE else revise_forecast(state)
+        return state.refit(start) if ahead else revise_forecast(state)
     if gain > (DECISIVE if steps.order == 1 else -DECISIVE):
         return state.refit(centre)
     # A tie, where the two points differ by much, means that edges have absorbed the difference.
-    stake = _at_stake(state) / state.best.variance
-    absorbed = stake > (2 * _ROUGHLY) ** 2 * 2 * DECISIVE and gain > -max(DECISIVE, stake / 10)
-    return (
-        state.refit(centre, doubt=LITTLE_LEFT)
-        if absorbed and state.problem.scheme is None
-        else state
-    )
+    if not ahead and stake > (2 * _ROUGHLY) ** 2 * 2 * DECISIVE and state.problem.scheme is None:
+        return state.refit(centre, doubt=LITTLE_LEFT)
+    return state
 
 
 def revise_forecast(state: State) -> State:

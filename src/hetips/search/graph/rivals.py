@@ -12,15 +12,10 @@ from hetips.model.wave_basis import WaveBasis
 from hetips.regression.coordinates import with_basis
 from hetips.regression.knots import MAX_FUNCTIONS
 from hetips.regression.residuals import is_adequate
-from hetips.regression.scores import DECISIVE, LITTLE_LEFT, NOTHING_LEFT, SYSTEMATIC
+from hetips.regression.scores import DECISIVE, NOTHING_LEFT
 from hetips.regression.shared import with_shared
-from hetips.search.graph.alike import (
-    UNEQUAL,
-    as_alike,
-    pooled_fit,
-    spread_of_weights,
-)
-from hetips.search.graph.comparison import advantage, n_parameters, naming
+from hetips.search.graph.alike import UNEQUAL, as_alike, pooled_fit, spread_of_weights
+from hetips.search.graph.comparison import advantage, n_parameters
 from hetips.search.graph.hub import Hub, find_hub, star
 from hetips.search.graph.own import revise_own, revise_shared
 from hetips.search.graph.state import Account, Problem, State, empty_state
@@ -67,9 +62,13 @@ def with_drifts(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """Edges beside a steady drift for each agent, where each has a field that could hide them."""
     if (own := best.design.own) and own.private.degree > 0:
         drifts = OwnMotion(own.arena, private=replace(own.private, degree=0))
-        state = fit.start(start.problem.with_design(own=drifts), best.agents)
-        if state.best.n_types and advantage(state, best) > -DECISIVE:
-            yield fit.settle(state)
+        if best.best.n_types:
+            state = best.refit(replace(best.design, own=drifts))
+        else:
+            state = fit.start(start.problem.with_design(own=drifts), best.agents)
+        close = state.residuals.share_left < NOTHING_LEFT or advantage(state, best) > -DECISIVE
+        if state.best.n_types and close:
+            yield fit.settle(state, fit.revisions(start.problem, [revise_shared, revise_own]))
 
 
 def from_a_hub(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
@@ -78,13 +77,9 @@ def from_a_hub(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     if sound or len(start.agents) < _MANY or (hub := find_hub(start.objective.sensing)) is None:
         return
     problem = replace(start.problem, account=Hub(hub))
-    objective = problem.build(start.agents, start.objective.sensing.candidates)
-    # Edges onto the hub are left out, since they would only echo it.
     edges = star(len(start.edges), start.agents, hub)
+    objective = problem.build(start.agents, start.objective.sensing.candidates)
     state = State(problem, objective, start_from_types(objective, 1 * edges))
-    state = state.refit(
-        state.design, candidates=objective.sensing.candidates & edges.any(axis=1, keepdims=True)
-    )
     state = fit.settle(state, fit.revisions(problem, [revise_own, revise_shared]), restarts=False)
     if state.edges[edges].mean() > 1 / 2:
         yield state
@@ -118,8 +113,12 @@ def edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
         return
     if is_adequate(alone.problem.correlation):
         yield more
-    elif n_parameters(more) < n_parameters(best):
+    elif n_parameters(more) < n_parameters(best) and (usual.shared or _n_own(more) < _n_own(best)):
         yield fit.settle(more, fit.revisions(start.problem, [revise_shared]))
+
+
+def _n_own(state: State) -> int:
+    return state.design.own.n_coefficients(len(state.agents)) if state.design.own else 0
 
 
 def all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) -> Iterator[State]:
@@ -153,16 +152,7 @@ def all_alike(fit: "GraphFit", start: State, best: State, fields: bool = True) -
     state = revise_own(state) if fit.own_motion else state
     if found.n_types and spread_of_weights(state)[0] > 2 * UNEQUAL:
         return
-    state = fit.settle(state, fit.revisions(problem, [revise_shared]))
-    # A tie with no edges at all is no ground for an edge on every pair. Nor is a rough fit whose
-    # errors last, which smooth strangers give too.
-    if found.n_types or advantage(state, best) > DECISIVE:
-        left = state.residuals
-        rough = left.correlation > SYSTEMATIC and left.total > LITTLE_LEFT * left.total_motion
-        if spread_of_weights(state)[0] < UNEQUAL and (found.n_types or not rough):
-            yield state
-        elif not found.n_types:
-            yield naming(best, state)
+    yield fit.settle(state, fit.revisions(problem, [revise_shared]))
 
 
 def no_edges(fit: "GraphFit", start: State, best: State) -> Iterator[State]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import gammaln
 
 from hetips.core.sensing.blocks import Block
 from hetips.core.sensing.problem import Sensing
@@ -12,7 +13,7 @@ from hetips.regression.scores import APPROXIMATE, DECISIVE, LEAST_SHARE, NOTHING
 
 # An edge's penalty is 2 log(odds × the pairs that are not yet edges). That is a correction for
 # multiple tests, so noise seldom gives an edge anywhere in the graph.
-EDGE_ODDS = 100
+_EDGE_ODDS = 100
 # Scores divide differences of sums of squares, which are good to about 1e-15 of the energy.
 _RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
@@ -83,7 +84,7 @@ class Objective:
         n_agents = self.n_partners
         free = n_agents * (n_agents - 1 - n_edges / len(self.sensing.agents))
         penalised = self.known.support is None and not self.edges_free
-        return 2 * np.log(EDGE_ODDS * (free + 1)) * penalised
+        return 2 * np.log(_EDGE_ODDS * (free + 1)) * penalised
 
     def column_costs(self, block: Block, n_types: int, cost: float) -> Floats:
         """An edge ``cost`` for every source and type, (A, S·Q); infinite where ruled out."""
@@ -106,6 +107,14 @@ class Objective:
         graph *= 1 if self.multipliers is None else self.multipliers[edges].mean()
         # A type is penalised on top of its kernel's evidence, against the many ways to propose one.
         return float(graph - 2 * counts @ np.log(counts / n_edges) + DECISIVE * len(counts))
+
+    def description_cost(self, types: Ints) -> float:
+        """The same, for edges that have already passed the test against all the pairs tried."""
+        n_edges = np.count_nonzero(types) * (self.known.support is None)
+        guards = 2 * (n_edges * np.log(_EDGE_ODDS) + gammaln(n_edges + 1))
+        if n_edges and self.multipliers is not None:
+            guards *= min(self.multipliers[types > 0].mean(), 1)
+        return float(self.structure_cost(types) - guards)
 
     def forbidden(self, block: Block, coef: Floats) -> Mask:
         """The sources and types, (A, S·Q), that a constraint rules out under these kernels."""

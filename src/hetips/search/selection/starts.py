@@ -4,25 +4,34 @@ import numpy as np
 
 from hetips.core.equations import loadings_of, solve_kernels
 from hetips.core.kmeans import kmeans
-from hetips.core.support.arrays import Ints
+from hetips.core.support.arrays import Floats, Ints
 from hetips.core.systems import order_by_first_appearance
-from hetips.search.selection.descent import Candidate, descend
+from hetips.search.selection.descent import Candidate, descend, evaluate
 from hetips.search.selection.objective import Objective
 
 # The species start solves for a kernel per agent, so its cost grows with the cube of this.
 _MOST_UNKNOWNS = 1500
+# So many agents are each tried as a species of one.
+_ODDEST = 3
 
 
 def start_from_types(objective: Objective, types: Ints) -> Candidate:
     """Kernels fitted with equal (or the known) weights, and descent from there."""
-    sensing, graph, n_types = objective.sensing, objective.known.graph, int(types.max())
-    types = types * sensing.candidates
-    loadings = loadings_of(1.0 * (types > 0) if graph is None else graph, types, n_types)
-    coef = solve_kernels(sensing, loadings, ridge=1e-6 * sensing.n_steps)
+    types = types * objective.sensing.candidates
+    coef = _first_kernels(objective, types)
     first = descend(
-        objective.holding(types), types, coef, objective.variance(1e-3 * sensing.energy, 0)
+        objective.holding(types),
+        types,
+        coef,
+        objective.variance(1e-3 * objective.sensing.energy, 0),
     )
     return descend(objective, first.structure.types, first.structure.coef, first.variance)
+
+
+def _first_kernels(objective: Objective, types: Ints) -> Floats:
+    sensing, graph = objective.sensing, objective.known.graph
+    loadings = loadings_of(1.0 * (types > 0) if graph is None else graph, types, int(types.max()))
+    return solve_kernels(sensing, loadings, ridge=1e-6 * sensing.n_steps)
 
 
 def start_from_species(objective: Objective, rng: np.random.Generator) -> Candidate | None:
@@ -41,7 +50,15 @@ def start_from_species(objective: Objective, rng: np.random.Generator) -> Candid
     loadings[:, :, :n_agents] = np.eye(n_agents)
     loadings[agents, :, n_agents + np.arange(len(agents))] = 1
     loadings *= sensing.candidates[..., None]
-    coef = solve_kernels(sensing, loadings, ridge=1e-4 * sensing.n_steps)
-    species = kmeans(coef.T[:n_agents], 2, rng, spherical=False)[0]
-    types = (1 + 2 * species[:, None] + species) * sensing.candidates
-    return start_from_types(objective, order_by_first_appearance(types)[0])
+    kernels = solve_kernels(sensing, loadings, ridge=1e-4 * sensing.n_steps).T[:n_agents]
+    # Among few agents these kernels are too rough to cluster, so the oddest are tried alone too.
+    oddest = np.argsort(np.linalg.norm(kernels - np.median(kernels, axis=0), axis=1))[-_ODDEST:]
+    splits = [kmeans(kernels, 2, rng, spherical=False)[0], *np.eye(n_agents, dtype=int)[oddest]]
+    tables = [(1 + 2 * species[:, None] + species) * sensing.candidates for species in splits]
+
+    def residual(types: Ints) -> float:
+        coef, variance = _first_kernels(objective, types), objective.variance(0, 0)
+        return evaluate(objective.holding(types), types, coef, variance).residual
+
+    best = min((order_by_first_appearance(types)[0] for types in tables), key=residual)
+    return start_from_types(objective, best)
