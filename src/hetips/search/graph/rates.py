@@ -20,7 +20,7 @@ from hetips.regression.scores import (
     NOTHING_LEFT,
     SAMPLED_STEPS,
 )
-from hetips.regression.steps import Steps
+from hetips.regression.steps import MIDPOINT, Steps
 from hetips.search.graph.polish import fit_columns, step_held
 from hetips.search.graph.state import State, is_given
 
@@ -70,15 +70,19 @@ def revise_integration(state: State) -> State:
     variance = certain.variance(fit.residual, fit.n_parameters)
     visible = COEFFICIENT_PENALTY * len(state.agents) * variance
     visible = max(visible, LITTLE_LEFT * fit.residual)
-    if not steps.evaluation_point or (steps.correction is None and _at_stake(state) < visible):
+    energy = state.objective.gross_energy or 1
+    # Only a close fit can show the scheme. If its errors last, they may be a lag of half a frame.
+    is_close = fit.residual < 2 * _ROUGHLY * energy
+    lag = MIDPOINT if is_close and state.objective.approximate else _ROUGHLY
+    if not steps.evaluation_point or (steps.correction is None and _at_stake(state, lag) < visible):
         return state.with_doubt(0.0) if problem.doubt else state
 
     integral = integrate(FittedForces(state.design, fit.structure, state.residuals))
     columns = np.array([integral.correction, *integral.lags])
-    shares, energy = np.zeros(len(columns)), state.objective.gross_energy or 1
-    # Only a close fit can show the scheme. In a rough one, these columns would fit other things.
-    # They also fit a little of errors that last, and of noise in the velocities that they hold.
-    if fit.residual < 2 * _ROUGHLY * energy:
+    shares = np.zeros(len(columns))
+    # In a rough fit, these columns would fit other things. They also fit a little of errors that
+    # last, and of noise in the velocities that they hold.
+    if is_close:
         design = _corrected(state.design, integral.correction)
         clean = state.residuals.are_white and (steps.order == 1 or design.smoothing.memory <= 2)
         least = 0.0 if clean else fit.residual / 4
@@ -118,12 +122,12 @@ def _energy(state: State, values: Floats) -> float:
     return float(sum(np.sum(state.design.weigh(a, values[:, a].T) ** 2) for a in state.agents))
 
 
-def _at_stake(state: State) -> float:
+def _at_stake(state: State, lag: float = _ROUGHLY) -> float:
     """About the sum of squares of the correction, from how the fitted rates vary between steps."""
     fit, links = state.residuals, state.residuals.rows.links
     slopes = np.diff(fit.filtered(fit.rates - fit.raw), prepend=0) * links
     bends = np.diff(slopes, prepend=0) * links * np.roll(links, 1)
-    squares = (bends / 12) ** 2 + (_ROUGHLY * slopes) ** 2
+    squares = (bends / 12) ** 2 + (lag * slopes) ** 2
     return float(squares.sum(axis=0) @ fit.factors**2)
 
 

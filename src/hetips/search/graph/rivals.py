@@ -62,13 +62,9 @@ def with_drifts(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """Edges beside a steady drift for each agent, where each has a field that could hide them."""
     if (own := best.design.own) and own.private.degree > 0:
         drifts = OwnMotion(own.arena, private=replace(own.private, degree=0))
-        if best.best.n_types:
-            state = best.refit(replace(best.design, own=drifts))
-        else:
-            state = fit.start(start.problem.with_design(own=drifts), best.agents)
-        close = state.residuals.share_left < NOTHING_LEFT or advantage(state, best) > -DECISIVE
-        if state.best.n_types and close:
-            yield fit.settle(state, fit.revisions(start.problem, [revise_shared, revise_own]))
+        state = fit.start(start.problem.with_design(own=drifts), best.agents)
+        if state.best.n_types and advantage(state, best) > -DECISIVE:
+            yield fit.settle(state)
 
 
 def from_a_hub(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
