@@ -189,7 +189,7 @@ class GraphFit:
     def settle(
         self, state: State, revisions: list[Revision[State]] | None = None, restarts: bool = True
     ) -> State:
-        """Revise and search in turn, until the search has nothing to change."""
+        """Revise and search in turn, until the search has nothing to change or nothing to gain."""
         revisions = self.revisions(state.problem) if revisions is None else revisions
         started_at, restless = state.best.variance, Counter[Revision[State]]()
         rounds, searches = Progress(self.to_beat), Progress()
@@ -197,17 +197,20 @@ class GraphFit:
             rounds.has_ended(state)
         for _ in range(MAX_ROUNDS):
             state = revise(state, revisions, self.workers, MAX_ROUNDS, restless, rounds.has_ended)
-            if searches.has_ended(state) or rounds.is_hopeless:
+            if rounds.is_hopeless:
                 break
-            objective, best = state.objective, state.best
+            objective, best, is_last = state.objective, state.best, searches.has_ended(state)
             # What was found under a very different noise variance may be far from the best.
-            if restarts and not (best.n_types and 0.5 < best.variance / started_at < 2):
+            is_near = best.n_types and 0.5 < best.variance / started_at < 2
+            if restarts and not (is_near or is_last):
                 best, started_at = self.search.restart(objective, best), best.variance
             best, scores = self.search.improve(objective, best)
             if best is state.best:
                 state.scores = scores
                 break
             state = replace(state, best=best, scores=scores)
+            if is_last:
+                break
         return state
 
     def start(self, problem: Problem, agents: Ints) -> State:

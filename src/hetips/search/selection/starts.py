@@ -19,12 +19,8 @@ def start_from_types(objective: Objective, types: Ints) -> Candidate:
     """Kernels fitted with equal (or the known) weights, and descent from there."""
     types = types * objective.sensing.candidates
     coef = _first_kernels(objective, types)
-    first = descend(
-        objective.holding(types),
-        types,
-        coef,
-        objective.variance(1e-3 * objective.sensing.energy, 0),
-    )
+    variance = objective.variance(1e-3 * objective.sensing.energy, 0)
+    first = descend(objective.holding(types), types, coef, variance)
     return descend(objective, first.structure.types, first.structure.coef, first.variance)
 
 
