@@ -15,13 +15,13 @@ from hetips.diagnostics.assessment import Assessment
 from hetips.diagnostics.causes import DIFFUSIVE, DISTORTED
 from hetips.diagnostics.error_table import ErrorTable
 from hetips.regression.residuals import Residuals
-from hetips.regression.scores import APPROXIMATE, LITTLE_LEFT, NOTHING_LEFT
+from hetips.regression.scores import APPROXIMATE, EXACT, LITTLE_LEFT, NOTHING_LEFT
 from hetips.regression.shared import with_shared
 from hetips.regression.smoothing import Smoothing, choose_smoothing, misfit
 from hetips.search.loop import Rough
 
-# Shares of the changes in velocity that a first order leaves: if it is clearly behind; if exact.
-_BEHIND, _EXACT = 0.25, 1e-9
+# A first order is clearly behind if it leaves this share of the changes in velocity.
+_BEHIND = 0.25
 # A minor share of the motion.
 _MINOR = 0.125
 
@@ -78,7 +78,7 @@ def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
 def _stands(fit: Residuals, own: Floats | float) -> bool:
     """Whether a first order leaves next to nothing, or else noise that needs no inertia."""
     by_field, left = _is_by_field(fit, own), _changes_left(fit)
-    if left < _EXACT or (not by_field and (left < NOTHING_LEFT or fit.are_white)):
+    if left < EXACT or (not by_field and (left < NOTHING_LEFT or fit.are_white)):
         return True
     # Noise that moves the positions directly rules inertia out. It is white without a filter.
     if fit.are_white and not fit.smoothing:

@@ -9,6 +9,8 @@ COEFFICIENT_PENALTY = 4.0
 APPROXIMATE, SYSTEMATIC = 1.5, 3.0
 # A share of the squared motion that is too small to ask for another term or kind of model.
 NOTHING_LEFT = 1e-3
+# Errors under this share of it are those of rounding, or of a solver.
+EXACT = 1e-9
 # A model that leaves this share of the squared motion explains nearly all of it.
 LITTLE_LEFT = 0.01
 # Kernels are never exact, so a further type or epoch must also explain this share of what is

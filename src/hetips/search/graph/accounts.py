@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hetips.regression.own import MOST_DEGREE
-from hetips.regression.scores import DECISIVE, NEGLIGIBLE, NOTHING_LEFT
+from hetips.regression.scores import DECISIVE, EXACT, NEGLIGIBLE, NOTHING_LEFT
 from hetips.search.graph.alike import joins_neighbours, may_replace
 from hetips.search.graph.comparison import advantage, n_parameters, naming
 from hetips.search.graph.echoes import find_echoed
@@ -107,9 +107,12 @@ def _better(trial: State, best: State) -> State:
             return best
         if not may_replace(trial, best):
             return naming(best, trial)
-    if abs(lead) > DECISIVE or np.array_equal(trial.edges, best.edges):
-        return trial if lead > NEGLIGIBLE else best
-    return naming(*sorted((best, trial), key=n_parameters))
+    if abs(lead) <= DECISIVE and not np.array_equal(trial.edges, best.edges):
+        return naming(*sorted((best, trial), key=n_parameters))
+    winner, loser = (trial, best) if lead > NEGLIGIBLE else (best, trial)
+    # Edges that fit exactly are worth naming, however much simpler own motion alone may be.
+    exact = loser.best.n_types and loser.residuals.share_left < EXACT
+    return naming(winner, loser) if exact and not winner.best.n_types else winner
 
 
 def without_echoes(fit: "GraphFit", best: State, usual: list[Revision[State]]) -> State:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from hetips.regression.scores import DECISIVE
+from hetips.regression.scores import DECISIVE, EXACT
 from hetips.search.graph.comparison import advantage
 from hetips.search.graph.state import State
 
@@ -31,6 +31,9 @@ class Progress:
         # New doubt about the rates is a step back on purpose, which the next round makes good.
         if last is None or state.problem.doubt > 2 * last.problem.doubt:
             return False
+        # The score is blind to gains in a nearly exact fit, which can still drop a false edge.
+        if state.residuals.share_left < EXACT:
+            return self.is_hopeless
         stalled = len(scores) > 2 and scores[-1] < scores[-3] + DECISIVE
         return stalled or abs(scores[-1] - scores[-2]) < DECISIVE or self.is_hopeless
 

@@ -145,7 +145,9 @@ def revise_evaluation_point(state: State) -> State:
     stake = _at_stake(state) / state.best.variance
     ahead = gain < -max(DECISIVE, stake / 10)
     if steps.evaluation_point:
-        return state.refit(start) if ahead else revise_forecast(state)
+        # Errors that last would otherwise send the fit back and forth between the two.
+        leaves = ahead if state.objective.approximate else gain < -DECISIVE
+        return state.refit(start) if leaves else revise_forecast(state)
     if gain > (DECISIVE if steps.order == 1 else -DECISIVE):
         return state.refit(centre)
     # A tie, where the two points differ by much, means that edges have absorbed the difference.

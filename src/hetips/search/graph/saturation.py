@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from hetips.core.support.arrays import Floats
-from hetips.regression.scores import COEFFICIENT_PENALTY, NOTHING_LEFT
+from hetips.regression.scores import COEFFICIENT_PENALTY, EXACT
 from hetips.search.graph.comparison import n_parameters
 from hetips.search.graph.state import State
 
@@ -26,7 +26,7 @@ def saturation(state: State) -> float:
     independent without a filter make this 0.
     """
     fit = state.residuals
-    is_noisy = fit.smoothing.memory == 1 and fit.share_left > NOTHING_LEFT**3 and fit.are_white
+    is_noisy = fit.smoothing.memory == 1 and fit.share_left > EXACT and fit.are_white
     if fit.share_left > _CLOSE or is_noisy:
         return 0.0
     typical = fit.rows.quantiles(fit.squares + 1e-14 * fit.motion, 0.5)[state.agents, None]
