@@ -155,9 +155,16 @@ def test_a_noisy_pursuit_is_mostly_found_and_the_trap_that_fits_as_well_is_named
 
 
 @pytest.mark.slow
-def test_frames_too_far_apart_to_integrate_are_called_coarse():
+def test_springs_are_found_from_under_three_frames_a_period():
     case = variations.hubs(0)
-    said = fit(replace(case, runs=case.runs[:, ::3], dt=3 * case.dt)).diagnostics_
+    model = fit(replace(case, runs=case.runs[:, ::3], dt=3 * case.dt))
+    assert is_exact(case.system.types, model.types_)
+
+
+@pytest.mark.slow
+def test_frames_too_far_apart_to_integrate_are_called_coarse():
+    case = SYSTEMS["chain of masses"](0)
+    said = fit(replace(case, runs=case.runs[:, ::12], dt=12 * case.dt)).diagnostics_
     assert "coarse" in said.causes and said.trust != "good"
 
 
