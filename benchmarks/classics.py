@@ -7,83 +7,24 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
+from benchmarks.integrators import (
+    diffuse,
+    solve,
+    solve_inertial,
+)
 from benchmarks.motion import accelerations, integrate, propulsion
+from benchmarks.parts import (
+    all_pairs,
+    linear,
+    one_law,
+    sparse_graph,
+    star,
+)
 from benchmarks.scenarios import Case, attraction
-from hetips import FunctionBasis, System
+from hetips import System
 from hetips.core.examples import Kernel
 from hetips.core.support.arrays import Floats
-
-# The rate of change of a state (runs, N, d), at a time.
-Rate = Callable[[float, Floats], Floats]
-_SUBSTEPS = 10
-
-
-def linear(r: Floats) -> Floats:
-    return r
-
-
-def one_law(graph: Floats, kernel: Kernel) -> System:
-    return System(graph, 1 * (graph > 0), [[1]], FunctionBasis([kernel]))
-
-
-def sparse_graph(
-    rng: np.random.Generator, n_agents: int, degree: float, symmetric: bool = False
-) -> Floats:
-    """A ring, so that nobody is alone, and random edges up to a mean ``degree``."""
-    joined = np.roll(np.eye(n_agents, dtype=bool), 1, axis=1)
-    joined |= rng.random(joined.shape) < (degree / (1 + symmetric) - 1) / (n_agents - 2)
-    graph = joined * rng.uniform(0.5, 1.0, joined.shape) * (1 - np.eye(n_agents))
-    return np.maximum(graph, graph.T) if symmetric else graph
-
-
-def all_pairs(n_agents: int) -> Floats:
-    return (1 - np.eye(n_agents)) / n_agents
-
-
-def star(rng: np.random.Generator, n_agents: int) -> Floats:
-    """Agent 0 acts on all the others."""
-    graph = np.zeros((n_agents, n_agents))
-    graph[1:, 0] = rng.uniform(0.5, 1.5, n_agents - 1)
-    return graph
-
-
-def solve(rate: Rate, starts: Floats, n_steps: int, dt: float) -> Floats:
-    """Runs (runs, frames, N, d) of an ODE, with no noise and next to no error of integration."""
-    times = dt * np.arange(n_steps + 1)
-    solved = solve_ivp(
-        lambda t, flat: rate(t, flat.reshape(starts.shape)).ravel(),
-        times[[0, -1]],
-        starts.ravel(),
-        "DOP853",
-        times,
-        rtol=1e-11,
-        atol=1e-12,
-    )
-    return solved.y.T.reshape(-1, *starts.shape).swapaxes(0, 1)
-
-
-def solve_inertial(system: System, x: Floats, v: Floats, n_steps: int, dt: float) -> Floats:
-    """The same for unit masses, on which the system's drift acts as a force."""
-    d = x.shape[-1]
-
-    def rate(_: float, state: Floats) -> Floats:
-        return np.concatenate([state[..., d:], system.drift(state[..., :d])], axis=-1)
-
-    return solve(rate, np.concatenate([x, v], axis=-1), n_steps, dt)[..., :d]
-
-
-def diffuse(
-    rng: np.random.Generator, rate: Rate, x: Floats, n_steps: int, dt: float, sigma: Floats | float
-) -> Floats:
-    """Runs of an SDE, in Euler steps finer than the frames."""
-    frames, h = [x], dt / _SUBSTEPS
-    for step in range(n_steps * _SUBSTEPS):
-        x = x + h * rate(step * h, x) + sigma * np.sqrt(h) * rng.standard_normal(x.shape)
-        if (step + 1) % _SUBSTEPS == 0:
-            frames.append(x)
-    return np.stack(frames, axis=1)
 
 
 def consensus(seed: int, kernel: Kernel = linear, ring: bool = False) -> Case:

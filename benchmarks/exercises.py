@@ -10,123 +10,44 @@ import numpy as np
 from scipy.spatial import Delaunay
 from scipy.special import k1
 
-from benchmarks.classics import Rate, diffuse, linear, one_law, solve, sparse_graph
-from benchmarks.newcomers import (
-    Force,
-    align,
+from benchmarks.integrators import (
     as_ode,
+    baoab,
     blur,
-    both_ways,
     by_odeint,
     by_solve_ivp,
+    diffuse,
     euler,
-    everyone,
+    heun,
     inertial_euler,
-    lattice,
-    nobody,
-    ring,
+    midpoint,
     rk4,
-    two_laws,
+    solve,
     verlet,
 )
+from benchmarks.parts import (
+    align,
+    both_ways,
+    distances,
+    everyone,
+    grid,
+    hierarchy,
+    lattice,
+    linear,
+    mutual,
+    nobody,
+    one_law,
+    picks,
+    ring,
+    small_world,
+    sparse_graph,
+    three_laws,
+    two_laws,
+    waves,
+)
 from benchmarks.scenarios import Case
-from hetips import FunctionBasis, System
 from hetips.core.examples import Kernel
 from hetips.core.support.arrays import Floats
-
-
-def three_laws(graphs: list[Floats], kernels: list[Kernel]) -> System:
-    """Three graphs with no edge in common, each with its kernel."""
-    types = sum(q * (graph > 0) for q, graph in enumerate(graphs, 1))
-    return System(np.sum(graphs, axis=0), types, np.eye(3), FunctionBasis(kernels))
-
-
-def distances(x: Floats) -> Floats:
-    return np.linalg.norm(x[..., :, None, :] - x[..., None, :, :], axis=-1)
-
-
-def grid(rows: int, columns: int) -> Floats:
-    return np.indices((rows, columns), dtype=float).reshape(2, -1).T
-
-
-def mutual(rng: np.random.Generator, joined: Floats, low: float, high: float) -> Floats:
-    """Random weights, the same both ways, on the pairs that are joined either way."""
-    upper = np.triu(both_ways(1.0 * joined) * rng.uniform(low, high, joined.shape), 1)
-    return upper + upper.T
-
-
-def picks(rng: np.random.Generator, n: int, k: int) -> Floats:
-    """For each agent, the indices of ``k`` different others."""
-    return (rng.random((n, n)) + np.eye(n)).argsort()[:, :k]
-
-
-def hierarchy(rng: np.random.Generator, n: int, k: int) -> Floats:
-    """Each agent heeds up to ``k`` of those before it."""
-    graph = np.zeros((n, n))
-    for i in range(1, n):
-        graph[i, rng.permutation(i)[:k]] = rng.uniform(0.6, 1.2, min(i, k))
-    return graph
-
-
-def small_world(rng: np.random.Generator, n: int) -> Floats:
-    """Newman and Watts's graph: a ring to the second neighbour, and a few shortcuts."""
-    joined = ring(n) + ring(n) @ ring(n)
-    joined[tuple(rng.permutation(n)[: 2 * (n // 5)].reshape(2, -1))] = 1
-    return mutual(rng, joined, 0.5, 1.0)
-
-
-def waves(
-    rng: np.random.Generator, slow: float, fast: float, shape: tuple[int, ...]
-) -> Callable[[float], Floats]:
-    """A smooth random signal of unit variance, with angular frequencies in the given band."""
-    paces, phases = rng.uniform(slow, fast, (8, *shape)), rng.uniform(0, 2 * np.pi, (8, *shape))
-    return lambda t: np.sin(paces * t + phases).sum(axis=0) / 2
-
-
-def heun(
-    rng: np.random.Generator, rate: Rate, x: Floats, n_frames: int, dt: float, sigma: float
-) -> Floats:
-    """The stochastic predictor and corrector, at one step a frame."""
-    frames = []
-    for t in dt * np.arange(n_frames):
-        frames.append(x)
-        slope, kick = rate(t, x), sigma * np.sqrt(dt) * rng.standard_normal(x.shape)
-        x = x + dt / 2 * (slope + rate(t + dt, x + dt * slope + kick)) + kick
-    return np.stack(frames, axis=1)
-
-
-def baoab(
-    rng: np.random.Generator,
-    force: Callable[[Floats], Floats],
-    x: Floats,
-    n_frames: int,
-    dt: float,
-    friction: float,
-    speed: float,
-    substeps: int,
-) -> Floats:
-    """Leimkuhler and Matthews's Langevin splitting, at a thermal ``speed`` along each axis."""
-    frames, h = [], dt / substeps
-    kept, v, a = np.exp(-friction * h), speed * rng.standard_normal(x.shape), force(x)
-    for step in range(n_frames * substeps):
-        if step % substeps == 0:
-            frames.append(x)
-        before = v + h / 2 * a
-        v = kept * before + speed * np.sqrt(1 - kept**2) * rng.standard_normal(x.shape)
-        x = x + h / 2 * (before + v)
-        a = force(x)
-        v = v + h / 2 * a
-    return np.stack(frames, axis=1)
-
-
-def midpoint(force: Force, x: Floats, v: Floats, n_frames: int, dt: float, substeps: int) -> Floats:
-    frames, h = [], dt / substeps
-    for step in range(n_frames * substeps):
-        if step % substeps == 0:
-            frames.append(x)
-        half = v + h / 2 * force(step * h, x, v)
-        x, v = x + h * half, v + h * force((step + 0.5) * h, x + h / 2 * v, half)
-    return np.stack(frames, axis=1)
 
 
 def committee(seed: int) -> Case:

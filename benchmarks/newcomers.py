@@ -8,169 +8,33 @@ truth: own motion and alignment are in the runs alone.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import odeint, solve_ivp
 
-from benchmarks.classics import Rate, linear, one_law, sparse_graph
+from benchmarks.integrators import (
+    as_ode,
+    blur,
+    by_odeint,
+    by_solve_ivp,
+    euler,
+    inertial_euler,
+    rk4,
+    verlet,
+)
+from benchmarks.parts import (
+    align,
+    both_ways,
+    communities,
+    everyone,
+    lattice,
+    linear,
+    nobody,
+    one_law,
+    ring,
+    sparse_graph,
+    two_laws,
+)
 from benchmarks.scenarios import Case
-from hetips import FunctionBasis, System
 from hetips.core.examples import Kernel
 from hetips.core.support.arrays import Floats
-
-# The acceleration (runs, N, d), from the time, the positions and the velocities.
-Force = Callable[[float, Floats, Floats], Floats]
-
-
-def everyone(n: int) -> Floats:
-    return 1 - np.eye(n)
-
-
-def nobody(n: int) -> System:
-    return one_law(np.zeros((n, n)), linear)
-
-
-def two_laws(first: Floats, second: Floats, kernels: list[Kernel]) -> System:
-    """Two graphs with no edge in common, each with its kernel."""
-    types = (first > 0) + 2 * (second > 0)
-    return System(first + second, types, np.eye(2), FunctionBasis(kernels))
-
-
-def both_ways(graph: Floats) -> Floats:
-    return np.maximum(graph, graph.T)
-
-
-def ring(n: int) -> Floats:
-    return np.roll(np.eye(n), 1, axis=1)
-
-
-def communities(rng: np.random.Generator, n: int) -> Floats:
-    """Two groups, each a ring with chords, and one bridge between them."""
-    graph, half = np.zeros((n, n)), n // 2
-    graph[:half, :half] = sparse_graph(rng, half, 3.5, symmetric=True)
-    graph[half:, half:] = sparse_graph(rng, n - half, 3.5, symmetric=True)
-    graph[rng.integers(half), rng.integers(half, n)] = 0.7
-    return both_ways(graph)
-
-
-def lattice(rng: np.random.Generator, n_runs: int, n: int, spacing: float) -> Floats:
-    """Starts on a jittered square grid, in a new order for each run, so that none overlap."""
-    side = int(np.ceil(np.sqrt(n)))
-    sites = np.indices((side, side)).reshape(2, -1).T - (side - 1) / 2
-    chosen = np.stack([rng.permutation(sites)[:n] for _ in range(n_runs)])
-    return spacing * (chosen + rng.uniform(-0.25, 0.25, chosen.shape))
-
-
-def align(weights: Floats, v: Floats) -> Floats:
-    return weights @ v - weights.sum(axis=-1, keepdims=True) * v
-
-
-def blur(rng: np.random.Generator, runs: Floats, noise: float) -> Floats:
-    return runs + noise * rng.standard_normal(runs.shape)
-
-
-def euler(
-    rng: np.random.Generator,
-    rate: Rate,
-    x: Floats,
-    n_frames: int,
-    dt: float,
-    sigma: float = 0.0,
-    substeps: int = 1,
-) -> Floats:
-    frames, h = [], dt / substeps
-    for step in range(n_frames * substeps):
-        if step % substeps == 0:
-            frames.append(x)
-        x = x + h * rate(step * h, x) + sigma * np.sqrt(h) * rng.standard_normal(x.shape)
-    return np.stack(frames, axis=1)
-
-
-def inertial_euler(
-    rng: np.random.Generator,
-    force: Force,
-    x: Floats,
-    v: Floats,
-    n_frames: int,
-    dt: float,
-    sigma: float = 0.0,
-    substeps: int = 1,
-    semi_implicit: bool = True,
-) -> Floats:
-    """Positions move with the new velocity if ``semi_implicit``, and with the old one if not."""
-    frames, h = [], dt / substeps
-    for step in range(n_frames * substeps):
-        if step % substeps == 0:
-            frames.append(x)
-        new = v + h * force(step * h, x, v) + sigma * np.sqrt(h) * rng.standard_normal(x.shape)
-        x, v = x + h * (new if semi_implicit else v), new
-    return np.stack(frames, axis=1)
-
-
-def verlet(
-    force: Callable[[Floats], Floats], x: Floats, v: Floats, n_frames: int, dt: float, substeps: int
-) -> Floats:
-    frames, h, a = [], dt / substeps, force(x)
-    for step in range(n_frames * substeps):
-        if step % substeps == 0:
-            frames.append(x)
-        x = x + h * v + h**2 / 2 * a
-        before, a = a, force(x)
-        v = v + h / 2 * (before + a)
-    return np.stack(frames, axis=1)
-
-
-def rk4(rate: Rate, x: Floats, n_frames: int, dt: float) -> Floats:
-    frames = []
-    for t in dt * np.arange(n_frames):
-        frames.append(x)
-        k1 = rate(t, x)
-        k2 = rate(t + dt / 2, x + dt / 2 * k1)
-        k3 = rate(t + dt / 2, x + dt / 2 * k2)
-        x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + rate(t + dt, x + dt * k3))
-    return np.stack(frames, axis=1)
-
-
-def by_odeint(rate: Rate, starts: Floats, n_frames: int, dt: float) -> Floats:
-    """Each run by itself, at the default tolerances."""
-    shape, times = starts.shape[1:], dt * np.arange(n_frames)
-    runs = [
-        odeint(lambda y, t: rate(t, y.reshape(shape)).ravel(), start.ravel(), times)
-        for start in starts
-    ]
-    return np.reshape(runs, (len(starts), n_frames, *shape))
-
-
-def by_solve_ivp(rate: Rate, starts: Floats, n_frames: int, dt: float) -> Floats:
-    """Each run by itself, with RK45 at tolerances that are tightened only a little."""
-    shape, times = starts.shape[1:], dt * np.arange(n_frames)
-    runs = [
-        solve_ivp(
-            lambda t, y: rate(t, y.reshape(shape)).ravel(),
-            (0, times[-1]),
-            start.ravel(),
-            t_eval=times,
-            rtol=1e-6,
-            atol=1e-9,
-        ).y.T
-        for start in starts
-    ]
-    return np.reshape(runs, (len(starts), n_frames, *shape))
-
-
-def as_ode(
-    solver: Callable[[Rate, Floats, int, float], Floats],
-    force: Force,
-    x: Floats,
-    v: Floats,
-    n_frames: int,
-    dt: float,
-) -> Floats:
-    """The positions of a system with inertia, solved with the velocities as part of the state."""
-    d = x.shape[-1]
-
-    def rate(t: float, y: Floats) -> Floats:
-        return np.concatenate([y[..., d:], force(t, y[..., :d], y[..., d:])], axis=-1)
-
-    return solver(rate, np.concatenate([x, v], axis=-1), n_frames, dt)[..., :d]
 
 
 def fput_chain(seed: int) -> Case:

@@ -5,18 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.classics import (
-    all_pairs,
-    diffuse,
-    led,
-    linear,
-    one_law,
-    solve,
-    solve_inertial,
-    sparse_graph,
-    star,
-)
+from benchmarks.classics import led
+from benchmarks.integrators import diffuse, solve, solve_inertial
 from benchmarks.motion import accelerations
+from benchmarks.parts import all_pairs, linear, one_law, sparse_graph, star
 from benchmarks.scenarios import Case, swarm
 from hetips.core.support.arrays import Floats
 

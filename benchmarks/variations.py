@@ -8,19 +8,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from benchmarks import strangers
-from benchmarks.classics import (
-    all_pairs,
-    diffuse,
-    led,
-    linear,
-    one_law,
-    solve,
-    solve_inertial,
-    sparse_graph,
-    star,
-)
+from benchmarks.classics import led
+from benchmarks.integrators import diffuse, euler, inertial_euler, solve, solve_inertial
 from benchmarks.motion import accelerations, integrate
-from benchmarks.newcomers import euler, inertial_euler
+from benchmarks.parts import all_pairs, linear, one_law, sparse_graph, star
 from benchmarks.scenarios import Case, attraction
 from hetips.core.examples import Kernel
 from hetips.core.support.arrays import Floats

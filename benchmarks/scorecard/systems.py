@@ -17,8 +17,8 @@ from benchmarks.platoons import ROADS, RULES, platoon
 from benchmarks.scenarios import SCENARIOS, Case, fourier
 from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import STIMULATED
-from benchmarks.unseen import UNSEEN
 from benchmarks.variations import VARIATIONS
+from benchmarks.workshop import WORKSHOP
 from hetips import InteractionLearner, SpeciesLearner
 from hetips.core.metrics import match_types
 
@@ -171,7 +171,7 @@ _GROUPS: dict[str, dict[str, Draw]] = {
     "single runs": _graphs(SINGLE_RUNS),
     "newcomers": _graphs(NEWCOMERS),
     "exercises": _graphs(EXERCISES),
-    "unseen": _graphs(UNSEEN),
+    "workshop": _graphs(WORKSHOP),
     "graphs": _graphs(SCENARIOS)
     | _graphs(
         {"rough kernels": partial(fourier, n_runs=100, n_agents=24, n_steps=10)}, untold=["basis"]

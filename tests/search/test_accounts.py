@@ -7,8 +7,10 @@ import pytest
 
 import hetips
 from benchmarks import classics, exercises, variations
+from benchmarks.integrators import diffuse
 from benchmarks.motion import flock
 from benchmarks.newcomers import fput_chain, robot_tree, tracers
+from benchmarks.parts import linear, one_law
 from benchmarks.scenarios import swarm
 from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import stimulated
@@ -144,10 +146,10 @@ def test_smooth_strangers_get_no_edges(draw):
 
 def test_a_noisy_pursuit_is_mostly_found_and_the_trap_that_fits_as_well_is_named():
     # The velocities of three in a cycle are also those of a trap that turns.
-    system, n_exact = classics.one_law(np.roll(np.eye(3), 1, axis=1), classics.linear), 0
+    system, n_exact = one_law(np.roll(np.eye(3), 1, axis=1), linear), 0
     for rng in map(np.random.default_rng, range(8)):
         starts = 2 * rng.standard_normal((1, 3, 2))
-        runs = classics.diffuse(rng, lambda _, x: system.drift(x), starts, 60, 0.05, 0.02)
+        runs = diffuse(rng, lambda _, x: system.drift(x), starts, 60, 0.05, 0.02)
         model = hetips.InteractionLearner().fit(runs, dt=0.05)
         said, n_exact = model.diagnostics_, n_exact + is_exact(system.types, model.types_)
         assert said.causes[0] == "ambiguous" and "trap" in said.warnings[0]

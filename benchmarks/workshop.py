@@ -8,65 +8,46 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.classics import diffuse, linear, one_law, solve, sparse_graph
-from benchmarks.exercises import (
-    baoab,
-    distances,
-    grid,
-    heun,
-    hierarchy,
-    midpoint,
-    mutual,
-    picks,
-    three_laws,
-    waves,
-)
-from benchmarks.newcomers import (
-    align,
+from benchmarks.integrators import (
     as_ode,
+    baoab,
     blur,
-    both_ways,
     by_odeint,
     by_solve_ivp,
+    diffuse,
     euler,
-    everyone,
+    heun,
     inertial_euler,
-    lattice,
-    nobody,
-    ring,
+    midpoint,
     rk4,
-    two_laws,
+    solve,
     verlet,
+)
+from benchmarks.parts import (
+    align,
+    both_ways,
+    distances,
+    everyone,
+    grid,
+    heeding,
+    lattice,
+    length,
+    linear,
+    mutual,
+    nobody,
+    one_law,
+    picks,
+    polygon,
+    ring,
+    sparse_graph,
+    three_laws,
+    tree,
+    turned,
+    two_laws,
+    waves,
 )
 from benchmarks.scenarios import Case
 from hetips.core.support.arrays import Floats
-
-
-def tree(rng: np.random.Generator, n: int) -> Floats:
-    """Each agent but the first is joined, both ways, to one of those before it."""
-    return both_ways(1.0 * (hierarchy(rng, n, 1) > 0))
-
-
-def heeding(rng: np.random.Generator, sources: Floats, low: float, high: float) -> Floats:
-    """Random weights on the edges to each agent from those that its row of ``sources`` lists."""
-    graph = np.zeros((len(sources), len(sources)))
-    np.put_along_axis(graph, sources, rng.uniform(low, high, sources.shape), axis=1)
-    return graph
-
-
-def polygon(n: int) -> Floats:
-    """The corners, on the unit circle."""
-    angles = 2 * np.pi * np.arange(n) / n
-    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
-
-
-def turned(x: Floats) -> Floats:
-    """Vectors in the plane, a quarter turn on."""
-    return x[..., ::-1] * np.array([-1, 1])
-
-
-def length(x: Floats) -> Floats:
-    return np.linalg.norm(x, axis=-1, keepdims=True)
 
 
 def gap_junctions(seed: int) -> Case:
@@ -474,7 +455,7 @@ def shaker_table(seed: int) -> Case:
     return Case(nobody(n), blur(rng, runs, 5e-4), 0.002, {"order": 2})
 
 
-UNSEEN: dict[str, Callable[[int], Case]] = {
+WORKSHOP: dict[str, Callable[[int], Case]] = {
     "gap junctions": gap_junctions,
     "battery pack": battery_pack,
     "Dyson gas": dyson_gas,
