@@ -11,7 +11,7 @@ from scipy.optimize import nnls
 from hetips.core.support.arrays import Floats, Ints, Mask
 from hetips.model.terms.state import unit_vectors
 from hetips.regression.residuals import Residuals, in_stretches
-from hetips.regression.scores import SAMPLED_ROWS
+from hetips.regression.scores import LITTLE_LEFT, SAMPLED_ROWS
 
 _LAGS, _LONG_RUN = 8, 100
 _SEGMENTS = 128, 64, 32, 16
@@ -43,8 +43,13 @@ class Spectrum:
 
     @property
     def diffusion(self) -> float:
-        """The share that noise which moves positions has, where it has most."""
-        shares = self._fit(self.s > 0.1)
+        """The share that noise which moves positions has, where it has most.
+
+        A faint floor under errors that last does not count, since a few kinks leave that too.
+        """
+        shares = self._fit(bins := self.s > 0.1)
+        if shares[:, 1] @ self.power[bins] < LITTLE_LEFT * self.power.sum():
+            return 0.0
         return float(np.max(shares[:, 1] / shares.sum(axis=1)))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hetips.core.support.arrays import Floats
 from hetips.model.terms.shared import SharedMotion, Stimulus
 from hetips.regression.noise import R
-from hetips.regression.residuals import Residuals, Rows
+from hetips.regression.residuals import Residuals, Rows, correlation_steps
 from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE, MAX_ROUNDS, NOTHING_LEFT
 
 # The vectors must explain this many times what they would of pure noise.
@@ -74,10 +74,13 @@ def _choose(whole: Residuals, before: Residuals, zero_mean: bool) -> SharedMotio
     centre = _Projection(rows, whole.filtered(whole.rates), rows.weights, ones, False).explained
     subtracted = _VECTOR_PENALTY * centre < (n_free - DECISIVE) * (total - equal.explained) / spare
     bar = (_VECTOR_PENALTY * n_free + DECISIVE) / spare
+    # A weak, slow signal stands out of the noise only in sums over time.
+    lasting = correlation_steps(equal.vectors * np.sqrt(equal.masses), rows.run)
+    if lasting > _VECTOR_PENALTY:
+        bar /= max(lasting / rows.correlation(equal.left(moves)), 1)
     if not (subtracted or free.explained > bar * (total - free.explained)):
         return None
-    left = moves - free.loadings * free.vectors[:, rows.moment]
-    variance = max(total - free.explained, 1e-200) / spare * rows.correlation(left)
+    variance = max(total - free.explained, 1e-200) / spare * rows.correlation(free.left(moves))
     gain = (free.explained - equal.explained) / variance
     differ = gain > COEFFICIENT_PENALTY * present.sum() + DECISIVE and not subtracted
     best = free if differ else equal
@@ -96,10 +99,13 @@ class _Projection:
     def __init__(
         self, rows: Rows, moves: Floats, weights: Floats, gains: Floats, zero_mean: bool
     ) -> None:
-        self.gains, self.loadings = gains, gains[rows.agent] * weights
+        self.moment, self.gains, self.loadings = rows.moment, gains, gains[rows.agent] * weights
         products = (each * self.loadings for each in (self.loadings, *moves))
         masses, *sums = (np.bincount(rows.moment, each, len(rows.run)) for each in products)
         self.masses = masses + 1e-300
         self.vectors = np.array(sums) / self.masses
         self.vectors -= zero_mean * np.sum(sums, axis=1, keepdims=True) / self.masses.sum()
         self.explained = float(np.sum(self.vectors**2 * self.masses))
+
+    def left(self, moves: Floats) -> Floats:
+        return moves - self.loadings * self.vectors[:, self.moment]

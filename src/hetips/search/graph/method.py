@@ -108,9 +108,13 @@ class GraphFit:
                 for revision in self.revisions(problem, without=_OF_BASIS):
                     state = revision(state)
                 state = state.with_best(self.search.improve(state.objective, state.best)[0])
-            adequate = is_adequate(state.problem.correlation, state.residuals.share_left)
-            if not adequate or imitates_a_lane(state, lanes == "bending"):
+            left = state.residuals.share_left
+            if imitates_a_lane(state, lanes == "bending"):
                 return as_following(problem, agents)
+            if not is_adequate(state.problem.correlation, left):
+                lane = self.start(as_following(problem, state.agents), state.agents)
+                closer = 2 * left < self.settle(lane, restarts=False).residuals.share_left
+                return problem if closer else as_following(problem, agents)
         return problem
 
     def run(self, problem: Problem) -> State:

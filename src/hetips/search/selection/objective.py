@@ -19,8 +19,8 @@ _RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
 # so many equations, unless an edge would then have to explain a sizeable share of the motion.
 MOST_EQUATIONS = 200
-# Below this share of the motion, what is left is the error of differencing, not a lack of types.
-_NO_RESIDUAL = 1e-10
+# Kernels that differ by under this share of the squared motion are one, for an inexact model.
+_NO_RESIDUAL = 1e-6
 
 
 @dataclass(frozen=True)
@@ -133,10 +133,10 @@ class Objective:
         """What an inexact model's types must save in residual, beyond their significance.
 
         It gains a little from splitting any kernel in two. So each type must explain a set share of
-        the motion; or, where hardly any residual is left, halve that.
+        the motion; or, where hardly any residual is left, halve the size of the errors.
         """
         if not (self.approximate or self.resolution):
             return 0.0
         explained = (self.sensing.energy - residual) / len(self.sensing.agents)
         left = max(residual, _NO_RESIDUAL * self.sensing.energy)
-        return float(min(n_types * LEAST_SHARE * explained, left * (2**n_types - 1)))
+        return float(min(n_types * LEAST_SHARE * explained, left * (4**n_types - 1)))
