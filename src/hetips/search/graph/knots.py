@@ -13,7 +13,7 @@ from hetips.regression.gauss_newton import gauss_newton
 from hetips.regression.knots import MAX_FUNCTIONS, refine_basis
 from hetips.regression.noise import roughness
 from hetips.regression.powers import fit_power, place_power
-from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
+from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE, NOTHING_LEFT
 from hetips.search.graph.state import State
 from hetips.search.graph.waves import revise_period
 
@@ -38,7 +38,10 @@ def revise_power(state: State) -> State:
     design = with_basis(design, basis)
     pull = design.whitening.from_basis[:, : basis.n_functions].sum(axis=1)
     signs = np.bincount(types.ravel(), np.sign(weights).ravel(), state.loose.n_types + 1)[1:]
-    trial = state.refit(design, coef=np.outer(pull, np.where(signs < 0, -1, 1)))
+    # The correction between frames is that of the old kernels, and shares their errors.
+    stale = residuals.total / residuals.total_motion * (design.steps.correction is not None)
+    doubt = max(state.problem.doubt, stale * NOTHING_LEFT)
+    trial = state.refit(design, coef=np.outer(pull, np.where(signs < 0, -1, 1)), doubt=doubt)
     return trial if trial.best.advantage_over(state.best) > DECISIVE else state
 
 

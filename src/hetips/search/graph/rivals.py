@@ -37,11 +37,12 @@ _MANY = 6
 def with_waves(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     """Kernels that repeat with the distance, if errors that last or a lack of edges suggest it."""
     explained = best.problem.correlation == 1 or best.residuals.share_left < NOTHING_LEFT / 10
-    if fit.basis is not None or (explained and best.best.n_types):
+    refined = best.design.basis.n_functions > MAX_FUNCTIONS / 2
+    if fit.basis is not None or (explained and best.best.n_types and not refined):
         return
     known, account = best.problem.known, best.problem.account
     # Splines that were refined to follow some of the waves would hide them.
-    if best.design.basis.n_functions > MAX_FUNCTIONS / 2:
+    if refined:
         coarse = best.problem.with_design(
             basis=start.design.basis, whitening=start.design.whitening
         )
