@@ -100,6 +100,9 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         check_jobs(self.n_jobs)
         check_seed(self.random_state)
 
+    def _worth_fitting(self, data: Any) -> Any:
+        return data
+
     def _mark_idle(self, data: Tracks, order: int) -> tuple[Tracks, list[Diagnostic]]:
         return mark_idle(data, may_thin=True, span=order + 1)
 
@@ -121,7 +124,7 @@ class Learner(BaseEstimator, Generic[Result], ABC):
         """
         _refuse_target(y, f"fit(X, dt=0.1), and whatever is known to {type(self).__name__}(...)")
         self._check_parameters()
-        data, wild = without_wild(self._tracks(X, dt))
+        data, wild = without_wild(self._worth_fitting(self._tracks(X, dt)))
         try:
             with start_workers(self.n_jobs, self.progress) as workers:
                 fit, order = partial(self._fit_at, data, workers), self._given_order(data)

@@ -19,6 +19,7 @@ from hetips.core.support.workers import Progress, Workers, start_workers, thread
 from hetips.core.three_stage import Stages, fit_three_stage
 from hetips.core.thresholds import Thresholds
 from hetips.data.checks.idle import Tracks, mark_idle
+from hetips.data.checks.settled import without_settled
 from hetips.data.trajectories import Trajectories
 from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.assessment import Assessment
@@ -186,6 +187,9 @@ class InteractionLearner(Learner[FitResult]):
         data = as_trajectories(X, dt, ragged=self.epochs is not None)
         self._check_size(data if self.epochs is None else seat_agents(data)[0])
         return check_positions(data, gaps_allowed=isinstance(X, Trajectories) or bool(self.epochs))
+
+    def _worth_fitting(self, data: Trajectories) -> Trajectories:
+        return without_settled(data) if self.method == "joint" and self.epochs is None else data
 
     def _mark_idle(self, data: Tracks, order: int) -> tuple[Tracks, list[Diagnostic]]:
         # Epochs and windows count the frames as they were given.

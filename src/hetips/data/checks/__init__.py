@@ -1,6 +1,6 @@
 """Every check on tracks, whether they came from a file or as an array.
 
-``wild`` and ``idle`` find frames that a fit leaves out. The others only warn, and are listed here.
+``wild``, ``idle`` and ``settled`` find frames that a fit leaves out. The rest, listed here, warn.
 It may import ``core`` and the rest of ``data``.
 """
 

@@ -11,7 +11,6 @@ from hetips.data.phrases import column_option, listing
 from hetips.data.verdict import Diagnostic
 
 _FRAMES_TRIED = 40
-_DENSE = 8
 # Below this share of the steps, leaps are single jumps, and are reported as such.
 _COMMON = 0.1
 
@@ -74,13 +73,13 @@ def _share_of_leaps(data: Observations) -> float:
         rows = np.flatnonzero(data.moment == moment)
         steps = np.searchsorted(data.steps, rows).clip(1, len(data.steps) - 1)
         steps = steps[(data.steps[steps] == rows) & (data.steps[steps - 1] == rows - 1)]
-        everyone = data.positions[rows]
         moves, length = data.moves_at(steps), data.lengths[steps]
         erratic = np.linalg.norm(moves - data.moves_at(steps - 1), axis=1) > length / 2
-        start, tree = data.positions[data.steps[steps]], KDTree(everyone)
-        lands, by_chance = (tree.query(start + way * moves)[0] < length / 4 for way in (1, -1))
-        # In a dense crowd, a step in the opposite direction would end near someone as well.
-        leaps.append(erratic * (lands.astype(float) - by_chance * (len(everyone) > _DENSE)))
+        ends = data.positions[data.steps[steps]] + moves
+        was = KDTree(data.positions[rows]).query(ends)[0]
+        # Among agents that overlap, a step ends as often where another one is now.
+        now = KDTree(ends).query(ends, k=2)[0][:, 1]
+        leaps.append(erratic * np.sign(now - was) * (np.minimum(was, now) < length / 4))
     return float(np.concatenate(leaps).sum() / max(sum(map(len, leaps)), 1))
 
 

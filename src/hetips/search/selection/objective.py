@@ -19,8 +19,8 @@ _RESOLUTION = 3e-15
 # An approximate model's errors repeat rather than average out, so an agent's data count as at most
 # so many equations, unless an edge would then have to explain a sizeable share of the motion.
 MOST_EQUATIONS = 200
-# Kernels that differ by under this share of the squared motion are one, for an inexact model.
-_NO_RESIDUAL = 1e-6
+# Below this share of the motion, what is left is the error of differencing, not a lack of types.
+_NO_RESIDUAL = 1e-10
 
 
 @dataclass(frozen=True)
