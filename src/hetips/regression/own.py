@@ -16,6 +16,8 @@ from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
 MOST_DEGREE = 10
 # Degrees are offered a few at a time, since most data need none. Symmetric walls skip every other.
 _LOOK_AHEAD = 3
+# The least ridge on common terms. Errors under this share of what they explain count as equal.
+_RIDGE = 1e-8
 
 # For offered terms and each set of private ones, the Gram matrix of the terms' regressors and the
 # residual, with those private terms and the pair terms' coefficients eliminated.
@@ -73,10 +75,10 @@ def choose_own(
     ]
     privates = privates if n_owners else [Terms()]
     matrices, present = products(terms, privates), own.shared_among(terms)
-    ridge = max(field_ridge(matrix[:-1, :-1]) for matrix in matrices)
-    floor += 1e-12 * matrices[0][-1, -1]
+    ridges = [field_ridge(matrix[:-1, :-1]) for matrix in matrices]
+    floor += _RIDGE * matrices[0][-1, -1]
     for k, n_speeds in product(range(len(privates)), range(terms.n_speeds + 1)):
-        private, matrix = privates[k], matrices[k]
+        private, matrix, ridge = privates[k], matrices[k], max(ridges[k], ridges[0])
         columns = arena.within(Terms(terms.degree, n_speeds), terms)
         columns = np.setdiff1d(columns, arena.within(private, terms))
         # The degrees are nested, so one Cholesky factor gives the gain of each.
@@ -87,14 +89,17 @@ def choose_own(
             places = arena.within(shared, terms)
             count = int(np.count_nonzero(columns < terms.n_speeds + len(places) - n_speeds))
             n_coefficients = count + n_owners * arena.size(private)
-            residual = max(matrix[-1, -1] - gains[:count] @ gains[:count], 0)
+            upper = root[:count, :count].T
+            found = solve_triangular(upper, gains[:count], check_finite=False)
+            # The ridge's own share is no error, or else common terms could never be exact.
+            residual = max(matrix[-1, -1] - gains[:count] @ gains[:count] - ridge * found @ found, 0)
             cost = _penalty(n_coefficients, shared, private)
             # The terms in use win a tie, so that the choice does not go back and forth.
             same = (shared, private) == (own.shared, own.private)
             score = n_independent * np.log(residual + floor) + cost - COEFFICIENT_PENALTY * same
             if score < lowest and (1 if curved else 3) * n_coefficients <= n_independent:
-                coef, upper = np.zeros(len(present)), root[:count, :count].T
-                coef[columns[:count]] = solve_triangular(upper, gains[:count])
+                coef = np.zeros(len(present))
+                coef[columns[:count]] = found
                 shift = np.sum((upper @ (coef - present)[columns[:count]]) ** 2) if same else np.inf
                 chosen = OwnMotion(arena, shared, coef[places], private)
                 best, lowest = Choice(chosen, residual, cost, float(shift)), score
@@ -121,4 +126,4 @@ def field_ridge(products: Floats) -> float:
     """
     if not len(products):
         return 0.0
-    return float(1e-8 * np.diag(products).max() - 2 * min(np.linalg.eigvalsh(products)[0], 0))
+    return float(_RIDGE * np.diag(products).max() - 2 * min(np.linalg.eigvalsh(products)[0], 0))

@@ -23,6 +23,8 @@ from hetips.search.selection.descent import evaluate
 _USUAL_PRECISION = 100.0
 # The share of the squared motion that integrating between frames can leave of an exact model.
 _INTEGRATION = 1e-10
+# An exact fit has at least one independent equation in so many steps.
+_BRIEF = 10.0
 
 
 def advantage(one: State, other: State) -> float:
@@ -56,8 +58,10 @@ def advantage(one: State, other: State) -> float:
         correlations = [max(fit.rows.correlation(each), _narrowness(each)) for each in errors]
         # The floor is a share of the motion before any filter, so that both accounts have the same.
         plain = np.sum(by_agent(whole.rates * fit.rows.weights * weights) ** 2, axis=(0, 2))
-        logs = np.logaddexp(logs + np.log(left), np.log(least * plain + 1e-200))
-        return logs, np.array(correlations), motion / (left + least * motion)
+        logs, floors = logs + np.log(left), np.log(least * plain + 1e-200)
+        # How long errors last says little if they are too small to count.
+        lasting = np.minimum(correlations, np.where(logs < floors, _BRIEF, np.inf))
+        return np.logaddexp(logs, floors), lasting, motion / (left + least * motion)
 
     logs, correlations, ratios = np.array([*map(misfits, fits)]).swapaxes(0, 1)
     closer = logs.argmin(axis=0), np.arange(len(counts))

@@ -31,6 +31,7 @@ from hetips.search.graph.noise import revise_correlation, revise_noise
 from hetips.search.graph.own import revise_own, revise_shared, step_all
 from hetips.search.graph.progress import Progress
 from hetips.search.graph.rates import (
+    has_drifts,
     has_noisy_velocities,
     is_smooth,
     revise_evaluation_point,
@@ -92,8 +93,10 @@ class GraphFit:
         basis, own = self.basis or place_basis(steps.distances), self.own
         if self.own_motion:
             # Nearly all that has inertia has friction or a motor too, which edges would imitate.
+            # So they would a steady drift.
             arena = survey(flat_state(steps.positions, steps.velocities), steps.box)
-            own = OwnMotion(arena, private=Terms(n_speeds=3 * (steps.order == 2)))
+            drifts = steps.order == 1 and has_drifts(steps)
+            own = OwnMotion(arena, private=Terms(drifts - 1, 3 * (steps.order == 2)))
         design = Design(steps, basis, whiten_on(steps, basis), self.workers, own=own)
         problem = Problem(design, self.known, self.noise).started()
         agents = choose_subset(steps, known)

@@ -45,6 +45,12 @@ def is_smooth(steps: Steps) -> bool:
     return bool(np.nansum(np.sign(margins)) > 0 or np.nansum(margins) > 0)
 
 
+def has_drifts(steps: Steps) -> bool:
+    """Whether the agents' median rates make up over a quarter of the squared motion."""
+    rates = np.ma.masked_invalid(steps.rates[:: len(steps) // 1024 + 1])
+    return bool(np.sum(np.ma.median(rates, axis=0) ** 2) > np.sum(np.mean(rates**2, axis=0)) / 4)
+
+
 def has_noisy_velocities(steps: Steps) -> bool:
     """Whether noise seems to drive the velocities, as it can only with inertia.
 

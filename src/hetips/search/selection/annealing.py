@@ -94,6 +94,7 @@ def anneal(
 def _draw_kernels(
     matrix: Floats, moments: Floats, scale: float, rng: np.random.Generator
 ) -> Floats:
-    precision = regularize(matrix, 1 / scale)
+    # Where own terms leave next to nothing of the regressors, rounding can make them indefinite.
+    precision = regularize(matrix, 1 / scale - 2 * min(np.linalg.eigvalsh(matrix)[0], 0))
     jolt = np.linalg.cholesky(precision) @ rng.standard_normal(len(moments))
     return np.linalg.solve(precision, moments + jolt)
