@@ -11,12 +11,14 @@ from benchmarks import changing, crowds, orbits, particles, species, strangers, 
 from benchmarks.classics import CLASSICS
 from benchmarks.epochs import share_right
 from benchmarks.exercises import EXERCISES
+from benchmarks.first_tries import FIRST_TRIES
 from benchmarks.motion import INERTIAL, SURROUNDED, springs
 from benchmarks.newcomers import NEWCOMERS
 from benchmarks.platoons import ROADS, RULES, platoon
 from benchmarks.scenarios import SCENARIOS, Case, fourier
 from benchmarks.single_runs import SINGLE_RUNS
 from benchmarks.stimuli import STIMULATED
+from benchmarks.unseen import UNSEEN
 from benchmarks.variations import VARIATIONS
 from benchmarks.workshop import WORKSHOP
 from hetips import InteractionLearner, SpeciesLearner
@@ -172,6 +174,8 @@ _GROUPS: dict[str, dict[str, Draw]] = {
     "newcomers": _graphs(NEWCOMERS),
     "exercises": _graphs(EXERCISES),
     "workshop": _graphs(WORKSHOP),
+    "first tries": _graphs(FIRST_TRIES),
+    "unseen": _graphs(UNSEEN),
     "graphs": _graphs(SCENARIOS)
     | _graphs(
         {"rough kernels": partial(fourier, n_runs=100, n_agents=24, n_steps=10)}, untold=["basis"]

@@ -64,6 +64,10 @@ class NoiseModel:
         bare = self._with_filter(bare, 0.0)
         typical = bare.rows.quantiles(bare.squares, _QUANTILE)
         wild = bare.squares > _WILD**2 * np.maximum(typical, np.median(typical))[bare.rows.agent]
+        # A rate that is much like the one before or after it is real motion, however fast.
+        changes = np.sum(np.diff(bare.values, prepend=0) ** 2, axis=0)
+        alike = bare.rows.links & (changes < bare.squares / 4)
+        wild &= ~(alike | np.roll(alike, -1))
         factors = np.where(wild, 1e-3, 1.0) / np.sqrt(roughness(bare) if self.rough else 1)
         return replace(bare, factors=factors) if _would_move(bare, factors) else bare
 
@@ -157,8 +161,8 @@ def roughness(residuals: Residuals, by_agent: bool = False) -> Floats:
     if by_agent:
         calm = np.maximum(rows.quantiles(rough, _CALM), calm)
     floors = calm * chdtri(freedom, _SELDOM) / chdtri(freedom, 1 - _CALM)
-    # Roughness far below the usual rate is not worth telling apart.
-    floors = np.maximum(floors, 1e-5 * np.median(motion[motion > 0]))
+    # Roughness far below the faster rates is not worth telling apart.
+    floors = np.maximum(floors, 1e-5 * np.quantile(motion[motion > 0], 0.9))
     return np.maximum(rough / floors[rows.agent], 1)
 
 

@@ -16,7 +16,7 @@ from hetips.regression.scores import COEFFICIENT_PENALTY, DECISIVE
 MOST_DEGREE = 10
 # Degrees are offered a few at a time, since most data need none. Symmetric walls skip every other.
 _LOOK_AHEAD = 3
-# The least ridge on common terms. Errors under this share of what they explain count as equal.
+# The least ridge on common terms. Errors under 100 times this share of the residual count as equal.
 _RIDGE = 1e-8
 
 # For offered terms and each set of private ones, the Gram matrix of the terms' regressors and the
@@ -76,7 +76,7 @@ def choose_own(
     privates = privates if n_owners else [Terms()]
     matrices, present = products(terms, privates), own.shared_among(terms)
     ridges = [field_ridge(matrix[:-1, :-1]) for matrix in matrices]
-    floor += _RIDGE * matrices[0][-1, -1]
+    floor += 100 * _RIDGE * matrices[0][-1, -1]
     for k, n_speeds in product(range(len(privates)), range(terms.n_speeds + 1)):
         private, matrix, ridge = privates[k], matrices[k], max(ridges[k], ridges[0])
         columns = arena.within(Terms(terms.degree, n_speeds), terms)
@@ -92,7 +92,9 @@ def choose_own(
             upper = root[:count, :count].T
             found = solve_triangular(upper, gains[:count], check_finite=False)
             # The ridge's own share is no error, or else common terms could never be exact.
-            residual = max(matrix[-1, -1] - gains[:count] @ gains[:count] - ridge * found @ found, 0)
+            residual = max(
+                matrix[-1, -1] - gains[:count] @ gains[:count] - ridge * found @ found, 0
+            )
             cost = _penalty(n_coefficients, shared, private)
             # The terms in use win a tie, so that the choice does not go back and forth.
             same = (shared, private) == (own.shared, own.private)

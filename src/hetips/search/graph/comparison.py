@@ -23,6 +23,8 @@ from hetips.search.selection.descent import evaluate
 _USUAL_PRECISION = 100.0
 # The share of the squared motion that integrating between frames can leave of an exact model.
 _INTEGRATION = 1e-10
+# Below this share of it, no prior is stiff enough to show that a straight kernel has no wiggles.
+_WIGGLES = 1e-6
 # An exact fit has at least one independent equation in so many steps.
 _BRIEF = 10.0
 
@@ -109,7 +111,8 @@ def _with_common_noise(fit: Residuals) -> Residuals:
 def _penalty(state: State, digits: float, least: float) -> float:
     """The cost of saying which pairs are edges, of their types, and of each parameter."""
     # A kernel's wiggles are no parameters if they are too small to count as errors.
-    found, floor = state.best.structure, least * state.objective.gross_energy / len(state.agents)
+    found = state.best.structure
+    floor = max(least, _WIGGLES) * state.objective.gross_energy / len(state.agents)
     if floor > state.best.variance:
         blurred = evaluate(state.objective.holding(found.types), found.types, found.coef, floor)
         state = replace(state, best=replace(state.best, n_parameters=blurred.n_parameters))
