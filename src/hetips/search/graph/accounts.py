@@ -13,7 +13,7 @@ import numpy as np
 
 from hetips.regression.own import MOST_DEGREE
 from hetips.regression.scores import DECISIVE, EXACT, NEGLIGIBLE, NOTHING_LEFT
-from hetips.search.graph.alike import joins_neighbours, may_replace
+from hetips.search.graph.alike import lasting_neighbours, may_replace
 from hetips.search.graph.comparison import advantage, n_parameters, naming
 from hetips.search.graph.echoes import find_echoed
 from hetips.search.graph.noise import revise_correlation, revise_noise
@@ -76,8 +76,9 @@ def _plain_account(fit: "GraphFit", start: State) -> State | None:
 
     On smooth tracks, a search among those could wander for long, and end far from either.
     """
-    if start.residuals.are_white or joins_neighbours(sketch := fit.sketch(start)):
+    if start.residuals.are_white or lasting_neighbours(start).any():
         return None
+    sketch = fit.sketch(start)
     for plain in chain(all_alike(fit, start, sketch, fields=False), no_edges(fit, start, sketch)):
         if plain.residuals.share_left < NOTHING_LEFT and _better(plain, sketch) is plain:
             free = replace(plain.problem, known=start.problem.known, account=Account())
@@ -121,6 +122,9 @@ def without_echoes(fit: "GraphFit", best: State, usual: list[Revision[State]]) -
         return best
     if not (echoed := find_echoed(best)).any():
         return best
+    # Where the other agents all act on each other both ways, those edges may have been reactions.
+    if (rest := best.edges[~echoed][:, ~echoed]).any() and np.array_equal(rest, rest.T):
+        best = naming(best, best)
     candidates = best.objective.sensing.candidates & ~echoed[:, None]
     best = revise_noise(best.refit(best.design, candidates=candidates))
     # Those agents' errors now last. That must not weaken the others' edges, and may ask for own

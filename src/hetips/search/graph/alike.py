@@ -117,24 +117,24 @@ def may_replace(alike: State, other: State) -> bool:
     """
     fit = alike.residuals
     rough = fit.correlation > SYSTEMATIC and fit.total > LITTLE_LEFT * fit.total_motion
-    objection = joins_neighbours(other) if other.best.n_types else rough
+    objection = lasting_neighbours(other)[other.edges].mean() > 0.8 if other.edges.any() else rough
     return not objection and spread_of_weights(alike)[0] < UNEQUAL
 
 
-def joins_neighbours(state: State) -> bool:
-    """Whether the edges join lasting neighbours, who keep nearer than any others, as in a chain.
+def lasting_neighbours(state: State) -> Mask:
+    """The pairs (N, N) that keep nearer than any others, as in a chain; none if the agents mix.
 
-    A law for all that ends in between then moves the agents alike, but most pairs never show it.
+    A law for all that ends in between moves the agents as a chain would, but most pairs never
+    show it.
     """
-    steps, agents, edges = state.design.steps, state.agents, state.edges[state.agents]
+    steps, agents = state.design.steps, state.agents
     pairs = np.zeros(state.edges.shape, dtype=bool)
     pairs[agents] = agents[:, None] != range(steps.n_agents)
-    near = nearest(steps, pairs)[agents]
-    far = pairs[agents] & ~near
-    if not (near.any() and near.sum() <= far.sum() and np.sum(edges & near) > 0.8 * edges.sum()):
-        return False
-    short, long = (sample_edges(steps, each, agents)[3] for each in (near, far))
-    return bool(len(long) and np.quantile(short, 0.9) < np.quantile(long, 0.01))
+    near = nearest(steps, pairs) & pairs
+    if not 0 < near.sum() <= pairs.sum() / 2:
+        return np.zeros_like(near)
+    short, long = (sample_edges(steps, each[agents], agents)[3] for each in (near, pairs & ~near))
+    return near & bool(len(long) and np.quantile(short, 0.9) < np.quantile(long, 0.01))
 
 
 def spread_of_weights(state: State) -> tuple[float, float]:

@@ -29,6 +29,9 @@ def find_echoed(state: State) -> Mask:
     errors, motion = (fit.rows.totals(each * fit.factors**2) for each in (fit.squares, fit.motion))
     shares = errors[agents] / (motion[agents] + 1e-300)
     misfits = (shares > FAR_WORSE * np.median(shares)) & state.edges[agents].any(axis=1)
+    # If every edge has a reverse of its type, that is action and reaction, even onto an agent that
+    # is shaken from outside.
+    misfits &= not np.array_equal(among := found.types[np.ix_(agents, agents)], among.T)
     if not len(suspects := np.flatnonzero(misfits | rare.any(axis=0)[agents] & (len(uses) > 1))):
         return echoed
     weights, rates = fit.by_agent(fit.factors), fit.by_agent(fit.filtered(fit.rates))
