@@ -133,10 +133,10 @@ class Objective:
         """What an inexact model's types must save in residual, beyond their significance.
 
         It gains a little from splitting any kernel in two. So each type must explain a set share of
-        the motion; or, where hardly any residual is left, halve that.
+        the motion; or, where hardly any residual is left, explain three quarters of that.
         """
         if not (self.approximate or self.resolution):
             return 0.0
         explained = (self.sensing.energy - residual) / len(self.sensing.agents)
         left = max(residual, _NO_RESIDUAL * self.sensing.energy)
-        return float(min(n_types * LEAST_SHARE * explained, left * (2**n_types - 1)))
+        return float(min(n_types * LEAST_SHARE * explained, left * (4**n_types - 1)))
