@@ -8,8 +8,16 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.integrators import as_ode, by_odeint, by_solve_ivp, diffuse, euler, solve
-from benchmarks.parts import everyone, linear, mutual, nobody, one_law, sparse_graph
+from benchmarks.integrators import (
+    as_ode,
+    by_odeint,
+    by_solve_ivp,
+    diffuse,
+    euler,
+    inertial_euler,
+    solve,
+)
+from benchmarks.parts import align, everyone, linear, mutual, nobody, one_law, sparse_graph, waves
 from benchmarks.scenarios import Case
 from hetips import System
 from hetips.core.support.arrays import Floats
@@ -47,6 +55,25 @@ def confidence(seed: int) -> Case:
     return Case(system, euler(rng, lambda t, x: system.drift(x), x, 200, 0.1), 0.1)
 
 
+def led_consensus(seed: int, order: int = 1) -> Case:
+    """A leader weaves as it likes, and two of a group that keeps together follow it. No noise."""
+    rng = np.random.default_rng(seed)
+    graph = np.pad(sparse_graph(rng, 6, 3, symmetric=True), (1, 0))
+    graph[1:3, 0] = 1
+    system, first, course = one_law(graph, linear), np.eye(7)[:, :1], waves(rng, 0.2, 1, (2,))
+    x = 2 * rng.standard_normal((3, 7, 2))
+
+    def rate(t: float, x: Floats) -> Floats:
+        return system.drift(x) + first * course(t)
+
+    def force(t: float, x: Floats, v: Floats) -> Floats:
+        return rate(t, x) + 0.8 * align(graph, v) - first * v
+
+    if order == 1:
+        return Case(system, euler(rng, rate, x, 1000, 0.05, substeps=10), 0.05)
+    return Case(system, inertial_euler(rng, force, x, 0 * x, 1000, 0.05, 0, 5), 0.05, _INERTIA)
+
+
 def _chain(rng: np.random.Generator, n: int, stiffness: float) -> tuple[System, Floats]:
     """Springs of unit length between masses on a line, and one start near their places of rest."""
     graph = stiffness * mutual(rng, np.eye(n, k=1), 0.8, 1.2)
@@ -79,6 +106,8 @@ FIRST_TRIES: dict[str, Callable[[int], Case]] = {
     "headwinds": headwinds,
     "decay": decay,
     "opinions that freeze": confidence,
+    "led consensus": led_consensus,
+    "led flock": partial(led_consensus, order=2),
     "stiff chain": stiff_chain,
     "driven chain": driven_chain,
     "hard driven chain": partial(driven_chain, pace=2.0, push=0.5),

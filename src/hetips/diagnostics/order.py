@@ -47,7 +47,9 @@ def is_final(rough: Rough, fit: Assessment, said: Diagnostics) -> bool:
     if doubtful or lacks_edges or only_smooths(rough, second):
         return False
     exact = second.total < NOTHING_LEFT**2 * second.total_motion
-    complete = second.correlation <= APPROXIMATE or exact
+    # A first order that is close already may lack only finer kernels or own motion.
+    close = rough.residuals.share_left < LITTLE_LEFT
+    complete = (second.correlation <= APPROXIMATE and not close) or exact
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
     smooth = NOTHING_LEFT < second.share_left < LITTLE_LEFT
     behind = _changes_left(rough.residuals) > _BEHIND and not smooth
@@ -105,7 +107,8 @@ def inertia_gains(first: Residuals, second: Residuals, dt: float) -> float:
     So the second gains nothing from the mere smoothness of the tracks.
     """
     if len(second.raw) < len(first.raw):
-        return np.inf  # Only agents with inertia follow a lane.
+        # Only agents with inertia follow a lane, but the paths of an exact flow look like one too.
+        return np.inf if _changes_left(first) > NOTHING_LEFT**2 else -np.inf
     errors, links = with_shared(first, None).raw, first.rows.links
     as_first = (
         _misfit(first, errors * links, 1),

@@ -174,6 +174,11 @@ class Residuals:
         return float(self.squares @ self.factors**2)
 
     @property
+    def errors(self) -> Floats:
+        """Each agent's part (N,) of that."""
+        return self.rows.totals(self.squares * self.factors**2)
+
+    @property
     def total_motion(self) -> float:
         """The same sum for the rates themselves."""
         return float(self.motion @ self.factors**2)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hetips.core.support.arrays import Ints
 from hetips.regression.own import MOST_DEGREE
 from hetips.regression.scores import DECISIVE, EXACT, NEGLIGIBLE, NOTHING_LEFT
 from hetips.search.graph.alike import lasting_neighbours, may_replace
@@ -122,9 +123,6 @@ def without_echoes(fit: "GraphFit", best: State, usual: list[Revision[State]]) -
         return best
     if not (echoed := find_echoed(best)).any():
         return best
-    # Where the other agents all act on each other both ways, those edges may have been reactions.
-    if (rest := best.edges[~echoed][:, ~echoed]).any() and np.array_equal(rest, rest.T):
-        best = naming(best, best)
     candidates = best.objective.sensing.candidates & ~echoed[:, None]
     best = revise_noise(best.refit(best.design, candidates=candidates))
     # Those agents' errors now last. That must not weaken the others' edges, and may ask for own
@@ -132,4 +130,17 @@ def without_echoes(fit: "GraphFit", best: State, usual: list[Revision[State]]) -
     best = fit.settle(
         best, [each for each in usual if each not in (revise_correlation, revise_own)]
     )
-    return more if advantage(more := fit.settle(best, usual), best) > 0 else best
+    best = more if advantage(more := fit.settle(best, usual), best) > 0 else best
+    # Where all the others act on each other both ways, a reverse edge of the same type and about
+    # the same weight is the reaction, as at the end of a chain that is shaken from outside.
+    if not _is_mutual(best.best.structure.types[~echoed][:, ~echoed]):
+        return best
+    fit = replace(fit, search=replace(fit.search, max_types=best.best.n_types))
+    trial = fit.settle(best.refit(best.design, candidates=best.edges | best.edges.T), [], False)
+    found = trial.best.structure
+    balanced = (found.graph <= 3 * found.graph.T)[echoed[:, None] | echoed].all()
+    return trial if _is_mutual(found.types) and balanced else best
+
+
+def _is_mutual(types: Ints) -> bool:
+    return bool(types.any()) and np.array_equal(types, types.T)

@@ -9,7 +9,7 @@ say nothing beyond the leader's own past and a smooth course in time.
 import numpy as np
 
 from hetips.core.support.arrays import Floats, Mask
-from hetips.regression.scores import COEFFICIENT_PENALTY, FAR_WORSE
+from hetips.regression.scores import COEFFICIENT_PENALTY, FAR_WORSE, NOTHING_LEFT
 from hetips.regression.smoothing import filter_rows
 from hetips.search.graph.saturation import polynomials
 from hetips.search.graph.state import State
@@ -26,12 +26,10 @@ def find_echoed(state: State) -> Mask:
     uses = np.array([(found.types == q + 1).any(axis=1) for q in range(found.n_types)])
     rare = uses[uses.sum(axis=1) <= max(len(agents) / 3, 1)]
     echoed = np.zeros(len(found.types), dtype=bool)
-    errors, motion = (fit.rows.totals(each * fit.factors**2) for each in (fit.squares, fit.motion))
-    shares = errors[agents] / (motion[agents] + 1e-300)
+    motion = fit.rows.totals(fit.motion * fit.factors**2) + 1e-300
+    # Smaller errors are those of the kernels or the integration, and not of a course.
+    shares = np.maximum(fit.errors / motion, NOTHING_LEFT**2)[agents]
     misfits = (shares > FAR_WORSE * np.median(shares)) & state.edges[agents].any(axis=1)
-    # If every edge has a reverse of its type, that is action and reaction, even onto an agent that
-    # is shaken from outside.
-    misfits &= not np.array_equal(among := found.types[np.ix_(agents, agents)], among.T)
     if not len(suspects := np.flatnonzero(misfits | rare.any(axis=0)[agents] & (len(uses) > 1))):
         return echoed
     weights, rates = fit.by_agent(fit.factors), fit.by_agent(fit.filtered(fit.rates))
@@ -39,11 +37,12 @@ def find_echoed(state: State) -> Mask:
     cost = state.objective.structure_cost(found.types)
     kernels = (state.best.cost - cost) / found.n_types
     for row in suspects:
-        agent, usual = agents[row], np.median(np.delete(shares, row)) + state.problem.resolution
+        agent, usual = agents[row], np.median(np.delete(shares, row))
         # Without noise, any track follows from its past. So edges stand that fit as others' do.
         if shares[row] < FAR_WORSE * usual and not fit.are_white:
             continue
-        links, least = state.design.steps.links(agent), min(usual, shares[row]) / 2
+        links = state.design.steps.links(agent)
+        least = max(min(usual, shares[row]) / 2, NOTHING_LEFT * shares[row])
         columns = np.array([*_past(rates[:, row], links), pairs[:, row], rates[:, row]])
         gain = _gain_of_last(columns, weights[row], links, least)
         without = found.types * (np.arange(len(echoed)) != agent)[:, None]

@@ -91,7 +91,9 @@ def revise_integration(state: State) -> State:
     if is_close:
         design = _corrected(state.design, integral.correction)
         clean = state.residuals.are_white and (steps.order == 1 or design.smoothing.memory <= 2)
-        least = 0.0 if clean else fit.residual / 4
+        # The typical agent sets the bar, since no scheme could explain a leader's own course.
+        typical = np.median(state.residuals.errors[state.agents]) * len(state.agents)
+        least = 0.0 if clean else min(fit.residual, typical) / 4
         shares = fit_columns(state, design, columns, variance, _SCHEMES[steps.order], least)
     # Another scheme would show in the errors. A change far beyond them is only a linear guess.
     if problem.scheme is not None:
@@ -192,8 +194,7 @@ def without_faint_edges(state: State) -> State:
     fit, agents = state.best_residuals, state.agents
     if not state.objective.approximate or fit.share_left > NOTHING_LEFT or is_given(state.known):
         return state
-    weights = fit.factors**2
-    errors = fit.rows.totals(fit.squares * weights) / (fit.rows.totals(weights) + 1e-300)
+    errors = fit.errors / (fit.rows.totals(fit.factors**2) + 1e-300)
     faint = np.zeros(state.edges.shape, dtype=bool)
     faint[agents] = fit.strength**2 < FAR_WORSE * errors[agents, None]
     if not (faint & state.edges).any():

@@ -80,8 +80,10 @@ def from_a_hub(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
     state = fit.settle(state, fit.revisions(problem, [revise_own, revise_shared]), restarts=False)
     if state.edges[edges].mean() > 1 / 2:
         yield state
-        if (more := fit.settle(state, restarts=False)).edges[edges].mean() > 1 / 2:
-            yield more
+        more = fit.settle(state, restarts=False)
+        # If most of the hub's edges have given way to others, it is a graph like any other.
+        is_hub = more.edges[edges].mean() > 1 / 2
+        yield more if is_hub else more.refit(more.design, account=Account())
 
 
 def edges_first(fit: "GraphFit", start: State, best: State) -> Iterator[State]:
