@@ -47,13 +47,21 @@ def is_final(rough: Rough, fit: Assessment, said: Diagnostics) -> bool:
     if doubtful or lacks_edges or only_smooths(rough, second):
         return False
     exact = second.total < NOTHING_LEFT**2 * second.total_motion
-    # A first order that is close already may lack only finer kernels or own motion.
-    close = rough.residuals.share_left < LITTLE_LEFT
-    complete = (second.correlation <= APPROXIMATE and not close) or exact
+    # A first order that is close already, leaders aside, may lack only its revisions.
+    if not (exact or rough.revised or rough.pliable) and _left_by_pairs(rough) < LITTLE_LEFT:
+        return False
+    complete = second.correlation <= APPROXIMATE or exact
     # Tracks that the second order fits closely, and yet not exactly, may just be smooth.
     smooth = NOTHING_LEFT < second.share_left < LITTLE_LEFT
     behind = _changes_left(rough.residuals) > _BEHIND and not smooth
     return rough.revised or rough.pliable or complete or behind
+
+
+def _left_by_pairs(rough: Rough) -> float:
+    """The share of a typical agent's squared motion, beyond its own, that the pairs leave."""
+    fit = rough.residuals
+    open_ = fit.rows.totals(np.sum(fit.filtered(fit.rates - rough.own) ** 2, axis=0))
+    return float(np.median(fit.rows.totals(fit.squares)[open_ > 0] / open_[open_ > 0]))
 
 
 def only_smooths(first: Rough, second: Residuals) -> bool:

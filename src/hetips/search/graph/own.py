@@ -74,4 +74,7 @@ def _choose(state: State, terms: Terms, structure: Structure) -> Choice:
     # offered only to the account that has none.
     curved = design.steps.order == 1 and not state.objective.sensing.candidates.any()
     counts = len(state.agents), n_independent
-    return choose_own(design.own, terms, products, *counts, floor, curved=curved)
+    # Matching the velocity of an agent that never moves is friction, which then must not take a
+    # type of its own.
+    anchors = design.steps.order == 2 and structure.types[:, ~design.steps.rates.any((0, 2))].any()
+    return choose_own(design.own, terms, products, *counts, floor, Terms(-1, int(anchors)), curved)
