@@ -58,10 +58,11 @@ def is_final(rough: Rough, fit: Assessment, said: Diagnostics) -> bool:
 
 
 def _left_by_pairs(rough: Rough) -> float:
-    """The share of a typical agent's squared motion, beyond its own, that the pairs leave."""
-    fit = rough.residuals
-    open_ = fit.rows.totals(np.sum(fit.filtered(fit.rates - rough.own) ** 2, axis=0))
-    return float(np.median(fit.rows.totals(fit.squares)[open_ > 0] / open_[open_ > 0]))
+    """The share that the pairs leave of a typical agent's motion, beyond its own and its drift."""
+    fit, rows = rough.residuals, rough.residuals.rows
+    moves = [each - rows.means(each)[rows.agent] * rows.used for each in fit.rates - rough.own]
+    open_ = rows.totals(np.sum(fit.filtered(np.array(moves)) ** 2, axis=0))
+    return float(np.median(rows.totals(fit.squares)[open_ > 0] / open_[open_ > 0]))
 
 
 def only_smooths(first: Rough, second: Residuals) -> bool:
