@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import hetips
 from hetips.data.checks import check_tracks
@@ -60,3 +61,9 @@ def test_clean_tracks_and_a_box_that_is_given_are_not_warned_of():
             hetips.Trajectories([CASES["wrapped"][0]], 1.0, names, box=10)
         )
     assert "box" not in model.diagnostics_.causes
+
+
+def test_agents_that_overlap_are_not_taken_to_swap_names():
+    # Each step is about as long as the group is wide, and so often ends where another agent was.
+    run = lfilter([1], [1, -0.7], np.random.default_rng(0).standard_normal((400, 6, 1)), axis=0)
+    assert not check_tracks(hetips.Trajectories([run], 0.1, [*"abcdef"]))

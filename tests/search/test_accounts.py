@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import hetips
-from benchmarks import classics, exercises, variations
+from benchmarks import classics, exercises, unseen, variations, workshop
+from benchmarks.first_tries import FIRST_TRIES
 from benchmarks.integrators import diffuse
 from benchmarks.motion import flock
 from benchmarks.newcomers import fput_chain, robot_tree, tracers
@@ -18,14 +19,18 @@ from hetips.core.metrics import is_exact
 from hetips.data.checks import check_tracks
 
 pytestmark = pytest.mark.filterwarnings("ignore::hetips.ReliabilityWarning")
-SYSTEMS = classics.CLASSICS | variations.VARIATIONS | SINGLE_RUNS
-QUICK = "consensus", "consensus in Euler steps", "pursuit", "marching leader", "chase"
+SYSTEMS = classics.CLASSICS | variations.VARIATIONS | SINGLE_RUNS | FIRST_TRIES
+QUICK = (
+    *("consensus", "consensus in Euler steps", "pursuit", "marching leader", "chase"),
+    *("run to rest", "headwinds", "decay"),
+)
 SLOW = (
     *("consensus in coarse frames", "springs with hubs", "springs in explicit steps"),
     *("noisy planets", "one leader", "a circling leader", "a herd"),
     *("one is noisier", "a lattice", "phases without noise", "fading waves"),
     *("all pairs at unequal weights", "rounded splines", "walkers"),
     *("soft springs", "a long chain", "a march without noise", "many followers"),
+    *("run to a steady drift", "led consensus", "led flock", "stiff chain"),
 )
 
 
@@ -72,6 +77,43 @@ def test_a_chain_of_equal_springs_is_no_law_for_all_but_names_it():
     said = (model := fit(case)).diagnostics_
     assert model.types_.any() and not np.any(model.types_[case.system.types == 0])
     assert said.causes[0] == "ambiguous" and "one law for all pairs" in said.warnings[0]
+
+
+@pytest.mark.slow
+def test_a_stiff_chain_is_searched_before_one_law_for_all():
+    assert is_exact((case := SYSTEMS["stiff chain"](100_002)).system.types, fit(case).types_)
+
+
+def test_the_driven_end_of_a_chain_keeps_its_spring_and_is_named():
+    said = (model := fit(case := SYSTEMS["driven chain"](0))).diagnostics_
+    assert is_exact(case.system.types, model.types_)
+    assert said.causes[0] == "hidden" and "'0'" in said.warnings[0]
+
+
+@pytest.mark.slow
+def test_opinions_that_freeze_are_of_first_order_and_all_interact():
+    model = fit(case := SYSTEMS["opinions that freeze"](0))
+    assert model.order_ == 1 and np.array_equal(model.types_ > 0, case.system.types > 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("draw", "seed"), [(unseen.water_tanks, 101_201), (unseen.rossler_network, 101_200)]
+)
+def test_a_close_first_order_is_not_left_for_inertia_or_a_lane(draw, seed):
+    model = fit(case := draw(seed))
+    assert model.order_ == 1 and is_exact(case.system.types, model.types_)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("draw", [workshop.elephants, workshop.double_wells])
+def test_slow_weak_shared_motion_becomes_no_edges(draw):
+    assert is_exact((case := draw(0)).system.types, fit(case).types_)
+
+
+@pytest.mark.slow
+def test_friction_beside_anchors_takes_no_types_of_its_own():
+    assert fit(exercises.hammock(101_105)).n_types_ == 2
 
 
 @pytest.mark.slow

@@ -76,7 +76,7 @@ def choose_own(
     privates = privates if n_owners else [Terms()]
     matrices, present = products(terms, privates), own.shared_among(terms)
     ridges = [field_ridge(matrix[:-1, :-1]) for matrix in matrices]
-    floor += 100 * _RIDGE * matrices[0][-1, -1]
+    floor += 100 * _RIDGE * max(matrices[0][-1, -1], 0)
     for k, n_speeds in product(range(len(privates)), range(terms.n_speeds + 1)):
         private, matrix, ridge = privates[k], matrices[k], max(ridges[k], ridges[0])
         columns = arena.within(Terms(terms.degree, n_speeds), terms)

@@ -8,6 +8,7 @@ from hetips.data.verdict import Diagnostic
 from hetips.diagnostics.graph.ambiguity import centre_is_ambiguous, shared_could_be_a_force
 from hetips.diagnostics.graph.crowding import CROWD_REMEDY, is_crowd
 from hetips.diagnostics.graph.solution import LITTLE_R2, Solution
+from hetips.regression.residuals import Residuals
 from hetips.regression.scores import DECISIVE, NOTHING_LEFT
 from hetips.search.graph.comparison import describe
 from hetips.search.graph.state import State
@@ -72,13 +73,24 @@ def check_account(state: State) -> Iterator[Diagnostic]:
             f"Two accounts fit about equally well: {describe(state)}, which is reported; "
             f"or {rival}. Add runs that start in different places.",
         )
-    if state.problem.doubt > NOTHING_LEFT:
+    if state.problem.doubt > NOTHING_LEFT or _alternates(state.residuals):
         yield Diagnostic(
             "coarse",
             "The frames are too far apart for the motion between them to be worked out. Weak edges "
             "may be missing, and others may stand for paths through a third agent. Record more "
             "frames a second.",
         )
+
+
+def _alternates(fit: Residuals) -> bool:
+    """Whether an inexact fit's forces, which explain most of the rates, swing within four frames.
+
+    Their second difference is then over twice their own size.
+    """
+    forces, links = fit.rates - fit.raw, fit.rows.links
+    bends = np.diff(forces, 2) * (links[1:-1] & links[2:])
+    explain = np.sum(fit.raw**2) < np.sum(forces**2) < np.sum(bends**2) / 4
+    return bool(explain and fit.share_left > NOTHING_LEFT)
 
 
 def check_close_calls(count: int) -> list[Diagnostic]:

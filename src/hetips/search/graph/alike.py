@@ -85,7 +85,7 @@ class Alike(Account):
         )
 
     def warnings(self, state: State) -> Iterator[Diagnostic]:
-        if spread_of_weights(state)[1] > _EQUAL:
+        if spread_of_weights(state)[1] > _EQUAL or lasting_neighbours(state).any():
             yield Diagnostic(
                 "ambiguous",
                 "One law for all pairs is the simplest account that fits, but the data also allow "
