@@ -9,6 +9,7 @@ import hetips
 from benchmarks import motion, recordings
 from benchmarks.accuracy import found_friction, inertial_cover
 from benchmarks.classics import CLASSICS
+from benchmarks.integrators import inertial_euler
 from benchmarks.motion import INERTIAL, flock, oscillators, springs
 from benchmarks.platoons import platoon
 from benchmarks.scenarios import hunt, repulsion
@@ -168,3 +169,15 @@ def test_noise_in_the_positions_does_not_inflate_the_law_of_speed():
 def test_edges_that_absorb_the_error_of_differencing_give_way_to_more_frames(seed):
     case = CLASSICS["chain of masses"](seed)
     assert is_exact(case.system.types, case.fit().types_)
+
+
+@pytest.mark.parametrize("field", [[0, 0, 1.5], [0.6, -1.2, 0.9]], ids=["plane", "space"])
+def test_a_magnetic_force_is_own_motion_and_is_saved(field, tmp_path):
+    d = 3 if field[0] else 2
+    rng, turn = np.random.default_rng(0), np.cross(np.eye(3), field)[:d, :d]
+    x, v = rng.standard_normal((2, 3, 5, d))
+    runs = inertial_euler(rng, lambda t, x, v: v @ turn - x, x, v, 300, 0.05, 0.02, substeps=10)
+    hetips.InteractionLearner().fit(runs, dt=0.05).save(tmp_path / "model.npz")
+    model = hetips.load(tmp_path / "model.npz")
+    assert (model.order_, model.types_.any(), model.diagnostics_.trust) == (2, False, "good")
+    np.testing.assert_allclose(model.own_drift(x[0], v[0]), v[0] @ turn - x[0], atol=0.05)

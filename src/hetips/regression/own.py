@@ -43,7 +43,7 @@ def offer(own: OwnMotion, order: int) -> Terms:
     degree = min(max(own.shared.degree, 0) + _LOOK_AHEAD, MOST_DEGREE)
     while 2 * own.arena.n_functions(degree) > (MOST_DEGREE + 1) * (MOST_DEGREE + 2) and degree > 1:
         degree -= 1
-    return Terms(degree, len(own.arena.speed_term.powers) * (order == 2))
+    return Terms(degree, own.arena.speed_term.levels(len(own.arena.centre))[-1] * (order == 2))
 
 
 def choose_own(
@@ -66,18 +66,19 @@ def choose_own(
     arena, best, lowest = own.arena, Choice(own, np.inf, 0.0, 0.0), np.inf
     # A periodic box has no place that could be an agent's home.
     degree = 0 if arena.periodic else 1 + curved
-    most = Terms(min(degree, terms.degree), terms.n_speeds)
+    degrees = range(least.degree, min(degree, terms.degree) + 1)
+    speeds = [n for n in arena.speed_term.levels(len(arena.centre)) if n <= terms.n_speeds]
     levels = product(arena.field_term.private_levels, arena.speed_term.private_levels)
     privates = [
         Terms(degree, count)
         for degree, count in levels
-        if least.degree <= degree <= most.degree and least.n_speeds <= count <= most.n_speeds
+        if degree in degrees and count in speeds and count >= least.n_speeds
     ]
     privates = privates if n_owners else [Terms()]
     matrices, present = products(terms, privates), own.shared_among(terms)
     ridges = [field_ridge(matrix[:-1, :-1]) for matrix in matrices]
     floor += 100 * _RIDGE * max(matrices[0][-1, -1], 0)
-    for k, n_speeds in product(range(len(privates)), range(terms.n_speeds + 1)):
+    for k, n_speeds in product(range(len(privates)), speeds):
         private, matrix, ridge = privates[k], matrices[k], max(ridges[k], ridges[0])
         columns = arena.within(Terms(terms.degree, n_speeds), terms)
         columns = np.setdiff1d(columns, arena.within(private, terms))

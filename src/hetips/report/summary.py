@@ -122,6 +122,8 @@ def describe_own_motion(own: OwnMotion | None, private: str) -> list[str]:
     for terms, whose in ((own.shared, "shared by all"), (own.private, f"for each {private}")):
         if terms.n_speeds:
             phrases.append(f"{'friction' if terms.n_speeds == 1 else 'a law of speed'} {whose}")
+        if own.arena.turns(terms):
+            phrases.append(f"a steady turning {whose}")
         if terms.degree >= 0:
             linear = (
                 terms.degree == 1 and own.arena.field_term == Field() and not own.arena.periodic

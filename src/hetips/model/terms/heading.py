@@ -32,7 +32,7 @@ class SpeedMatching(PairTerm):
 class Cruising(Propulsion):
     """Each agent relaxes at a rate of its own to a speed of its own."""
 
-    powers, private_levels = (0, -1), (2,)
+    powers, planes, private_levels = (0, -1), (), (2,)
 
     def columns(self, arena: Arena, level: int, state: AgentState) -> Floats:
         return np.array([state.speed / arena.speed * state.heading, state.heading][:level])

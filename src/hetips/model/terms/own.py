@@ -33,15 +33,22 @@ class OwnTerm(ABC):
 
 
 class Propulsion(OwnTerm):
-    """The first ``level`` of the terms v·|v|ᵏ.
+    """The first ``level`` of the terms v·|v|ᵏ, and then of v turned by a right angle in each plane.
 
     The first alone is friction. With the second or third, it is one of the two usual laws of
     self-propulsion. Those would blow up outside the speeds that were seen. So below them the powers
-    of |v| keep their last value, and above them the whole force does.
+    of |v| keep their last value, and above them the whole force does. The turned terms are a
+    magnetic or Coriolis force, or a swimmer's bias to one side.
     """
 
     powers: tuple[int, ...] = 0, 2, -1, 1
-    private_levels: ClassVar[tuple[int, ...]] = 0, 1, 3
+    planes: tuple[tuple[int, int], ...] = (0, 1), (0, 2), (1, 2)
+    private_levels: ClassVar[tuple[int, ...]] = 0, 1, 3, 5, 7
+
+    def levels(self, dimension: int) -> list[int]:
+        """Those worth offering. The planes come all at once, so that no axis is special."""
+        n_planes = sum(max(plane) < dimension <= 3 for plane in self.planes)
+        return sorted({*range(len(self.powers) + 1), len(self.powers) + n_planes})
 
     def size(self, arena: "Arena", level: int) -> int:
         return level
@@ -52,7 +59,11 @@ class Propulsion(OwnTerm):
         held = np.clip(speeds := state.speed, *arena.speeds)
         held[held == 0] = arena.speed
         velocity = state.velocity * held / np.maximum(speeds, held) / arena.speed
-        return np.array([velocity * (held / arena.speed) ** k for k in self.powers[:level]])
+        columns = [velocity * (held / arena.speed) ** k for k in self.powers[:level]]
+        for i, j in self.planes[: level - len(columns)]:
+            columns.append(np.zeros_like(velocity))
+            columns[-1][[i, j]] = -velocity[j], velocity[i]
+        return np.array(columns)
 
 
 class Field(OwnTerm):
@@ -105,6 +116,9 @@ class Arena:
     def _in_use(self, terms: Terms) -> list[tuple[OwnTerm, int]]:
         both = (self.speed_term, terms.n_speeds), (self.field_term, terms.degree)
         return [(term, level) for term, level in both if term.size(self, level)]
+
+    def turns(self, terms: Terms) -> bool:
+        return terms.n_speeds > len(self.speed_term.powers)
 
     def size(self, terms: Terms) -> int:
         return terms.n_speeds + self.field_term.size(self, terms.degree)

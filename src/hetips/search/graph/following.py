@@ -163,7 +163,7 @@ def imitates_a_lane(state: State, bending: bool) -> bool:
         correlations = (forces @ matching)[sizes > 0] / np.sqrt(sizes[sizes > 0])
         if np.any((np.abs(correlations) if bending else -correlations) > 0.5):
             return True
-    return bending and own is not None and own.terms.degree > 0
+    return bending and own is not None and (own.terms.degree > 0 or own.arena.turns(own.terms))
 
 
 def revise_rank(state: State) -> State:
