@@ -80,6 +80,15 @@ def test_a_chain_of_equal_springs_is_no_law_for_all_but_names_it():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("name", ["led flock", "alignment without noise", "a march without noise"])
+def test_tracks_without_noise_may_be_saved_to_four_decimals(name):
+    case = SYSTEMS[name](101_300)
+    model = fit(replace(case, runs=case.runs.round(4)))
+    assert is_exact(case.system.types, model.types_)
+    assert model.order_ == case.options.get("order", 1)
+
+
+@pytest.mark.slow
 def test_a_stiff_chain_is_searched_before_one_law_for_all():
     assert is_exact((case := SYSTEMS["stiff chain"](100_002)).system.types, fit(case).types_)
 

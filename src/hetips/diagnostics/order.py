@@ -42,7 +42,7 @@ def is_final(rough: Rough, fit: Assessment, said: Diagnostics) -> bool:
     """Whether finishing a ``rough`` first order could not overturn this ``fit`` of the second."""
     second = fit.residuals
     # A close fit proves nothing if a rival fits as well, nor a lane without edges.
-    doubtful = "ambiguous" in said.causes and not second.are_white
+    doubtful = "ambiguous" in said.causes and not (second.are_white and fit.found)
     lacks_edges = (rough.saturated or said.following) and not fit.found
     if doubtful or lacks_edges or only_smooths(rough, second):
         return False
@@ -74,8 +74,10 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
     return bool(by_pairs and vague and len(second.raw) == len(fit.raw))
 
 
-def first_order_stands(fit: Assessment, causes: Sequence[str]) -> bool:
+def first_order_stands(fit: Assessment, causes: Sequence[str], pliable: bool) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
+    if pliable:
+        return _changes_left(fit.residuals) < EXACT
     # A leader's own course leaves errors that last, but says nothing of its followers' order.
     led = fit.judged is not fit.residuals and fit.shares[1] > 1 / 2
     if led and fit.judged.correlation <= APPROXIMATE:
@@ -96,7 +98,7 @@ def _stands(fit: Residuals, own: Floats | float) -> bool:
         return True
     if spectrum := ErrorTable.of(fit).spectrum:
         return spectrum.diffusion > DIFFUSIVE and spectrum.distortion < DISTORTED
-    return fit.are_white
+    return fit.are_white and not by_field
 
 
 def _is_by_field(fit: Residuals, own: Floats | float) -> bool:
@@ -117,7 +119,7 @@ def inertia_gains(first: Residuals, second: Residuals, dt: float) -> float:
     """
     if len(second.raw) < len(first.raw):
         # Only agents with inertia follow a lane, but the paths of an exact flow look like one too.
-        return np.inf if _changes_left(first) > NOTHING_LEFT**2 else -np.inf
+        return np.inf if _changes_left(first) > NOTHING_LEFT else -np.inf
     errors, links = with_shared(first, None).raw, first.rows.links
     as_first = (
         _misfit(first, errors * links, 1),

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hetips.regression.scores import SYSTEMATIC
+from hetips.regression.scores import LITTLE_LEFT, SYSTEMATIC
 from hetips.regression.surrogates import measure_null
+from hetips.search.graph.saturation import HALF, saturation
 from hetips.search.graph.state import Problem, State, is_given
 
 # Where each agent has fewer independent rates and residuals than these, a search can fit any tracks
@@ -39,7 +40,16 @@ def penalise_by_null(state: State) -> Problem | None:
     few = np.median([bare.n_independent, null.n_independent], axis=1) < (_FEW_RATES, _FEW_ERRORS)
     pliable = best.n_parameters > _PLIABLE * len(state.agents) * np.median(bare.n_independent)
     suspect = few.all() or (pliable and objective.correlation > SYSTEMATIC)
-    if suspect and best.residual > _EXACT * energy and earned < _EARNED * best.cost:
+    if suspect and earned < _EARNED * best.cost and not _is_beyond_chance(state):
         variance = bare.gains.mean()
     higher = variance > _MARGIN * best.variance
     return replace(state.problem, least_variance=variance / energy) if higher else None
+
+
+def _is_beyond_chance(state: State) -> bool:
+    """Whether the fit is exact, or close with far fewer parameters than its tracks have numbers.
+
+    The null would condemn it where runs repeat one course, and surrogates are nearly copies.
+    """
+    left = state.best.residual / state.objective.sensing.energy
+    return left < _EXACT or (left < LITTLE_LEFT and saturation(state) < HALF / 2)
