@@ -80,9 +80,17 @@ def test_a_chain_of_equal_springs_is_no_law_for_all_but_names_it():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["led flock", "alignment without noise", "a march without noise"])
-def test_tracks_without_noise_may_be_saved_to_four_decimals(name):
-    case = SYSTEMS[name](101_300)
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("led flock", 101_300),
+        ("alignment without noise", 101_300),
+        ("a march without noise", 101_300),
+        ("all attract linearly", 101_301),
+    ],
+)
+def test_tracks_without_noise_may_be_saved_to_four_decimals(name, seed):
+    case = SYSTEMS[name](seed)
     model = fit(replace(case, runs=case.runs.round(4)))
     assert is_exact(case.system.types, model.types_)
     assert model.order_ == case.options.get("order", 1)

@@ -50,8 +50,9 @@ def revise_period(state: State) -> State:
     if not (isinstance(basis, WaveBasis) and fit.n_types):
         return state
     # A period that is longer by this share shifts the furthest wave by a small part of itself.
+    # A step is at most a thousand of these, and must leave the period positive.
     steps, reach = design.steps, design.steps.distances[-1]
-    nudge = 1e-3 * basis.period / reach
+    nudge = 1e-3 * min(basis.period / reach, 0.5)
     states = [by_agent(each) for each in (steps.positions, steps.velocities) if each is not None]
     now, longer = (
         FittedForces(replace(design, basis=each), fit.structure, state.residuals).at(
