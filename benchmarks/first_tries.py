@@ -41,6 +41,14 @@ def headwinds(seed: int) -> Case:
     return Case(system, diffuse(rng, lambda t, x: system.drift(x) + wind, x, 100, 0.05, 0.05), 0.05)
 
 
+def gale(seed: int) -> Case:
+    """Consensus without noise, in one wind that is far faster than the agents."""
+    rng = np.random.default_rng(seed)
+    system, x = one_law(sparse_graph(rng, 8, 3), linear), 2 * rng.standard_normal((3, 8, 2))
+    wind = np.array([5, 1])
+    return Case(system, by_odeint(lambda t, x: system.drift(x) + wind, x, 200, 0.05), 0.05)
+
+
 def decay(seed: int) -> Case:
     """Each agent relaxes to the origin at one rate, and none acts on another."""
     x = np.random.default_rng(seed).standard_normal((5, 6, 2))
@@ -104,6 +112,7 @@ FIRST_TRIES: dict[str, Callable[[int], Case]] = {
     "run to rest": run_to_rest,
     "run to a steady drift": partial(run_to_rest, wind=0.2),
     "headwinds": headwinds,
+    "gale": gale,
     "decay": decay,
     "opinions that freeze": confidence,
     "led consensus": led_consensus,

@@ -96,6 +96,10 @@ def test_tracks_without_noise_may_be_saved_to_four_decimals(name, seed):
     assert model.order_ == case.options.get("order", 1)
 
 
+def test_edges_do_not_imitate_a_strong_wind():
+    assert is_exact((case := SYSTEMS["gale"](100_001)).system.types, fit(case).types_)
+
+
 @pytest.mark.slow
 def test_a_stiff_chain_is_searched_before_one_law_for_all():
     assert is_exact((case := SYSTEMS["stiff chain"](100_002)).system.types, fit(case).types_)

@@ -227,7 +227,7 @@ def schur(gram: Floats, gone: Ints, kept: slice) -> tuple[Floats, Floats, Floats
     inverse, cross = rows[:, gone], rows[:, kept]
     if inverse.size:
         # The columns may be in any units, and may be dependent.
-        sizes = np.sqrt(inverse.diagonal())
+        sizes = np.sqrt(np.maximum(inverse.diagonal(), 0))
         scales = 1 / np.where(sizes > 0, sizes, np.inf)
         scales = scales[:, None] * scales
         inverse = np.linalg.inv(regularize(inverse * scales, 1e-11)) * scales

@@ -80,6 +80,8 @@ def choose_own(
     floor += 100 * _RIDGE * max(matrices[0][-1, -1], 0)
     for k, n_speeds in product(range(len(privates)), speeds):
         private, matrix, ridge = privates[k], matrices[k], max(ridges[k], ridges[0])
+        # The equations that a coefficient needs. Turning of its own lets an agent follow any arc.
+        needs = 1 if curved else 20 if arena.turns(private) else 3
         columns = arena.within(Terms(terms.degree, n_speeds), terms)
         columns = np.setdiff1d(columns, arena.within(private, terms))
         # The degrees are nested, so one Cholesky factor gives the gain of each.
@@ -100,7 +102,7 @@ def choose_own(
             # The terms in use win a tie, so that the choice does not go back and forth.
             same = (shared, private) == (own.shared, own.private)
             score = n_independent * np.log(residual + floor) + cost - COEFFICIENT_PENALTY * same
-            if score < lowest and (1 if curved else 3) * n_coefficients <= n_independent:
+            if score < lowest and needs * n_coefficients <= n_independent:
                 coef = np.zeros(len(present))
                 coef[columns[:count]] = found
                 shift = np.sum((upper @ (coef - present)[columns[:count]]) ** 2) if same else np.inf

@@ -19,7 +19,7 @@ from hetips.regression.knots import place_basis
 from hetips.regression.lane import find_lanes
 from hetips.regression.noise import NoiseModel
 from hetips.regression.residuals import in_stretches, is_adequate
-from hetips.regression.scores import MAX_ROUNDS, SAMPLED_STEPS
+from hetips.regression.scores import FAR_WORSE, MAX_ROUNDS, SAMPLED_STEPS
 from hetips.regression.shared import fit_shared
 from hetips.regression.steps import MIDPOINT, Steps
 from hetips.search.graph.accounts import best_account, without_echoes
@@ -93,10 +93,8 @@ class GraphFit:
         basis, own = self.basis or place_basis(steps.distances), self.own
         if self.own_motion:
             # Nearly all that has inertia has friction or a motor too, which edges would imitate.
-            # So they would a steady drift.
             arena = survey(flat_state(steps.positions, steps.velocities), steps.box)
-            drifts = steps.order == 1 and has_drifts(steps)
-            own = OwnMotion(arena, private=Terms(drifts - 1, 3 * (steps.order == 2)))
+            own = OwnMotion(arena, private=Terms(n_speeds=3 * (steps.order == 2)))
         design = Design(steps, basis, whiten_on(steps, basis), self.workers, own=own)
         problem = Problem(design, self.known, self.noise).started()
         agents = choose_subset(steps, known)
@@ -135,7 +133,14 @@ class GraphFit:
             # The wrong order is slow to fit among many sources, so two agents go ahead.
             self.check_start(self.start(problem, agents[[len(agents) // 3, -len(agents) // 3]]))
         long = len(steps) > 2 * SAMPLED_STEPS and not (smooth or problem.known.numbers_types)
-        self.check_start(start := (self.start_on_sample if long else self.start)(problem, agents))
+        begin, own = self.start_on_sample if long else self.start, problem.design.own
+        start = begin(problem, agents)
+        if self.own_motion and own is not None and steps.order == 1 and has_drifts(steps):
+            # Edges would imitate a wind. But drifts imitate a chase, so they must fit far better.
+            drifting = problem.with_design(own=replace(own, private=Terms(degree=0)))
+            if FAR_WORSE * (other := begin(drifting, agents)).best.residual < start.best.residual:
+                problem, start = drifting, other
+        self.check_start(start)
         if not smooth:
             return start
         # Only a fit can tell the solution of an equation from Euler steps, and on smooth tracks
