@@ -74,9 +74,12 @@ def only_smooths(first: Rough, second: Residuals) -> bool:
     return bool(by_pairs and vague and len(second.raw) == len(fit.raw))
 
 
-def first_order_stands(fit: Assessment, causes: Sequence[str], pliable: bool) -> bool:
+def first_order_stands(fit: Assessment, causes: Sequence[str], curved: bool) -> bool:
     """Whether a finished fit of first order needs no comparison with the second."""
-    if pliable:
+    # A ``curved`` field for each agent follows any smooth track, and so says nothing of the order.
+    # Nor does a close fit that is mostly own motion, if another account matches it.
+    matched = "ambiguous" in causes and fit.residuals.share_left < NOTHING_LEFT
+    if curved or (matched and fit.shares[0] > 1 / 2):
         return _changes_left(fit.residuals) < EXACT
     # A leader's own course leaves errors that last, but says nothing of its followers' order.
     led = fit.judged is not fit.residuals and fit.shares[1] > 1 / 2

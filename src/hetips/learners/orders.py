@@ -62,7 +62,6 @@ def fit_either_order(fit: Callable[[Attempt], Fitted], dt: float) -> Fitted:
             if final and inertia_gains(rough.residuals, second.assessment.residuals, dt) > DECISIVE:
                 return second
         first = fit(Attempt(1))
-    # A curved field for each agent follows any smooth track, and so says nothing of the order.
     curved = (own := first.result.dynamics.own) and own.private.degree > 1
     if first_order_stands(first.assessment, first.result.diagnostics.causes, bool(curved)):
         return first
